@@ -1,0 +1,83 @@
+import { z } from 'zod'
+
+/** Exports write null for an empty cell; it means the same as leaving the field out. */
+function optional<Schema extends z.ZodType>(schema: Schema) {
+  return z.preprocess((value) => value ?? undefined, schema.optional()).optional()
+}
+
+function withoutNulls(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) return value
+  return Object.fromEntries(Object.entries(value).filter(([, entry]) => entry !== null))
+}
+
+const name = z.preprocess((value) => (typeof value === 'number' ? `${value}` : value), z.string())
+const offset = z.int().nonnegative()
+const truth = z.boolean('expected true or false')
+
+export const spanSchema = z
+  .tuple([offset, offset])
+  .refine(([start, end]) => start <= end, 'a span is [start, end], with start no later than end')
+
+export const claimSchema = z.object({
+  text: z.string(),
+  span: optional(spanSchema),
+  label: optional(truth).describe('The reference truth. Absent when unknown.'),
+  judge: optional(truth).describe("A model's second opinion."),
+  scores: optional(z.preprocess(withoutNulls, z.record(z.string(), z.number()))),
+  errorTypes: optional(z.array(z.string())),
+})
+
+/** What a request may say about its answer, besides the text. */
+export const circumstancesSchema = z.object({
+  context: optional(z.string()),
+  group: optional(z.union([name, z.array(name)], 'expected a name or a list of names')),
+  conversation: optional(name),
+  turn: optional(offset),
+  user: optional(name),
+  features: optional(
+    z.preprocess(
+      withoutNulls,
+      z.record(z.string(), z.union([z.number(), z.string(), z.boolean()])),
+    ),
+  ),
+})
+
+export const exampleFieldsSchema = circumstancesSchema.extend({
+  id: optional(name),
+  prompt: optional(z.string()),
+  response: optional(z.string()),
+  samples: optional(z.array(z.string())),
+  reference: optional(z.string()).describe('A correct answer, for a judge to label against.'),
+  model: optional(z.string()),
+  labelledBy: optional(z.string()).describe(
+    'Who gave `label`: "model" or "model:NAME" if a model.',
+  ),
+  claims: optional(z.array(claimSchema)),
+  errors: optional(z.array(spanSchema)).describe('The false spans of a fully reviewed response.'),
+})
+
+export const exampleSchema = exampleFieldsSchema.check(({ value, issues }) => {
+  const report = (path: PropertyKey[], message: string): void => {
+    issues.push({ code: 'custom', input: value, path, message })
+  }
+  const { response, claims, errors } = value
+  if (response === undefined && claims === undefined) {
+    return report(['response'], 'an example needs "response" or "claims"')
+  }
+  const length = response?.length ?? 0
+  const pastEnd = `it ends past the response, which has ${length} UTF-16 units`
+  errors?.forEach((span, index) => {
+    if (span[1] > length) report(['errors', index], pastEnd)
+  })
+  claims?.forEach(({ span }, index) => {
+    if (span && length > 0 && span[1] > length) report(['claims', index, 'span'], pastEnd)
+  })
+})
+
+export type Example = z.output<typeof exampleSchema>
+export type ExampleClaim = z.output<typeof claimSchema>
+export type Circumstances = z.output<typeof circumstancesSchema>
+
+export function isModelLabelled({ labelledBy }: Pick<Example, 'labelledBy'>): boolean {
+  return /^(model|judge|llm)\b/i.test(labelledBy ?? '')
+}

@@ -1,0 +1,69 @@
+import { z } from 'zod'
+
+/** What a method promises, before anything is said of the labels. */
+export const termsSchema = z.object({
+  method: z.string(),
+  /** The level that really holds: the chance of success, or one less the bound on a mean loss. */
+  level: z.number(),
+  maxFalse: z.int().nonnegative(),
+  /** What the promise is averaged over: all traffic, each group, a conversation, and so on. */
+  scope: z.enum(['marginal', 'group', 'cluster', 'conversation', 'long-run']),
+  /** Present when the promise holds for this very calibration, with this confidence. Without it,
+   * the promise holds in expectation over the sets that could have been drawn to calibrate. */
+  confidence: z.number().optional(),
+  /** Present when the promise bounds the mean of this loss by `1 - level`. */
+  loss: z.string().optional(),
+  /** How far `level` lies under the level that was aimed at. */
+  slack: z.number().optional(),
+  /** False when no finite-sample theorem backs the promise. */
+  proven: z.boolean(),
+  /** What must hold besides traffic being like the examples. One sentence each. */
+  assumptions: z.array(z.string()).optional(),
+  /** The promise in plain words. */
+  statement: z.string(),
+})
+
+export const guaranteeSchema = termsSchema.extend({
+  labelledBy: z.enum(['people', 'model', 'mixed']),
+})
+
+export type Terms = z.output<typeof termsSchema>
+export type Guarantee = z.output<typeof guaranteeSchema>
+export type LabelSource = Guarantee['labelledBy']
+
+const LABEL_CAVEATS: Record<LabelSource, string[]> = {
+  people: [],
+  model: ['A model gave the labels, so "false" means what that model would call false.'],
+  mixed: ['A model gave some of the labels, so "false" partly means what it would call false.'],
+}
+
+/** Completes a method's terms, so that the statement alone tells the whole promise. */
+export function stateGuarantee(
+  terms: Terms,
+  labelledBy: LabelSource,
+  moreAssumptions: readonly string[] = [],
+): Guarantee {
+  const assumptions = [...(terms.assumptions ?? []), ...moreAssumptions]
+  const caveat = terms.proven ? [] : ['No theorem backs this at a finite number of examples.']
+  const sentences = [terms.statement, ...caveat, ...assumptions, ...LABEL_CAVEATS[labelledBy]]
+  return {
+    ...terms,
+    ...(assumptions.length > 0 && { assumptions }),
+    labelledBy,
+    statement: sentences.join(' '),
+  }
+}
+
+/** Rounds down, so that the words never promise more than the number. */
+export function percent(level: number): string {
+  return `${Math.floor(level * 10_000 + 1e-6) / 100}%`
+}
+
+/** "With probability 90%, no false claim remains", without a full stop. */
+export function chanceOfSuccess(level: number, maxFalse: number): string {
+  const outcome =
+    maxFalse === 0
+      ? 'no false claim remains'
+      : `at most ${maxFalse} false ${maxFalse === 1 ? 'claim remains' : 'claims remain'}`
+  return `With probability ${percent(level)}, ${outcome}`
+}
