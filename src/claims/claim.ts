@@ -32,6 +32,8 @@ export interface Rendering {
   text: string
   /** In order and disjoint. Applied to the original, they give `text`. */
   edits: Edit[]
+  /** Indexes of kept claims that went all the same, such as a heading left over nothing. */
+  orphans: number[]
 }
 
 export function overlaps(first: Span, second: Span): boolean {
