@@ -1,0 +1,43 @@
+import { type Command, Option } from 'commander'
+import type { ReadOptions } from '../formats/options.ts'
+
+const HEADING = 'Reading the file (needed only when a message asks for one):'
+
+function append(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value]
+}
+
+function fileFlags(): Record<Exclude<keyof ReadOptions, 'onNotice'>, Option> {
+  return {
+    format: new Option('--format <name>', 'json, jsonl, csv, tsv or xlsx (default: by content)'),
+    encoding: new Option('--encoding <name>', 'such as windows-1251 or shift_jis'),
+    delimiter: new Option('--delimiter <character>', 'what separates cells, or "tab"'),
+    decimal: new Option('--decimal <mark>', 'the decimal mark in cells: point or comma'),
+    sheet: new Option('--sheet <name>', "a workbook's sheet, by name or number"),
+    column: new Option(
+      '--column <field=header>',
+      'the column that holds a field, such as label=Verdict; may be repeated',
+    ).argParser(append),
+    trueLabels: new Option('--true-labels <a,b>', 'more labels that mean true'),
+    falseLabels: new Option('--false-labels <a,b>', 'more labels that mean false'),
+    unknownLabels: new Option('--unknown-labels <a,b>', 'labels that mean "not known"'),
+    offsets: new Option('--offsets <unit>', 'what spans count: utf-16 or code-points (Python)'),
+    labelledBy: new Option('--labelled-by <who>', 'who gave the labels; "model" if a model did'),
+  }
+}
+
+/** Adds the flags that settle a file's ambiguities. */
+export function addFileFlags(command: Command): Command {
+  for (const option of Object.values(fileFlags())) command.addOption(option.helpGroup(HEADING))
+  return command
+}
+
+/** Picks those flags out of a command's, and sends the reader's notices to standard error. */
+export async function readOptionsFrom(flags: object): Promise<ReadOptions> {
+  const [{ parseInput }, { readOptionsSchema }] = await Promise.all([
+    import('../errors.ts'),
+    import('../formats/options.ts'),
+  ])
+  const options = parseInput(readOptionsSchema, flags, 'The file flags')
+  return { ...options, onNotice: (message) => console.error(message) }
+}

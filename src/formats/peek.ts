@@ -1,0 +1,48 @@
+export interface Peeked<Chunk> {
+  /** The first chunks: at least the length asked for, unless the source ended sooner. */
+  head: Chunk[]
+  /** Every chunk, the head included. Ending it early closes the source. */
+  all: AsyncGenerator<Chunk>
+}
+
+/** Looks at the start of a stream of bytes or text without using it up. */
+export async function peek<Chunk extends { length: number }>(
+  source: AsyncIterable<Chunk>,
+  length: number,
+): Promise<Peeked<Chunk>> {
+  const iterator = source[Symbol.asyncIterator]()
+  const head: Chunk[] = []
+  for (let seen = 0; seen < length; ) {
+    const next = await iterator.next()
+    if (next.done) break
+    head.push(next.value)
+    seen += next.value.length
+  }
+  return { head, all: prepend(head, iterator) }
+}
+
+export async function* prepend<Chunk>(
+  head: readonly Chunk[],
+  rest: AsyncIterator<Chunk>,
+): AsyncGenerator<Chunk> {
+  try {
+    yield* head
+    yield* { [Symbol.asyncIterator]: () => rest }
+  } finally {
+    await rest.return?.()
+  }
+}
+
+export function joinBytes(chunks: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
+  const joined = new Uint8Array(chunks.reduce((sum, chunk) => sum + chunk.length, 0))
+  let offset = 0
+  for (const chunk of chunks) {
+    joined.set(chunk, offset)
+    offset += chunk.length
+  }
+  return joined
+}
+
+export function startsWith(bytes: Uint8Array, mark: readonly number[]): boolean {
+  return mark.every((byte, index) => bytes[index] === byte)
+}
