@@ -1,0 +1,30 @@
+import { LimitError } from '../errors.ts'
+
+export interface Limits {
+  /** The size of one answer in UTF-8. */
+  answerBytes: number
+  claims: number
+}
+
+export const DEFAULT_LIMITS: Limits = { answerBytes: 1024 * 1024, claims: 5000 }
+
+const MOST_BYTES_PER_UNIT = 3
+
+export function checkAnswerSize(text: string, limits?: Partial<Limits>): void {
+  const most = limits?.answerBytes ?? DEFAULT_LIMITS.answerBytes
+  if (text.length * MOST_BYTES_PER_UNIT <= most) return
+  if (text.length <= most && new TextEncoder().encode(text).length <= most) return
+  throw new LimitError(
+    `The answer is longer than the limit of ${most} bytes. ` +
+      'Filter it in sections, or raise CLAIMGATE_MAX_ANSWER_BYTES (limits.answerBytes).',
+  )
+}
+
+export function checkClaimCount(count: number, limits?: Partial<Limits>): void {
+  const most = limits?.claims ?? DEFAULT_LIMITS.claims
+  if (count <= most) return
+  throw new LimitError(
+    `The answer has ${count} claims, more than the limit of ${most}. ` +
+      'Filter it in sections, or raise CLAIMGATE_MAX_CLAIMS (limits.claims).',
+  )
+}

@@ -1,0 +1,78 @@
+import type { Limits } from './limits.ts'
+
+/** How a judge is used, wherever it runs. */
+export interface JudgeOptions {
+  /** For one attempt. Default 30 s. */
+  timeoutMs?: number
+  /** Further attempts after a 429, a 5xx, a stall or a broken connection. Default 2. */
+  retries?: number
+  /** The most calls in flight at once. Default 8. */
+  concurrency?: number
+  /** The most claims in one call. Default 40. */
+  pieceSize?: number
+  /** How many other answers `frequency` compares with. Default 5. */
+  samples?: number
+}
+
+/** An endpoint that speaks OpenAI's protocol. */
+export interface JudgeEndpoint extends JudgeOptions {
+  /** The base URL, such as `http://127.0.0.1:11434/v1`. */
+  url: string
+  key?: string
+  model?: string
+  embeddingModel?: string
+  /** Default 0. Null leaves it out of requests. */
+  temperature?: number | null
+  /** Left out of requests unless set. */
+  maxTokens?: number
+  /** How JSON is asked for. Default `json_schema`. */
+  format?: 'json_schema' | 'json_object' | 'text'
+  fetch?: typeof fetch
+}
+
+/** The part of a LangChain chat model that a judge needs. */
+export interface ChatModel {
+  invoke(
+    messages: [role: string, content: string][],
+    options?: { signal?: AbortSignal },
+  ): Promise<{ content: unknown }>
+}
+
+export interface JudgeChatModel extends JudgeOptions {
+  chat: ChatModel
+  /** Its name in fingerprints, when the chat model does not give one. */
+  model?: string
+  /** LangChain's `Embeddings`. */
+  embeddings?: { embedDocuments(texts: string[]): Promise<number[][]> }
+  embeddingModel?: string
+}
+
+/** A scoring service, for the `remote` scorer. */
+export interface RemoteService extends Omit<JudgeOptions, 'samples'> {
+  url: string
+  key?: string
+  /** Names what the service runs, so that a calibration refuses another. */
+  model?: string
+  fetch?: typeof fetch
+}
+
+/** Keeps what was paid for. Values are JSON, and may quote an answer. */
+export interface JudgeCache {
+  get(key: string): Promise<string | undefined>
+  set(key: string, value: string): Promise<void>
+}
+
+/** What splitters and scorers may need from outside. Those that need no model use only `limits`. */
+export interface Resources {
+  judge?: JudgeEndpoint | JudgeChatModel | ChatModel
+  remote?: RemoteService
+  /** Texts that replace the bundled prompts, by name. */
+  prompts?: Record<string, string>
+  limits?: Partial<Limits>
+  cache?: JudgeCache
+}
+
+/** Takes the resources out of a larger options object. */
+export function resourcesOf({ judge, remote, prompts, limits, cache }: Resources): Resources {
+  return { judge, remote, prompts, limits, cache }
+}
