@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander'
-import type { ReadOptions } from '../formats/options.ts'
+import type { FileOptions } from '../formats/examples.ts'
 
 const HEADING = 'Reading the file (needed only when a message asks for one):'
 
@@ -7,7 +7,7 @@ function append(value: string, earlier: string[] = []): string[] {
   return [...earlier, value]
 }
 
-function fileFlags(): Record<Exclude<keyof ReadOptions, 'onNotice'>, Option> {
+function fileFlags(): Record<Exclude<keyof FileOptions, 'onNotice' | 'openSources'>, Option> {
   return {
     format: new Option('--format <name>', 'json, jsonl, csv, tsv or xlsx (default: by content)'),
     encoding: new Option('--encoding <name>', 'such as windows-1251 or shift_jis'),
@@ -22,6 +22,7 @@ function fileFlags(): Record<Exclude<keyof ReadOptions, 'onNotice'>, Option> {
     falseLabels: new Option('--false-labels <a,b>', 'more labels that mean false'),
     unknownLabels: new Option('--unknown-labels <a,b>', 'labels that mean "not known"'),
     offsets: new Option('--offsets <unit>', 'what spans count: utf-16 or code-points (Python)'),
+    sources: new Option('--sources <file>', "RAGTruth's source_info.jsonl, if it lies elsewhere"),
     labelledBy: new Option('--labelled-by <who>', 'who gave the labels; "model" if a model did'),
   }
 }
@@ -33,11 +34,12 @@ export function addFileFlags(command: Command): Command {
 }
 
 /** Picks those flags out of a command's, and sends the reader's notices to standard error. */
-export async function readOptionsFrom(flags: object): Promise<ReadOptions> {
+export async function readOptionsFrom(flags: object): Promise<FileOptions> {
   const [{ parseInput }, { readOptionsSchema }] = await Promise.all([
     import('../errors.ts'),
     import('../formats/options.ts'),
   ])
   const options = parseInput(readOptionsSchema, flags, 'The file flags')
-  return { ...options, onNotice: (message) => console.error(message) }
+  const sources = 'sources' in flags ? String(flags.sources) : undefined
+  return { ...options, sources, onNotice: (message) => console.error(message) }
 }

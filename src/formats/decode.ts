@@ -1,6 +1,6 @@
 import { InputError } from '../errors.ts'
 import type { ReadOptions } from './options.ts'
-import { joinBytes, peek, prepend, startsWith } from './peek.ts'
+import { joinBytes, lengthOf, peek, prepend, startsWith } from './peek.ts'
 
 export type Bytes = AsyncIterable<Uint8Array>
 type DecodeOptions = Pick<ReadOptions, 'encoding' | 'onNotice'>
@@ -26,7 +26,7 @@ export async function* decodeText(
   name: string,
   options: DecodeOptions = {},
 ): AsyncGenerator<string> {
-  const { head, all } = await peek(bytes, MARK_SAMPLE)
+  const { head, all } = await peek(bytes, MARK_SAMPLE, lengthOf)
   const encoding = markedEncoding(joinBytes(head), options.encoding)
   yield* encoding ? decodeAs(encoding, all, name, 1) : decodeUnmarked(all, name, options)
 }
@@ -67,7 +67,11 @@ async function* decodeUnmarked(
     line += countLines(refuseBinary(text, name))
     if (text) yield text
     if (end === chunk.length) continue
-    const { head, all } = await peek(prepend([chunk.subarray(end)], bytes), CODE_PAGE_SAMPLE)
+    const { head, all } = await peek(
+      prepend([chunk.subarray(end)], bytes),
+      CODE_PAGE_SAMPLE,
+      lengthOf,
+    )
     const sample = joinBytes(head).subarray(0, CODE_PAGE_SAMPLE)
     const encoding = guessEncoding(sample)
     if (!encoding) throw new InputError(`${name}, line ${line}: not UTF-8. ${NAME_THE_ENCODING}`)

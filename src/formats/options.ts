@@ -26,4 +26,6 @@ export const readOptionsSchema = z.object({
 export type ReadOptions = z.output<typeof readOptionsSchema> & {
   /** Hears of each guess that was made and each part of the file that was left out. */
   onNotice?: (message: string) => void
+  /** Opens RAGTruth's source_info.jsonl, if there is one. */
+  openSources?: () => { name: string; bytes: AsyncIterable<Uint8Array> } | undefined
 }

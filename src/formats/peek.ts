@@ -5,10 +5,11 @@ export interface Peeked<Chunk> {
   all: AsyncGenerator<Chunk>
 }
 
-/** Looks at the start of a stream of bytes or text without using it up. */
-export async function peek<Chunk extends { length: number }>(
+/** Looks at the start of a stream without using it up. */
+export async function peek<Chunk>(
   source: AsyncIterable<Chunk>,
   length: number,
+  measure: (chunk: Chunk) => number,
 ): Promise<Peeked<Chunk>> {
   const iterator = source[Symbol.asyncIterator]()
   const head: Chunk[] = []
@@ -16,9 +17,13 @@ export async function peek<Chunk extends { length: number }>(
     const next = await iterator.next()
     if (next.done) break
     head.push(next.value)
-    seen += next.value.length
+    seen += measure(next.value)
   }
   return { head, all: prepend(head, iterator) }
+}
+
+export function lengthOf(chunk: string | Uint8Array): number {
+  return chunk.length
 }
 
 export async function* prepend<Chunk>(

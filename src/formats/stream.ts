@@ -1,36 +1,72 @@
-import { type Example, exampleSchema } from '../calibration/example.ts'
-import { InputError, parseInput } from '../errors.ts'
-import { type Bytes, decodeText } from './decode.ts'
+import type { Example } from '../calibration/example.ts'
+import type { Bytes } from './decode.ts'
+import { createRecordReader } from './dialects/dialects.ts'
+import { labelStudioFlat } from './dialects/label-studio.ts'
+import { createGroupWatch, finishExample } from './fields/example.ts'
+import { type Reading, startReading } from './fields/reading.ts'
+import { gather, type Piece } from './gather.ts'
+import { type JsonObject, parseLeniently, parseRecord, splitRecords } from './json/records.ts'
 import type { ReadOptions } from './options.ts'
+import { openText, sniffBytes } from './sniff.ts'
+import type { Row, Sheet } from './table/row.ts'
+import { openTable, readRow } from './table/table.ts'
 
-/** Reads examples from bytes, such as an upload. `name` opens each error message. */
+/**
+ * Reads examples from bytes in any supported format, which is found from the content. `name` opens
+ * each error message. JSON needs only web APIs; the readers of tables load when one is met.
+ */
 export async function* readExampleStream(
   bytes: Bytes,
   name: string,
   options: ReadOptions = {},
 ): AsyncGenerator<Example> {
-  let number = 0
-  for await (const line of lines(decodeText(bytes, name, options))) {
-    const where = `${name}, line ${++number}`
-    if (line.trim()) yield parseInput(exampleSchema, parseJson(line, where), where)
+  const reading = startReading(name, options)
+  const watchGroup = createGroupWatch(reading)
+  for await (const { fields, where } of gather(readPieces(bytes, reading))) {
+    const example = finishExample(fields, where, reading)
+    watchGroup(example)
+    yield example
   }
 }
 
-async function* lines(text: AsyncIterable<string>): AsyncGenerator<string> {
-  let open = ''
-  for await (const piece of text) {
-    const parts = piece.split('\n')
-    parts[0] = open + parts[0]
-    open = parts.pop() ?? ''
-    yield* parts
+async function* readPieces(source: Bytes, reading: Reading): AsyncGenerator<Piece> {
+  const { name, options } = reading
+  const { isWorkbook, bytes } = await sniffBytes(source, name)
+  if (isWorkbook) {
+    const { openWorkbook } = await import('./table/xlsx.ts')
+    return yield* tablePieces(await openWorkbook(bytes, reading), reading)
   }
-  yield open
+  const { format, head, text } = await openText(bytes, name, options)
+  if (format === 'csv') {
+    const { openCsv } = await import('./table/csv.ts')
+    return yield* tablePieces(openCsv(head, text, reading), reading)
+  }
+  const read = createRecordReader(reading)
+  for await (const entry of splitRecords(format, text, name)) {
+    const where = `${name}, line ${entry.line}`
+    yield { where, origin: undefined, ...(await read(parseRecord(entry, name), where)) }
+  }
 }
 
-function parseJson(text: string, where: string): unknown {
-  try {
-    return JSON.parse(text)
-  } catch {
-    throw new InputError(`${where}: not valid JSON. Each line must hold one whole object.`)
+async function* tablePieces(sheet: Sheet, reading: Reading): AsyncGenerator<Piece> {
+  const table = await openTable(sheet, reading)
+  if (!table) return
+  const { cells: headers } = table.header
+  const isExport = labelStudioFlat.matches(Object.fromEntries(headers.map((key) => [key, ''])))
+  const readExport = labelStudioFlat.open(table.reading)
+  for await (const row of table.rows) {
+    if (!isExport) yield readRow(row, table)
+    else {
+      const where = table.whereIs(row.line)
+      yield { where, origin: row, ...(await readExport(asRecord(headers, row, where), where)) }
+    }
   }
+}
+
+/** A row of Label Studio's CSV export, which writes its marks as JSON in a cell. */
+function asRecord(headers: readonly string[], { cells }: Row, where: string): JsonObject {
+  const values = cells.map((cell) =>
+    /^\[\{"/.test(cell) ? parseLeniently(cell, () => where) : cell || null,
+  )
+  return Object.fromEntries(headers.map((header, index) => [header, values[index]]))
 }

@@ -1,0 +1,72 @@
+import { InputError, LimitError } from '../../errors.ts'
+import { countLines } from '../decode.ts'
+import { opensList, splitDocument } from './document.ts'
+import { type RecordText, splitLines } from './lines.ts'
+
+export type JsonObject = Record<string, unknown>
+
+const DEPTH_LIMIT = 64
+const STRING = /"[^"\\]*(?:\\.[^"\\]*)*"?/.source
+const COMMENT = new RegExp(`(${STRING})|//.*|/\\*[^]*?(?:\\*/|$)`, 'g')
+const SLIP = new RegExp(`(${STRING})|(\\bNaN\\b)|,(?=\\s*(?:[}\\]]|$))`, 'g')
+
+export function isObject(value: unknown): value is JsonObject {
+  return typeof value === 'object' && value !== null && !Array.isArray(value)
+}
+
+/** Tells one JSON document from JSON Lines by the start of the text, whatever the file's name. */
+export function isDocument(head: string): boolean {
+  const [first, second = ''] = head.trimStart().split('\n', 2)
+  if (/^(\[|\/[/*]|\{\s*$)/.test(first)) return true
+  const bracket = first.search(/\[\s*(\{|\]|$)/)
+  const isOneOfMany = second.startsWith('{') && first.trimEnd().endsWith('}')
+  if (bracket > 0 && opensList(first.slice(0, bracket))) return !isOneOfMany
+  return /^\{.*[,[{]\s*$/.test(first) && /^(\s+\S|")/.test(second)
+}
+
+export function splitRecords(
+  format: 'json' | 'jsonl',
+  text: AsyncIterable<string>,
+  name: string,
+): AsyncGenerator<RecordText> {
+  return format === 'json' ? splitDocument(text, name) : splitLines(text, name)
+}
+
+/** Parses one record. Its errors never quote the text, which may hold a claim to be removed. */
+export function parseRecord({ text, line }: RecordText, name: string): JsonObject {
+  const value = parseLeniently(text, (offset) => {
+    return `${name}, line ${line + countLines(text.slice(0, offset))}`
+  })
+  const where = `${name}, line ${line}`
+  if (!isObject(value)) {
+    throw new InputError(`${where}: expected an object, such as {"response": "…"}.`)
+  }
+  if (isDeeperThan(value, DEPTH_LIMIT)) {
+    throw new LimitError(`${where}: nested more than ${DEPTH_LIMIT} deep. Flatten the record.`)
+  }
+  return value
+}
+
+/** Forgives comments, trailing commas, and the NaN that Python writes for a missing number. */
+export function parseLeniently(text: string, whereIs: (offset: number) => string): unknown {
+  try {
+    return JSON.parse(text)
+  } catch {
+    const mended = text
+      .replace(COMMENT, (comment, string) => string ?? comment.replace(/./g, ' '))
+      .replace(SLIP, (_, string, missing) => string ?? (missing ? 'null' : ' '))
+    try {
+      return JSON.parse(mended)
+    } catch (error) {
+      const offset = Number(/position (\d+)/.exec(String(error))?.[1] ?? 0)
+      throw new InputError(
+        `${whereIs(offset)}: not valid JSON. Look for a missing quote, comma or bracket.`,
+      )
+    }
+  }
+}
+
+function isDeeperThan(value: unknown, depth: number): boolean {
+  if (typeof value !== 'object' || value === null) return false
+  return depth === 0 || Object.values(value).some((entry) => isDeeperThan(entry, depth - 1))
+}
