@@ -43,7 +43,7 @@ export function stateGuarantee(
   labelledBy: LabelSource,
   moreAssumptions: readonly string[] = [],
 ): Guarantee {
-  const assumptions = [...(terms.assumptions ?? []), ...moreAssumptions]
+  const assumptions = [...new Set([...(terms.assumptions ?? []), ...moreAssumptions])]
   const caveat = terms.proven ? [] : ['No theorem backs this at a finite number of examples.']
   const sentences = [terms.statement, ...caveat, ...assumptions, ...LABEL_CAVEATS[labelledBy]]
   return {

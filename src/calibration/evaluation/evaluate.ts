@@ -1,0 +1,146 @@
+import { z } from 'zod'
+import { InputError, parseInput } from '../../errors.ts'
+import { valuesOf } from '../fields.ts'
+import { requireExamples } from '../method.ts'
+import { methodNamed, methodNameOf, optionsIgnoredBy, refuseOption } from '../methods/index.ts'
+import { probability } from '../option-types.ts'
+import type { FitOptions } from '../options.ts'
+import { type Prepared, prepare } from '../prepare.ts'
+import { type Examples, selectExamples } from '../select.ts'
+import { type FitSettings, parseSettings, type Request } from '../settings.ts'
+import { type Assessment, assess, type Plan } from './assess.ts'
+
+export const evaluationOptionsSchema = z.object({
+  splits: z.int().positive().default(100).describe('How many random splits to fit and test on'),
+  alphas: z
+    .array(probability)
+    .default([])
+    .describe('Further values of alpha to measure retention at, on a tenth of the splits'),
+})
+
+/** `method` may name several, with commas, to see them side by side. */
+export type EvaluationSettings = FitSettings & z.input<typeof evaluationOptionsSchema>
+
+export interface CurvePoint
+  extends Pick<Assessment, 'method' | 'coverage' | 'retention' | 'emptyRate'> {
+  alpha: number
+}
+
+/** The first method's figures, with every method's under `methods`. */
+export interface Evaluation extends Assessment {
+  alpha: number
+  splits: number
+  splitter: string
+  scorers: string[]
+  methods: Assessment[]
+  /** Retention against alpha. An alpha that the set or the method cannot reach is left out. */
+  curve: CurvePoint[]
+  notes: string[]
+}
+
+const CURVE_SHARE = 0.1
+
+/** One request for each method, with just the options that it reads. */
+function requestsFor(request: Request): Request[] {
+  const names = [
+    ...new Set(
+      methodNameOf(request.options)
+        .split(',')
+        .map((name) => name.trim()),
+    ),
+  ]
+  const ignored = names.map((name) => optionsIgnoredBy(methodNamed(name), request.options))
+  for (const option of ignored[0]) {
+    // `groups` also says what to give figures by, so it is never idle.
+    const isIdle = option !== 'groups' && ignored.every((each) => each.includes(option))
+    if (isIdle) refuseOption(names[0], option)
+  }
+  return names.map((method, index) => {
+    const options: FitOptions = { ...request.options, method }
+    for (const option of ignored[index]) delete options[option]
+    return { ...request, options }
+  })
+}
+
+function fieldsFor({ labelled }: Prepared, { groups }: FitOptions): string[] {
+  const absent = groups?.find((field) =>
+    labelled.every((each) => valuesOf(each, field).length === 0),
+  )
+  if (absent === undefined) return groups ?? ['group']
+  throw new InputError(
+    `No example has the field "${absent}". Use group, model, or a name under "features".`,
+  )
+}
+
+async function curveOf(
+  prepared: Prepared,
+  request: Request,
+  alphas: readonly number[],
+  plan: Plan,
+): Promise<CurvePoint[]> {
+  const points: CurvePoint[] = []
+  for (const alpha of alphas) {
+    try {
+      const at = { ...request, options: { ...request.options, alpha } }
+      const { method, coverage, retention, emptyRate } = await assess(prepared, at, plan)
+      points.push({ method, alpha, coverage, retention, emptyRate })
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error
+    }
+  }
+  return points
+}
+
+/** Reports progress, and lets timers and an abort have their turn between splits. */
+function pauseFor({ onProgress, signal }: Request, total: number): Plan['pause'] {
+  let done = 0
+  return async () => {
+    onProgress?.({ stage: 'Testing', done: ++done, total })
+    await new Promise((resolve) => setTimeout(resolve))
+    signal?.throwIfAborted()
+  }
+}
+
+/** Fits and tests on repeated random splits that keep a shared prompt or context on one side. */
+export async function evaluate(
+  examples: Examples,
+  settings: EvaluationSettings = {},
+): Promise<Evaluation> {
+  const { splits: _splits, alphas: _alphas, ...fitSettings } = settings
+  const { splits, alphas } = parseInput(evaluationOptionsSchema, settings, 'Options')
+  const request = parseSettings(fitSettings)
+  const requests = requestsFor(request)
+  const chosen = requests.map(({ options }) => methodNamed(methodNameOf(options)))
+  const needed = Math.max(...chosen.map((method, index) => method.needs(requests[index].options)))
+  const usesJudged = chosen.some((method) => method.usesJudged)
+  const selection = await selectExamples(examples, request.options, usesJudged)
+  requireExamples(selection.labelled.length, needed, request.options)
+  const prepared = await prepare(selection, request)
+
+  const { alpha } = request.options
+  const others = alphas.filter((other) => other !== alpha)
+  const curveSplits = Math.ceil(CURVE_SHARE * splits)
+  const pause = pauseFor(request, requests.length * (splits + others.length * curveSplits))
+  const plan = { splits, fields: fieldsFor(prepared, request.options), pause }
+  const methods: Assessment[] = []
+  const curve: CurvePoint[] = []
+  for (const each of requests) {
+    const assessment = await assess(prepared, each, plan)
+    const { method, coverage, retention, emptyRate } = assessment
+    methods.push(assessment)
+    curve.push({ method, alpha, coverage, retention, emptyRate })
+    curve.push(
+      ...(await curveOf(prepared, each, others, { splits: curveSplits, fields: [], pause })),
+    )
+  }
+  return {
+    ...methods[0],
+    alpha,
+    splits,
+    splitter: prepared.observer.splitter.fingerprint.name,
+    scorers: prepared.observer.scorers.map(({ fingerprint }) => fingerprint.name),
+    methods,
+    curve: curve.sort((a, b) => a.alpha - b.alpha),
+    notes: prepared.notes,
+  }
+}

@@ -1,0 +1,56 @@
+import { binomialInterval } from '../../stats/distributions.ts'
+import type { Outcome } from '../method.ts'
+
+/** What happened to some held-out answers, over all the splits. */
+export interface Figures {
+  /** How many different examples these figures can rest on. */
+  examples: number
+  /** The mean level that was promised to them. */
+  level: number
+  /** The share for which the promise was kept. */
+  coverage: number
+  /** 95%. Repeating splits adds no examples, so it is no narrower than `examples` allows. */
+  coverageInterval: [number, number]
+  /** The share that would have been fine with no filter. */
+  unfiltered: number
+  retention: number
+  /** The share of which no claim was kept. */
+  emptyRate: number
+}
+
+/** Running sums, so that a thousand splits take no more memory than one. */
+export interface Tally {
+  add(outcome: Outcome, isClean: boolean): void
+  figures(): Figures
+}
+
+export function createTally(): Tally {
+  const sums = { tested: 0, level: 0, covered: 0, clean: 0, retention: 0, empty: 0 }
+  // An example has the same array of claims in every split.
+  const distinct = new Set<unknown>()
+  return {
+    add({ answer, level, covered, retention }, isClean) {
+      distinct.add(answer.claims)
+      sums.tested++
+      sums.level += level
+      sums.covered += Number(covered)
+      sums.clean += Number(isClean)
+      sums.retention += retention
+      sums.empty += Number(retention === 0)
+    },
+    figures() {
+      const examples = distinct.size
+      const coverage = sums.covered / sums.tested
+      const [low, high] = binomialInterval(Math.round(coverage * examples), examples)
+      return {
+        examples,
+        level: Number((sums.level / sums.tested).toFixed(9)),
+        coverage,
+        coverageInterval: [Math.min(low, coverage), Math.max(high, coverage)],
+        unfiltered: sums.clean / sums.tested,
+        retention: sums.retention / sums.tested,
+        emptyRate: sums.empty / sums.tested,
+      }
+    },
+  }
+}

@@ -1,0 +1,100 @@
+import { TooFewExamplesError } from '../../errors.ts'
+import { hashText, seededRandom } from '../../stats/random.ts'
+import { type Observed, rate, retention } from '../answer.ts'
+import { splitByCluster } from '../clusters.ts'
+import { createDecider, type Decider } from '../decider.ts'
+import type { Guarantee } from '../guarantee.ts'
+import type { Outcome } from '../method.ts'
+import { methodNameOf } from '../methods/index.ts'
+import { hasScorers, outageSubsets } from '../outages.ts'
+import type { Prepared } from '../prepare.ts'
+import { criterionOf, type Request } from '../settings.ts'
+import { fitVariant, tryVariant } from '../variant.ts'
+
+export const TEST_SHARE = 0.25
+
+/** One random split: a fit on one part, and what it did to each answer of the other. */
+export interface Trial {
+  guarantee: Guarantee
+  outcomes: Outcome[]
+}
+
+/** Fits as `fit` does, but a threshold for a scorer outage only when an answer calls for it. */
+function fitLazily(
+  prepared: Prepared,
+  request: Request,
+): { guarantee: Guarantee; deciderFor: (answer: Observed) => Decider | undefined } {
+  const names = prepared.observer.scorers.map(({ fingerprint }) => fingerprint.name)
+  const basis = { method: methodNameOf(request.options), seed: request.options.seed }
+  const { variant } = fitVariant(prepared, names, request)
+  const deciders = new Map<string[], Decider | undefined>([[names, createDecider(variant, basis)]])
+  const subsets = [names, ...outageSubsets(prepared.observer.scorers, prepared.labelled)]
+  const deciderOf = (subset: string[]): Decider | undefined => {
+    if (!deciders.has(subset)) {
+      const fitted = tryVariant(prepared, subset, request)
+      deciders.set(subset, fitted && createDecider(fitted.variant, basis))
+    }
+    return deciders.get(subset)
+  }
+  return {
+    guarantee: variant.guarantee,
+    deciderFor(answer) {
+      const subset = subsets.find((each) => hasScorers(answer, each) && deciderOf(each))
+      return subset && deciderOf(subset)
+    },
+  }
+}
+
+function explainShortfall(error: unknown, found: number): unknown {
+  if (!(error instanceof TooFewExamplesError)) return error
+  const needed = Math.max(found + 1, Math.ceil(error.needed / (1 - TEST_SHARE)))
+  return new TooFewExamplesError(
+    `${error.message} An evaluation holds a quarter of the ${found} examples back to test on, so ` +
+      `it takes about ${needed} in all.`,
+    needed,
+    found,
+  )
+}
+
+/** The same `index` and seed hold out the same answers, so that methods meet like for like. */
+export function runTrial(prepared: Prepared, request: Request, index: number): Trial {
+  const seed = hashText(`split ${index}`, request.options.seed)
+  const size = Math.max(1, Math.floor(TEST_SHARE * prepared.labelled.length))
+  const [tests, labelled] = splitByCluster(prepared.labelled, size, seededRandom(seed, 'test'))
+  const tested = new Set(tests.map(({ cluster }) => cluster))
+  const isApart = ({ cluster }: Observed): boolean => !tested.has(cluster)
+  const { judged, borrowed } = prepared
+  const rest = {
+    ...prepared,
+    labelled,
+    judged: judged.filter(isApart),
+    borrowed: borrowed.filter(isApart),
+  }
+  const quiet = { ...request, onProgress: undefined, options: { ...request.options, seed } }
+  const criterion = criterionOf(request)
+  try {
+    const { guarantee, deciderFor } = fitLazily(rest, quiet)
+    const outcomes = tests.map((observed): Outcome => {
+      const decision = deciderFor(observed)?.decide(observed)
+      // An answer that no threshold is ready for is withheld, as the gate would.
+      const answer =
+        decision?.answer ??
+        rate(
+          observed,
+          observed.claims.map(() => 0),
+          seed,
+        )
+      const threshold = decision?.threshold ?? Infinity
+      return {
+        answer,
+        threshold,
+        level: (decision?.guarantee ?? guarantee).level,
+        covered: criterion.conformity(answer) <= threshold,
+        retention: retention(answer, threshold),
+      }
+    })
+    return { guarantee, outcomes }
+  } catch (error) {
+    throw explainShortfall(error, prepared.labelled.length)
+  }
+}

@@ -1,0 +1,37 @@
+import { ScorerError } from '../errors.ts'
+import type { Resources } from '../scoring/registry.ts'
+import type { Calibration } from './calibration.ts'
+import { createDecider, type Decider, type Decision } from './decider.ts'
+import { restoreObserver } from './fingerprint.ts'
+import type { Observation, Observer } from './observer.ts'
+import { hasScorers } from './outages.ts'
+
+/** A calibration ready for traffic. */
+export interface Loaded {
+  observer: Observer
+  /** For an answer that all the scorers have scored. */
+  main: Decider
+  /** Decides with the most scorers that worked. With too few, it throws a `ScorerError`. */
+  decide(observation: Observation): Decision
+}
+
+export function loadCalibration(calibration: Calibration, resources: Resources): Loaded {
+  const observer = restoreObserver(calibration, resources)
+  const main = createDecider(calibration, calibration)
+  const choices = [
+    { scorers: calibration.scorers.map(({ name }) => name), decider: main },
+    ...calibration.outages.map((outage) => ({
+      scorers: outage.scorers,
+      decider: createDecider(outage, calibration),
+    })),
+  ]
+  return {
+    observer,
+    main,
+    decide({ answer, failures }) {
+      const choice = choices.find(({ scorers }) => hasScorers(answer, scorers))
+      if (!choice) throw new ScorerError([...new Set(Object.values(failures))].join(' '))
+      return choice.decider.decide(answer)
+    },
+  }
+}

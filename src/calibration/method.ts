@@ -1,0 +1,87 @@
+import type { z } from 'zod'
+import { TooFewExamplesError } from '../errors.ts'
+import type { Random } from '../stats/random.ts'
+import type { Rated } from './answer.ts'
+import type { Criterion } from './criterion.ts'
+import type { Terms } from './guarantee.ts'
+import type { FitOptions } from './options.ts'
+
+export interface FitTask {
+  /** Labelled answers that the score has never seen. Only these may calibrate. */
+  answers: readonly Rated[]
+  /** Labelled answers that the score was learned from. Empty when it learned nothing. */
+  training: readonly Rated[]
+  /** Answers of the same set that have judge labels alone. */
+  judged: readonly Rated[]
+  /** Labelled answers from another set. */
+  borrowed: readonly Rated[]
+  options: FitOptions
+  criterion: Criterion
+  random: Random
+  report(done: number, total: number): void
+}
+
+export interface Fitted<Rule> {
+  /** Plain JSON with no example text. */
+  rule: Rule
+  terms: Terms
+  /** What the person who fits should know, a sentence or two each. */
+  notes?: string[]
+}
+
+/** What a method decides for one answer. */
+export interface Ruling {
+  threshold: number
+  /** Present when this answer's promise differs from the calibration's. */
+  terms?: Terms
+  /** Why the threshold is +∞, when it is. */
+  reason?: string
+}
+
+/** A held-out answer of an evaluation, and what the filter did to it. */
+export interface Outcome {
+  answer: Rated
+  threshold: number
+  level: number
+  covered: boolean
+  retention: number
+}
+
+/**
+ * A way to fit thresholds. `Rule` is what it stores. The members are written as methods so that
+ * one table can hold rules of every shape: a rule always meets its schema before `load`.
+ */
+export interface Method<Rule = unknown> {
+  /** One line, for help and messages. */
+  summary: string
+  /** The options that it reads besides the common ones. Any other is refused. */
+  options: readonly (keyof FitOptions)[]
+  /** Whether examples with judge labels alone are scored, and passed as `judged`. */
+  usesJudged?: boolean
+  rule: z.ZodType<Rule>
+  /** The fewest labelled answers that can calibrate. It throws if the options cannot work. */
+  needs(options: FitOptions): number
+  fit(task: FitTask): Fitted<Rule>
+  /** Runs online: web-standard APIs only. With `streaming`, the answer has just its first claim. */
+  load(rule: Rule, terms: Terms): (answer: Rated) => Ruling
+  /** Further figures for `evaluate`, from one split's outcomes. They are averaged over splits. */
+  measure?(outcomes: readonly Outcome[], options: FitOptions): Record<string, number>
+}
+
+/** `unit` names what is counted, when that is not simply examples. */
+export function requireExamples(
+  found: number,
+  needed: number,
+  { alpha, delta }: Pick<FitOptions, 'alpha' | 'delta'>,
+  unit = 'labelled examples',
+): void {
+  if (found >= needed) return
+  const request = `alpha ${alpha}${delta === undefined ? '' : ` and delta ${delta}`}`
+  throw new TooFewExamplesError(
+    `Too few examples: at least ${needed} ${unit} are needed for ${request}, and there ` +
+      `${found === 1 ? 'is' : 'are'} ${found}. Label ${needed - found} more, or promise less ` +
+      'with a larger --alpha.',
+    needed,
+    found,
+  )
+}

@@ -1,0 +1,38 @@
+import { conformalQuantile, fewestForQuantile } from '../../../stats/conformal.ts'
+import { percent } from '../../guarantee.ts'
+import type { Method } from '../../method.ts'
+import { writeThreshold } from '../../threshold.ts'
+import { type FixedRule, fixedThreshold } from '../fixed-threshold.ts'
+
+/**
+ * Conformal factuality (Mohri and Hashimoto 2024): a new answer succeeds with probability at least
+ * 1 − alpha. Void if traffic is not exchangeable with the examples.
+ */
+export const split: Method<FixedRule> = {
+  summary: 'one threshold; the promise holds on average over all answers',
+  options: ['delta'],
+  ...fixedThreshold,
+
+  needs: ({ alpha, delta }) => fewestForQuantile(alpha, delta),
+
+  fit({ answers, criterion, options: { alpha, delta, maxFalse } }) {
+    const threshold = conformalQuantile(answers.map(criterion.conformity), alpha, delta)
+    const level = 1 - alpha
+    const extent =
+      delta === undefined
+        ? "This is an average over answers like the calibration's examples, and over the draw of those examples."
+        : `This is an average over answers like the calibration's examples, and holds for this very calibration with ${percent(1 - delta)} confidence.`
+    return {
+      rule: { threshold: writeThreshold(threshold) },
+      terms: {
+        method: 'split',
+        level,
+        maxFalse,
+        scope: 'marginal',
+        ...(delta !== undefined && { confidence: 1 - delta }),
+        proven: true,
+        statement: `${criterion.promise(level)}. ${extent}`,
+      },
+    }
+  },
+}

@@ -1,0 +1,147 @@
+import pLimit from 'p-limit'
+import { ClaimgateError, InputError, ScorerError } from '../errors.ts'
+import { createScorer, createSplitter } from '../scoring/registry.ts'
+import { noUsage, type Run } from '../scoring/scorer.ts'
+import type { Observed } from './answer.ts'
+import { findClusters } from './clusters.ts'
+import { contentHash } from './content-hash.ts'
+import { defaultScorers, defaultSplitter } from './defaults.ts'
+import type { Example } from './example.ts'
+import { carryLabels, settleLabels } from './labels.ts'
+import { type Observation, type Observer, observe, textOf } from './observer.ts'
+import { count, digestOf, type Selection } from './select.ts'
+import type { Request } from './settings.ts'
+
+/** A set once it is split, scored and labelled. This is the costly part, and is done once. */
+export interface Prepared {
+  observer: Observer
+  labelled: Observed[]
+  judged: Observed[]
+  borrowed: Observed[]
+  /** A hash of the examples. */
+  data: string
+  notes: string[]
+}
+
+const AT_ONCE = 16
+/** Examples are taken in rounds, so that a scorer which never works is found out in the first. */
+const ROUND = 64
+
+function createObserver(examples: readonly Example[], { options, resources }: Request): Observer {
+  const names = [...new Set(options.scorers ?? defaultScorers(examples))]
+  const scorers = names.map((name) => createScorer(name, resources))
+  const splitterName = options.splitter ?? defaultSplitter(examples, names)
+  const splitter = createSplitter(splitterName, resources)
+  if (splitterName !== 'given' && names.some((name) => name.startsWith('given:'))) {
+    throw new InputError(
+      `Given scores belong to the input's own claims, which the splitter "${splitterName}" would ` +
+        'replace. Use --splitter given, or other --scorers, such as grounding.',
+    )
+  }
+  const batchOnly = scorers.find(({ open }) => open === undefined)?.fingerprint.name
+  if (options.streaming && (splitterName !== 'sentences' || batchOnly)) {
+    const culprit = batchOnly ? `scorer "${batchOnly}"` : `splitter "${splitterName}"`
+    throw new InputError(
+      `The ${culprit} needs the whole answer, so it cannot stream. Leave out --streaming, or use ` +
+        '--splitter sentences with --scorers grounding.',
+    )
+  }
+  return { splitter, scorers }
+}
+
+async function observeExample(
+  example: Example,
+  observer: Observer,
+  request: Request,
+): Promise<Observation> {
+  const run: Run = { usage: noUsage(), signal: request.signal }
+  const text = textOf(example, observer)
+  try {
+    const split = await observer.splitter.split(text, run)
+    const { answer, failures } = await observe(observer, example, split, run)
+    const splitter = observer.splitter.fingerprint.name
+    const claims = carryLabels(split.claims, example, { response: text.response, splitter })
+    return { answer: { ...answer, claims }, failures }
+  } catch (error) {
+    if (error instanceof ClaimgateError && example.id !== undefined) {
+      error.message = `Example "${example.id}": ${error.message}`
+    }
+    throw error
+  }
+}
+
+function requireWorkingScorers(observations: readonly Observation[], names: string[]): void {
+  const withClaims = observations.filter(({ answer }) => answer.claims.length > 0)
+  for (const name of withClaims.length > 0 ? names : []) {
+    if (withClaims.some(({ failures }) => failures[name] === undefined)) continue
+    throw new ScorerError(
+      `The scorer "${name}" scored none of ${count(withClaims.length, 'example')}. ` +
+        withClaims[0].failures[name],
+    )
+  }
+}
+
+async function observeAll(
+  examples: readonly Example[],
+  observer: Observer,
+  request: Request,
+): Promise<Observation[]> {
+  const limit = pLimit(AT_ONCE)
+  const names = observer.scorers.map(({ fingerprint }) => fingerprint.name)
+  const observations: Observation[] = []
+  for (let start = 0; start < examples.length; start += ROUND) {
+    request.signal?.throwIfAborted()
+    const round = examples.slice(start, start + ROUND)
+    const tasks = round.map((example) => limit(observeExample, example, observer, request))
+    observations.push(...(await Promise.all(tasks).finally(() => limit.clearQueue())))
+    if (start === 0) {
+      const callsOut = observer.scorers.filter(({ open }) => open === undefined)
+      requireWorkingScorers(
+        observations,
+        callsOut.map(({ fingerprint }) => fingerprint.name),
+      )
+    }
+    request.onProgress?.({ stage: 'Scoring', done: observations.length, total: examples.length })
+  }
+  requireWorkingScorers(observations, names)
+  return observations
+}
+
+function notesOnFailures(observations: readonly Observation[], { scorers }: Observer): string[] {
+  return scorers.flatMap(({ fingerprint: { name } }) => {
+    const reasons = observations.flatMap(({ failures }) => failures[name] ?? [])
+    if (reasons.length === 0) return []
+    return (
+      `The scorer "${name}" gave nothing for ${reasons.length} of ${observations.length} examples. ` +
+      `They calibrate only the thresholds that do without it. ${reasons[0]}`
+    )
+  })
+}
+
+export async function prepare(selection: Selection, request: Request): Promise<Prepared> {
+  const { labelled, judged } = selection
+  const examples = [...labelled, ...judged, ...(request.borrowed ?? [])]
+  const observer = createObserver(examples, request)
+  const observations = await observeAll(examples, observer, request)
+  const clusters = findClusters(observations.map(({ answer }) => answer))
+  const { labels, unlabelled } = request.options
+  const answers = observations.map(({ answer }, index): Observed => {
+    const onlyJudged = answer.claims.every(({ label }) => label === undefined)
+    const slot = labels === 'judge' || (index >= labelled.length && onlyJudged) ? 'judge' : 'label'
+    return {
+      ...answer,
+      claims: settleLabels(answer.claims, slot, unlabelled),
+      labelledBy: slot === 'judge' ? 'model' : answer.labelledBy,
+      cluster: clusters[index],
+    }
+  })
+  const own = labelled.length + judged.length
+  return {
+    observer,
+    labelled: answers.slice(0, labelled.length),
+    judged: answers.slice(labelled.length, own),
+    borrowed: answers.slice(own),
+    data: contentHash(examples.map(digestOf)),
+    notes: [...selection.notes, ...notesOnFailures(observations, observer)],
+  }
+}

@@ -1,0 +1,71 @@
+import { InputError, parseInput } from '../errors.ts'
+import { hashText } from '../stats/random.ts'
+import { type Example, exampleSchema } from './example.ts'
+import { hasLabels } from './labels.ts'
+import type { FitOptions } from './options.ts'
+
+export type Examples = Iterable<Example> | AsyncIterable<Example>
+
+/** A set's examples, by what they can be used for. */
+export interface Selection {
+  labelled: Example[]
+  /** Those with judge labels alone, if the method can use them. */
+  judged: Example[]
+  notes: string[]
+}
+
+export function count(amount: number, noun: string): string {
+  return `${amount} ${noun}${amount === 1 ? '' : 's'}`
+}
+
+/** Two chained 32-bit hashes, so that a million examples do not collide. */
+export function digestOf(example: Example): string {
+  const text = JSON.stringify(example)
+  return `${hashText(text, 1)}.${hashText(text, 2)}`
+}
+
+/** Counting an example twice would break the guarantee. Without ids, it may be a true repeat. */
+async function readDistinct(examples: Examples): Promise<{ distinct: Example[]; notes: string[] }> {
+  const distinct: Example[] = []
+  const seen = new Set<string>()
+  let [read, suspects] = [0, 0]
+  for await (const value of examples) {
+    const example = parseInput(exampleSchema, value, `Example ${++read}`)
+    const digest = digestOf(example)
+    if (seen.has(digest) && example.id === undefined) suspects++
+    if (!seen.has(digest) || example.id === undefined) distinct.push(example)
+    seen.add(digest)
+  }
+  const notes: string[] = []
+  if (read > distinct.length) {
+    notes.push(`Left out ${count(read - distinct.length, 'exact duplicate')} of other examples.`)
+  }
+  if (suspects > 0) {
+    notes.push(
+      `Found ${count(suspects, 'example')} identical to another. If they are copies, remove them: ` +
+        'the guarantee counts each as a separate answer.',
+    )
+  }
+  return { distinct, notes }
+}
+
+export async function selectExamples(
+  examples: Examples,
+  { labels }: FitOptions,
+  usesJudged: boolean,
+): Promise<Selection> {
+  const { distinct, notes } = await readDistinct(examples)
+  const slot = labels === 'judge' ? 'judge' : 'label'
+  const labelled = distinct.filter((example) => hasLabels(example, slot))
+  const onlyJudged = distinct.filter((each) => !hasLabels(each, slot) && hasLabels(each, 'judge'))
+  if (labelled.length === 0 && onlyJudged.length > 0) {
+    throw new InputError(
+      `No example has a reference "label", but ${onlyJudged.length} have judge labels. Label some ` +
+        'examples yourself, or take the judge at its word with --labels judge.',
+    )
+  }
+  const judged = usesJudged ? onlyJudged : []
+  const unused = distinct.length - labelled.length - judged.length
+  if (unused > 0) notes.push(`Left out ${count(unused, 'example')} with no "${slot}" on any claim.`)
+  return { labelled, judged, notes }
+}

@@ -1,0 +1,98 @@
+import { TooFewExamplesError } from '../errors.ts'
+import { seededRandom } from '../stats/random.ts'
+import { type Observed, type Rated, rate } from './answer.ts'
+import type { Variant } from './calibration.ts'
+import { splitByCluster } from './clusters.ts'
+import { learnScore, loadScore, trainingSize } from './combiners/index.ts'
+import { isModelLabelled } from './example.ts'
+import { type LabelSource, stateGuarantee } from './guarantee.ts'
+import { requireExamples } from './method.ts'
+import { methodNamed, methodNameOf } from './methods/index.ts'
+import { hasScorers, missingAssumption } from './outages.ts'
+import { partialLabelNotes, partialLabelTerms } from './partial-labels.ts'
+import type { Prepared } from './prepare.ts'
+import { criterionOf, type Request } from './settings.ts'
+
+export interface FittedVariant {
+  variant: Variant
+  training: readonly Rated[]
+  answers: readonly Rated[]
+  notes: string[]
+}
+
+function labelSourceOf(answers: readonly Observed[]): LabelSource {
+  const byModel = answers.filter(isModelLabelled).length
+  if (byModel === 0) return 'people'
+  return byModel === answers.length ? 'model' : 'mixed'
+}
+
+/** The examples to learn from and those to calibrate on. No cluster is in both. */
+function setAside(usable: readonly Observed[], { options }: Request): [Observed[], Observed[]] {
+  const needed = methodNamed(methodNameOf(options)).needs(options)
+  requireExamples(usable.length, needed, options)
+  const size = trainingSize(usable.length, needed, options)
+  const [training, answers] = splitByCluster(usable, size, seededRandom(options.seed, 'training'))
+  if (answers.length >= needed) return [training, answers]
+  throw new TooFewExamplesError(
+    `Too few examples: learning the score takes ${training.length} of the ${usable.length}, and ` +
+      `${needed} more are needed to calibrate. Label more, or use --combine mean, which learns nothing.`,
+    training.length + needed,
+    usable.length,
+  )
+}
+
+/** Learns a score and fits the method, with just the scorers named. */
+export function fitVariant(prepared: Prepared, names: string[], request: Request): FittedVariant {
+  const { options, onProgress } = request
+  const criterion = criterionOf(request)
+  const usable = prepared.labelled.filter((answer) => hasScorers(answer, names))
+  const [training, calibrating] = setAside(usable, request)
+  const task = (stage: string) => ({
+    options,
+    criterion,
+    random: seededRandom(options.seed, stage),
+    report: (done: number, total: number): void => onProgress?.({ stage, done, total }),
+  })
+
+  const all = prepared.observer.scorers.map(({ fingerprint: { name }, signals }) => ({
+    name,
+    signals,
+  }))
+  const scorers = all.filter(({ name }) => names.includes(name))
+  const score = learnScore({ ...task('Learning the score'), training, scorers })
+  const scoreClaims = loadScore(score)
+  const rateAll = (answers: readonly Observed[]): Rated[] =>
+    answers.map((answer) => rate(answer, scoreClaims(answer), options.seed))
+  const learnedFrom = new Set(training.map(({ cluster }) => cluster))
+  const unseen = (answer: Observed): boolean =>
+    hasScorers(answer, names) && !learnedFrom.has(answer.cluster)
+
+  const rated = {
+    answers: rateAll(calibrating),
+    training: rateAll(training),
+    judged: rateAll(prepared.judged.filter(unseen)),
+    borrowed: rateAll(prepared.borrowed.filter(unseen)),
+  }
+  const fitted = methodNamed(methodNameOf(options)).fit({ ...task('Calibrating'), ...rated })
+  const absent = all.map(({ name }) => name).filter((name) => !names.includes(name))
+  const guarantee = stateGuarantee(fitted.terms, labelSourceOf(rated.answers), [
+    ...partialLabelTerms(rated.answers, options),
+    ...missingAssumption(absent, prepared.labelled.length - usable.length),
+  ])
+  return {
+    variant: { score, rule: fitted.rule, guarantee },
+    training: rated.training,
+    answers: rated.answers,
+    notes: [...(fitted.notes ?? []), ...partialLabelNotes(rated.answers, options, criterion)],
+  }
+}
+
+/** As `fitVariant`, but a subset of scorers that too few examples have gives nothing. */
+export function tryVariant(...task: Parameters<typeof fitVariant>): FittedVariant | undefined {
+  try {
+    return fitVariant(...task)
+  } catch (error) {
+    if (error instanceof TooFewExamplesError) return undefined
+    throw error
+  }
+}

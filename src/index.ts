@@ -1,0 +1,26 @@
+export { type Calibration, parseCalibration } from './calibration/calibration.ts'
+export type { CustomLoss } from './calibration/criterion.ts'
+export {
+  type Evaluation,
+  type EvaluationSettings,
+  evaluate,
+} from './calibration/evaluation/evaluate.ts'
+export { type Example, exampleSchema } from './calibration/example.ts'
+export { fit } from './calibration/fit.ts'
+export type { Guarantee } from './calibration/guarantee.ts'
+export { type FitOptions, fitOptionsSchema } from './calibration/options.ts'
+export type { FitSettings, Progress } from './calibration/settings.ts'
+export {
+  ClaimgateError,
+  ConflictError,
+  FingerprintError,
+  InputError,
+  LimitError,
+  NotFoundError,
+  ScorerError,
+  TooFewExamplesError,
+  UnavailableError,
+} from './errors.ts'
+export { createGate, type Gate, type GateOptions } from './gate/gate.ts'
+export type { PolicySettings } from './gate/policy.ts'
+export type { BriefVerdict, Verdict } from './gate/verdict.ts'

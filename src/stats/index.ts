@@ -1,0 +1,1 @@
+export { conformalQuantile, conformalRank, fewestForQuantile } from './conformal.ts'
