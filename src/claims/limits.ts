@@ -29,3 +29,10 @@ export function checkLimit(limits: SplitLimits, name: keyof SplitLimits, value: 
   const excess = EXCESS[name](limits[name])
   throw new LimitError(`The answer ${excess}. Ask for a shorter one, or raise the limit ${name}.`)
 }
+
+/** For text whose claims are already made. Depth stays bounded, since time grows with it. */
+export const LOOSE_LIMITS: SplitLimits = {
+  maxLength: Number.POSITIVE_INFINITY,
+  maxClaims: Number.POSITIVE_INFINITY,
+  maxDepth: 1024,
+}

@@ -1,0 +1,142 @@
+import { LOOK_BEHIND, stopEndsSentence } from './abbreviations.ts'
+import { matchAt, matchesAt, type Source } from './piece.ts'
+
+export interface Boundary {
+  end: number
+  endsLine: boolean
+}
+
+/** A boundary, or the place from which to search on, or undefined to wait for more text. */
+type Step = Boundary | number | undefined
+
+/** Stops that have no other use, and so need no space after them. */
+const SURE_STOPS = '。！？｡।॥؟۔։።፧။។།'
+const STOPS = `.!?…${SURE_STOPS}`
+const CANDIDATE = new RegExp(`[${STOPS}\\r\\n\`[$\\\\<]|[\\u0e01-\\u0edf] `, 'g')
+
+/** Code, links, tags and mathematics, which are never split. Each search is bounded. */
+const UNBROKEN = new RegExp(
+  [
+    /``(?:[^`\r\n]|`(?!`)){1,300}``|`[^`\r\n]{1,300}`/,
+    /\[[^[\]\r\n]{0,300}\](?:\([^[)\r\n]{0,500}\))?/,
+    /<\/?[a-zA-Z][^<>\r\n]{0,300}>/,
+    /\$\$(?:[^$`~\n]|\n(?![ \t\r]*\n)){1,1000}\$\$/,
+    /\$[^\s\d$][^$\r\n]{0,200}\$(?!\d)/,
+    /\\\[(?:[^\\`~\n]|\\[^[\]\n]|\n(?![ \t\r]*\n)){1,1000}\\\]/,
+    /\\\((?:[^\\\r\n]|\\[^()\r\n]){1,300}\\\)/,
+  ]
+    .map((pattern) => pattern.source)
+    .join('|'),
+  'y',
+)
+/** The beginnings of the same, where the text so far ends inside one. */
+const UNBROKEN_SO_FAR = new RegExp(
+  `(?:${[
+    /``(?:[^`\r\n]|`(?!`)){0,301}`?|`[^`\r\n]{0,300}/,
+    /\[[^[\]\r\n]{0,300}(?:\](?:\([^[)\r\n]{0,500})?)?/,
+    /<\/?(?:[a-zA-Z][^<>\r\n]{0,300})?/,
+    /\$\$(?:[^$`~\n]|\n(?![ \t\r]*\n)){0,1000}\$?/,
+    /\$(?:[^\s\d$][^$\r\n]{0,200}\$?)?/,
+    /\\\[(?:[^\\`~\n]|\\[^[\]\n]|\n(?![ \t\r]*\n)){0,1000}\\?/,
+    /\\(?:\((?:[^\\\r\n]|\\[^()\r\n]){0,300}\\?)?/,
+  ]
+    .map((pattern) => pattern.source)
+    .join('|')})$`,
+  'y',
+)
+
+/** What still belongs to a sentence after its stop: closing marks, citations and emoji. */
+const TRAILER = new RegExp(
+  [
+    `[${STOPS}”’»)）」』]|["'*_~]{1,3}(?![\\p{Lu}\\p{Ll}\\d"'*_~])|[¹²³⁰⁴-⁹]| »`,
+    /<\/[a-z]{1,10}>|<sup>[^<\r\n]{1,20}<\/sup>|<br ?\/?>/.source,
+    / ?\[(?:\^[\w-]{1,20}|[a-zA-Z ]{0,12}\d[\d,– -]{0,20})\](?:\([^[()\s]{0,300}\))?/.source,
+    / ?【[^【】\r\n]{1,40}】| \([a-zA-Z][a-zA-Z:, ]{0,20}\d[\w,&– -]{0,20}\)/.source,
+    ' ?\\p{Extended_Pictographic}|[\\u{fe0f}\\u{200d}\\p{Emoji_Modifier}]',
+  ].join('|'),
+  'uy',
+)
+const TRAILER_SO_FAR =
+  /[^\S\r\n]*(?:\[[^\]\r\n]{0,40}|\([^)\r\n]{0,300}|<[^\r\n]{0,32}|【[^】\r\n]{0,40}|[-`~]{1,2})?$/y
+const SPACE = /[^\S\r\n]*/y
+const WORD = /[\p{L}\d]{0,16}/uy
+const LOWER_CASE = /(?![\u10d0-\u10ff])\p{Ll}(?!\p{Lu})/uy
+const UNSPACED_SCRIPT = /[\u3040-\u30ff\u4e00-\u9fff]/y
+/** No sentence opens with these, and some would turn into markup at the start of a line. */
+const CONTINUATION = /[,;:=+)}/|#>.、，]|--|```|~~~/y
+const WRAPPED_LINE = /(?:\r\n?|\n)[ \t]*\p{Ll}(?![.)])/uy
+const WRAPPED_SO_FAR = /(?:\r\n?|\n)[ \t]*\p{Ll}?$/uy
+const UNFINISHED = /[\p{L}\d,]/u
+const THAI_OR_LAO = /[\u0e01-\u0e44\u0e81-\u0ec4]/y
+/** Thai and Lao part both clauses and sentences with a space, so short runs stay together. */
+const SHORTEST_THAI_SENTENCE = 40
+
+function endOfLine(text: string, start: number, at: number): Boundary {
+  return { end: start + text.slice(start, at).trimEnd().length, endsLine: true }
+}
+
+/** A line break ends a sentence, unless the sentence was plainly wrapped. */
+function atLineBreak({ text, complete }: Source, start: number, at: number): Step {
+  if (UNFINISHED.test(text[at - 1])) {
+    if (!complete && matchesAt(WRAPPED_SO_FAR, text, at)) return undefined
+    if (matchesAt(WRAPPED_LINE, text, at)) return WRAPPED_LINE.lastIndex
+  }
+  return endOfLine(text, start, at)
+}
+
+function pastUnbroken({ text, complete }: Source, at: number): Step {
+  if (!complete && matchesAt(UNBROKEN_SO_FAR, text, at)) return undefined
+  return matchesAt(UNBROKEN, text, at) ? UNBROKEN.lastIndex : at + 1
+}
+
+function endsSentence(text: string, start: number, at: number, end: number, next: number): boolean {
+  if (matchesAt(CONTINUATION, text, next)) return false
+  if (SURE_STOPS.includes(text[at])) return next > end || !'」』'.includes(text[end - 1])
+  if (next === end) return text[at] !== '.' && matchesAt(UNSPACED_SCRIPT, text, next)
+  const isLoneStop = text[at] === '.' && text[at + 1] !== '.'
+  // Lower case opens a sentence only for a writer who opened this one with it.
+  if (matchesAt(LOWER_CASE, text, next) && !(isLoneStop && matchesAt(LOWER_CASE, text, start))) {
+    return false
+  }
+  if (!isLoneStop) return true
+  const before = text.slice(Math.max(start, at - LOOK_BEHIND), at)
+  return stopEndsSentence(before, matchAt(WORD, text, next))
+}
+
+function atStop({ text, complete }: Source, start: number, at: number): Step {
+  let end = at + 1
+  while (matchesAt(TRAILER, text, end)) end = TRAILER.lastIndex
+  if (!complete && matchesAt(TRAILER_SO_FAR, text, end)) return undefined
+  const next = end + matchAt(SPACE, text, end).length
+  if (next === text.length || text[next] === '\n' || text[next] === '\r') {
+    return { end, endsLine: true }
+  }
+  const needsWord = !complete && !SURE_STOPS.includes(text[at])
+  if (needsWord && next + matchAt(WORD, text, next).length === text.length) return undefined
+  return at > start && endsSentence(text, start, at, end, next) ? { end, endsLine: false } : end
+}
+
+function atThaiSpace({ text }: Source, start: number, at: number): Step {
+  const ends = at - start >= SHORTEST_THAI_SENTENCE && matchesAt(THAI_OR_LAO, text, at + 1)
+  return ends ? { end: at, endsLine: false } : at + 1
+}
+
+function stepAt(source: Source, start: number, at: number): Step {
+  const character = source.text[at]
+  if (character === '\n' || character === '\r') return atLineBreak(source, start, at)
+  if (character === ' ') return atThaiSpace(source, start, at)
+  return STOPS.includes(character) ? atStop(source, start, at) : pastUnbroken(source, at)
+}
+
+/** Where the sentence that begins at `start` ends, if no later text can change that. */
+export function findBoundary(source: Source, start: number): Boundary | undefined {
+  const { text, complete } = source
+  let step: Step = start
+  while (typeof step === 'number') {
+    if (!matchesAt(CANDIDATE, text, step)) {
+      return complete ? endOfLine(text, start, text.length) : undefined
+    }
+    step = stepAt(source, start, CANDIDATE.lastIndex - 1)
+  }
+  return step
+}
