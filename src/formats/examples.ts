@@ -1,8 +1,10 @@
 import { existsSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import type { Example } from '../calibration/example.ts'
+import { InputError } from '../errors.ts'
 import { nameOf, readBytes } from './file.ts'
 import type { ReadOptions } from './options.ts'
+import { peek } from './peek.ts'
 import { readExampleStream } from './stream.ts'
 
 export interface FileOptions extends ReadOptions {
@@ -23,4 +25,14 @@ export async function readAllExamples(path: string, options?: FileOptions): Prom
   const examples: Example[] = []
   for await (const example of readExamples(path, options)) examples.push(example)
   return examples
+}
+
+/** Reads the first example now, and throws if there is none. The result still yields them all. */
+export async function requireExamples(
+  examples: AsyncIterable<Example>,
+  path: string,
+): Promise<AsyncIterable<Example>> {
+  const { head, all } = await peek(examples, 1, () => 1)
+  if (head.length > 0) return all
+  throw new InputError(`${nameOf(path)}: holds no examples. Check that this is the right file.`)
 }

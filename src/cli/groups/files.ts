@@ -1,3 +1,7 @@
 import type { Command } from 'commander'
+import { defineImport } from '../import.ts'
 
-export function defineFiles(_program: Command): void {}
+export function defineFiles(program: Command): void {
+  program.commandsGroup('Work with files:')
+  defineImport(program)
+}

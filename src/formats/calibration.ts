@@ -1,0 +1,20 @@
+import { type Calibration, parseCalibration } from '../calibration/calibration.ts'
+import { InputError } from '../errors.ts'
+import { decodeWhole } from './decode.ts'
+import { nameOf, readBytes } from './file.ts'
+
+export async function readCalibration(path: string): Promise<Calibration> {
+  return parseCalibration(await readJson(path), nameOf(path))
+}
+
+/** Reads a file that Claimgate wrote, even if a shell or an editor has saved it again. */
+export async function readJson(path: string): Promise<unknown> {
+  const text = await decodeWhole(readBytes(path), nameOf(path))
+  try {
+    return JSON.parse(text)
+  } catch {
+    throw new InputError(
+      `${nameOf(path)}: not one JSON document. Check that this is the right file, and that it is whole.`,
+    )
+  }
+}
