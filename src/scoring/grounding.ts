@@ -1,34 +1,91 @@
 import type { Claim } from '../claims/claim.ts'
-import type { AnswerText, Scorer, Signals } from './scorer.ts'
+import { claimTokens } from './lexical/claim-tokens.ts'
+import {
+  contradiction,
+  passageShare,
+  phraseShare,
+  supportScore,
+  wordShare,
+} from './lexical/formula.ts'
+import { Source, withSource } from './lexical/source.ts'
+import { Support } from './lexical/support.ts'
+import type { Scorer, Signals } from './scorer.ts'
 
-function wordsOf(text: string): string[] {
-  return (text.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? []).map((word) => word.slice(0, 5))
+const LOGARITHMS = Float64Array.from({ length: 64 }, (_, count) => Math.log1p(count))
+
+/** The tenth of anything says less than the first. */
+function damped(count: number): number {
+  return count < LOGARITHMS.length ? LOGARITHMS[count] : Math.log1p(count)
 }
 
-/** The share of a text's words that occur in `source`. */
-export function wordSupport(source: string): (text: string) => number {
-  const known = new Set(wordsOf(source))
-  return (text) => {
-    const words = wordsOf(text)
-    return (words.filter((word) => known.has(word)).length + 1) / (words.length + 1)
-  }
+const SIGNALS = [
+  'grounding',
+  'words',
+  'phrases',
+  'passage',
+  'missing',
+  'scattered',
+  'missingInRuns',
+  'endsMissing',
+  'numbers',
+  'numbersMissing',
+  'numbersMoved',
+  'times',
+  'names',
+  'namesMissing',
+  'contradiction',
+  'fields',
+  'fieldsOpposed',
+  'fieldsUnknown',
+  'fieldsUnbacked',
+  'framing',
+  'sourceStructure',
+  'sourceSize',
+]
+
+/** In the order of `SIGNALS`. */
+function signalsOf(support: Support, source: Source): number[] {
+  return [
+    supportScore(support),
+    wordShare(support),
+    phraseShare(support),
+    passageShare(support),
+    damped(support.words - support.found),
+    damped(support.found - support.inTwoPassages),
+    damped(support.missingInRuns),
+    Number(support.endsMissing),
+    damped(support.numbers),
+    damped(support.numbersMissing),
+    damped(support.numbersMoved),
+    damped(support.times),
+    damped(support.names),
+    damped(support.namesMissing),
+    contradiction(support),
+    damped(support.fields),
+    damped(support.fieldsOpposed),
+    damped(support.fieldsUnknown),
+    damped(support.fieldsUnbacked),
+    damped(support.framing),
+    source.structure,
+    damped(source.tokens.count),
+  ]
 }
 
-function open({
-  prompt,
-  context,
-}: Pick<AnswerText, 'prompt' | 'context'>): (claims: readonly Claim[]) => Signals {
-  const support = wordSupport(`${prompt}\n${context}`)
-  return (claims) => claims.map(({ text }) => [support(text)])
+function compare(claims: readonly Claim[], source: Source): Signals {
+  return claims.map(({ text }) => signalsOf(new Support(claimTokens(text), source), source))
 }
 
 /** Scores each claim by how well the prompt and the context support its wording. */
 export function createGrounding(): Scorer {
   return {
     fingerprint: { name: 'grounding', version: 1 },
-    signals: ['grounding'],
+    signals: SIGNALS,
     fallible: false,
-    score: (claims, answer) => open(answer)(claims),
-    open,
+    score: (claims, { prompt, context }) =>
+      withSource([context, prompt], (source) => compare(claims, source)),
+    open({ prompt, context }) {
+      const source = new Source().load([context, prompt])
+      return (claims) => compare(claims, source)
+    },
   }
 }

@@ -1,0 +1,110 @@
+import { firstSlot, numberTerm, spellingHash, stemTerm } from './terms.ts'
+import { DATE, FRAME, HEDGING, LIGHT, NUMBER } from './tokens.ts'
+import * as lists from './word-lists.ts'
+
+/** What a word does in a sentence. Any word that is not listed is `CONTENT`. */
+export const CONTENT = 0
+export const FUNCTION = 1
+export const CLAUSE_OPENER = 2
+export const NEGATION = 3
+export const NO_VALUE = 4
+export const FRAMING = 5
+export const HEDGE = 6
+export const GENERIC = 7
+export const NUMERAL = 8
+export const SCALE = 9
+export const CALENDAR = 10
+export const POINTER = 11
+export const TEXT_UNIT = 12
+
+const TOKEN_FLAGS: Record<number, number> = {
+  [GENERIC]: LIGHT,
+  [FRAMING]: FRAME,
+  [POINTER]: FRAME,
+  [TEXT_UNIT]: FRAME,
+  [HEDGE]: FRAME | HEDGING,
+  [CALENDAR]: DATE,
+  [NUMERAL]: NUMBER,
+}
+
+export interface Entry {
+  role: number
+  /** Shared by the spellings of one thing, such as "Sept" and "September". */
+  term: number
+  flags: number
+  /** The amount of a numeral or a scale. */
+  value: number
+}
+
+const BITS = 13
+const hashes = new Int32Array(1 << BITS)
+const places = new Uint16Array(1 << BITS)
+const entries: Entry[] = [{ role: CONTENT, term: 0, flags: 0, value: 0 }]
+
+function slotOf(hash: number): number {
+  let slot = firstSlot(hash, BITS)
+  while (places[slot] !== 0 && hashes[slot] !== hash) slot = (slot + 1) & (hashes.length - 1)
+  return slot
+}
+
+/** Looks a word up by the hash of its whole spelling. */
+export function entryFor(hash: number): Entry {
+  return entries[places[slotOf(hash)]]
+}
+
+export function negates(hash: number): boolean {
+  return entryFor(hash).role === NEGATION
+}
+
+function termOf(word: string): number {
+  const letters = Uint16Array.from(word, (letter) => letter.charCodeAt(0))
+  return stemTerm(letters, 0, letters.length)
+}
+
+function add(word: string, role: number, term: number, value = 0): void {
+  const slot = slotOf(spellingHash(word))
+  if (places[slot] !== 0) return
+  hashes[slot] = spellingHash(word)
+  places[slot] = entries.push({ role, term, flags: TOKEN_FLAGS[role] ?? 0, value }) - 1
+}
+
+function wordsIn(list: string): string[] {
+  return list.trim().split(/\s+/)
+}
+
+/** In a list, "go/went" gives both spellings the term of the first. */
+function addList(list: string, role: number): void {
+  for (const spellings of wordsIn(list).map((item) => item.split('/'))) {
+    for (const word of spellings) add(word, role, termOf(spellings[0]))
+  }
+}
+
+function addAmounts(amounts: Record<string, number>, role: number): void {
+  for (const [word, value] of Object.entries(amounts)) {
+    add(word, role, numberTerm(value), value)
+  }
+}
+
+function withInflections(list: string): string {
+  const inflect = (word: string): string => {
+    const base = word.replace(/e$/, '')
+    return `${word} ${word}s ${base}es ${base}ed ${base}ing ${word}ly`
+  }
+  return wordsIn(list).map(inflect).join(' ')
+}
+
+addList(lists.NEGATIONS, NEGATION)
+addList(lists.NO_VALUES, NO_VALUE)
+addList(lists.CLAUSE_OPENERS, CLAUSE_OPENER)
+addList(lists.HEDGES, HEDGE)
+addList(lists.FUNCTION_WORDS, FUNCTION)
+addList(`${lists.MONTHS} ${lists.WEEKDAYS}`, CALENDAR)
+addList(lists.IRREGULAR_FORMS, CONTENT)
+addAmounts(lists.NUMERALS, NUMERAL)
+addAmounts(lists.SCALES, SCALE)
+addList(lists.POINTERS, POINTER)
+addList(lists.TEXT_UNITS, TEXT_UNIT)
+addList(withInflections(lists.FRAMING_WORDS), FRAMING)
+addList(withInflections(lists.GENERIC_WORDS), GENERIC)
+
+export const MONTH_TERMS = wordsIn(lists.MONTHS).map((month) => termOf(month.split('/')[0]))
