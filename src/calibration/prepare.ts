@@ -1,5 +1,7 @@
 import pLimit from 'p-limit'
 import { ClaimgateError, InputError, ScorerError } from '../errors.ts'
+import { probeJudge } from '../scoring/judge/probe.ts'
+import { offlineResampler, sampleModel, samplesWanted } from '../scoring/judge/samples.ts'
 import { createScorer, createSplitter } from '../scoring/registry.ts'
 import { noUsage, type Run } from '../scoring/scorer.ts'
 import type { Observed } from './answer.ts'
@@ -56,6 +58,7 @@ async function observeExample(
 ): Promise<Observation> {
   const run: Run = { usage: noUsage(), signal: request.signal }
   const text = textOf(example, observer)
+  run.resample = offlineResampler(text, samplesWanted(observer.scorers), request.resources, run)
   try {
     const split = await observer.splitter.split(text, run)
     const { answer, failures } = await observe(observer, example, split, run)
@@ -95,10 +98,10 @@ async function observeAll(
     const tasks = round.map((example) => limit(observeExample, example, observer, request))
     observations.push(...(await Promise.all(tasks).finally(() => limit.clearQueue())))
     if (start === 0) {
-      const callsOut = observer.scorers.filter(({ open }) => open === undefined)
+      // Given scores may be missing from the first examples, and cost nothing to look for.
       requireWorkingScorers(
         observations,
-        callsOut.map(({ fingerprint }) => fingerprint.name),
+        names.filter((name) => !name.startsWith('given:')),
       )
     }
     request.onProgress?.({ stage: 'Scoring', done: observations.length, total: examples.length })
@@ -118,10 +121,26 @@ function notesOnFailures(observations: readonly Observation[], { scorers }: Obse
   })
 }
 
+function notesOnResampling(
+  examples: readonly Example[],
+  { scorers }: Observer,
+  { resources }: Request,
+): string[] {
+  const resampled = examples.filter(({ samples, prompt }) => !samples?.length && prompt?.trim())
+  const model = resampled.length > 0 && samplesWanted(scorers) > 0 && sampleModel(resources)
+  if (!model) return []
+  return [
+    `For ${count(resampled.length, 'example')} without "samples", other answers came from ` +
+      `"${model}". The guarantee needs traffic to be resampled from that same model.`,
+  ]
+}
+
 export async function prepare(selection: Selection, request: Request): Promise<Prepared> {
   const { labelled, judged } = selection
   const examples = [...labelled, ...judged, ...(request.borrowed ?? [])]
   const observer = createObserver(examples, request)
+  const fingerprints = [observer.splitter, ...observer.scorers].map((part) => part.fingerprint)
+  await probeJudge(fingerprints, request.resources, request.signal)
   const observations = await observeAll(examples, observer, request)
   const clusters = findClusters(observations.map(({ answer }) => answer))
   const { labels, unlabelled } = request.options
@@ -142,6 +161,10 @@ export async function prepare(selection: Selection, request: Request): Promise<P
     judged: answers.slice(labelled.length, own),
     borrowed: answers.slice(own),
     data: contentHash(examples.map(digestOf)),
-    notes: [...selection.notes, ...notesOnFailures(observations, observer)],
+    notes: [
+      ...selection.notes,
+      ...notesOnResampling(examples, observer, request),
+      ...notesOnFailures(observations, observer),
+    ],
   }
 }

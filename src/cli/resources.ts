@@ -1,6 +1,58 @@
+import { readdirSync, readFileSync } from 'node:fs'
+import { basename, join } from 'node:path'
+import { InputError } from '../errors.ts'
+import { explainFileError } from '../formats/file.ts'
 import { resourcesFromVariables } from '../scoring/environment.ts'
-import type { Resources } from '../scoring/resources.ts'
+import { checkPrompts, withoutVersion } from '../scoring/judge/prompts.ts'
+import type { JudgeCache, Resources } from '../scoring/resources.ts'
+import { createFileCache } from './file-cache.ts'
 
+/** Windows tools save text as UTF-16 or with a byte order mark. The fingerprint must not differ. */
+function readPrompt(path: string): string {
+  const bytes = readFileSync(path)
+  const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)] ?? 'utf-8'
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes)
+  } catch {
+    throw new InputError(`${path}: this is not Unicode text. Save it as UTF-8.`)
+  }
+}
+
+function readPrompts(folder: string): Record<string, string> {
+  const prompts: Record<string, string> = {}
+  try {
+    for (const file of readdirSync(folder).filter((name) => /^[^.].*\.md$/.test(name))) {
+      const name = withoutVersion(basename(file, '.md'))
+      if (Object.hasOwn(prompts, name)) {
+        throw new InputError(`${folder}: two files hold the prompt "${name}". Remove one.`)
+      }
+      prompts[name] = readPrompt(join(folder, file))
+    }
+  } catch (error) {
+    throw explainFileError(error, `CLAIMGATE_PROMPTS_DIR (${folder})`)
+  }
+  if (Object.keys(prompts).length === 0) {
+    throw new InputError(`${folder}: no prompts here. Name each file like entailment.md.`)
+  }
+  checkPrompts(prompts, folder)
+  return prompts
+}
+
+/** For traffic. Nothing is cached, so no answer is written to disk. */
 export function resourcesFromEnvironment(environment: NodeJS.ProcessEnv = process.env): Resources {
-  return resourcesFromVariables(environment)
+  const resources = resourcesFromVariables(environment)
+  const folder = environment.CLAIMGATE_PROMPTS_DIR?.trim()
+  if (!folder) return resources
+  return { ...resources, prompts: { ...readPrompts(folder), ...resources.prompts } }
+}
+
+/** For work on examples, which pays for nothing twice. Without `cache`, replies are kept in files. */
+export function offlineResources(
+  cache?: JudgeCache,
+  environment: NodeJS.ProcessEnv = process.env,
+): Resources {
+  const folder =
+    environment.CLAIMGATE_CACHE_DIR?.trim() ||
+    join(environment.CLAIMGATE_DATA_DIR || '.claimgate', 'judge-cache')
+  return { ...resourcesFromEnvironment(environment), cache: cache ?? createFileCache(folder) }
 }

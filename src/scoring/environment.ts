@@ -1,34 +1,32 @@
 import { z } from 'zod'
 import { parseInput } from '../errors.ts'
+import { formatSchema, serviceUrlSchema } from './judge/settings.ts'
 import type { JudgeEndpoint, RemoteService, Resources } from './resources.ts'
 
-const url = z.url({
-  protocol: /^https?$/,
-  error: 'expected a URL such as http://127.0.0.1:11434/v1',
-})
 const whole = z.coerce.number('expected a whole number').int('expected a whole number')
 const count = whole.positive()
 
 const variablesSchema = z
   .object({
-    CLAIMGATE_UPSTREAM_URL: url,
+    CLAIMGATE_UPSTREAM_URL: serviceUrlSchema,
     CLAIMGATE_UPSTREAM_KEY: z.string(),
-    CLAIMGATE_JUDGE_URL: url,
+    CLAIMGATE_JUDGE_URL: serviceUrlSchema,
     CLAIMGATE_JUDGE_KEY: z.string(),
     CLAIMGATE_JUDGE_MODEL: z.string(),
     CLAIMGATE_JUDGE_EMBEDDING_MODEL: z.string(),
+    CLAIMGATE_JUDGE_SAMPLE_MODEL: z.string(),
     CLAIMGATE_JUDGE_TEMPERATURE: z.union(
       [z.literal('none').transform(() => null), z.coerce.number().nonnegative()],
       'expected a number, or "none" to leave it out of requests',
     ),
     CLAIMGATE_JUDGE_MAX_TOKENS: count,
-    CLAIMGATE_JUDGE_FORMAT: z.enum(['json_schema', 'json_object', 'text']),
+    CLAIMGATE_JUDGE_FORMAT: formatSchema,
     CLAIMGATE_JUDGE_TIMEOUT_MS: count,
     CLAIMGATE_JUDGE_RETRIES: whole.nonnegative(),
     CLAIMGATE_JUDGE_CONCURRENCY: count,
     CLAIMGATE_JUDGE_PIECE_SIZE: count,
     CLAIMGATE_JUDGE_SAMPLES: count,
-    CLAIMGATE_REMOTE_URL: url,
+    CLAIMGATE_REMOTE_URL: serviceUrlSchema,
     CLAIMGATE_REMOTE_KEY: z.string(),
     CLAIMGATE_REMOTE_MODEL: z.string(),
     CLAIMGATE_REMOTE_TIMEOUT_MS: count,
@@ -50,6 +48,7 @@ function judgeFrom(variables: Variables): JudgeEndpoint | undefined {
       variables.CLAIMGATE_JUDGE_KEY ?? (isUpstream ? variables.CLAIMGATE_UPSTREAM_KEY : undefined),
     model: variables.CLAIMGATE_JUDGE_MODEL,
     embeddingModel: variables.CLAIMGATE_JUDGE_EMBEDDING_MODEL,
+    sampleModel: variables.CLAIMGATE_JUDGE_SAMPLE_MODEL,
     temperature: variables.CLAIMGATE_JUDGE_TEMPERATURE,
     maxTokens: variables.CLAIMGATE_JUDGE_MAX_TOKENS,
     format: variables.CLAIMGATE_JUDGE_FORMAT,
@@ -71,15 +70,28 @@ function remoteFrom(variables: Variables): RemoteService | undefined {
   }
 }
 
+/** For hosts without files: CLAIMGATE_PROMPT_SELF_EVALUATION holds the prompt `self-evaluation`. */
+function promptsFrom(entries: [string, unknown][]): Record<string, string> {
+  const prompts = entries.flatMap(([variable, text]) => {
+    const name = /^CLAIMGATE_PROMPT_(.+)$/.exec(variable)?.[1]
+    return name ? [[name.toLowerCase().replaceAll('_', '-'), String(text)]] : []
+  })
+  return Object.fromEntries(prompts)
+}
+
 /** Reads `process.env` or a worker's bindings. An empty variable counts as unset. */
 export function resourcesFromVariables(environment: object): Resources {
   const set = Object.entries(environment)
-    .map(([name, value]) => [name, typeof value === 'string' ? value.trim() : value])
+    .map(([name, value]): [string, unknown] => [
+      name,
+      typeof value === 'string' ? value.trim() : value,
+    ])
     .filter(([, value]) => value !== '')
   const variables = parseInput(variablesSchema, Object.fromEntries(set), 'The environment')
   return {
     judge: judgeFrom(variables),
     remote: remoteFrom(variables),
+    prompts: promptsFrom(set),
     limits: {
       answerBytes: variables.CLAIMGATE_MAX_ANSWER_BYTES,
       claims: variables.CLAIMGATE_MAX_CLAIMS,

@@ -1,12 +1,18 @@
 import { FingerprintError, InputError } from '../errors.ts'
 import { createConsistency } from './consistency.ts'
+import { createEntailment } from './entailment.ts'
+import { createFrequency } from './frequency.ts'
 import { createGiven } from './given.ts'
 import { createGrounding } from './grounding.ts'
 import { createPosition } from './position.ts'
+import { createRemote } from './remote.ts'
 import type { Resources } from './resources.ts'
 import type { Scorer, Splitter } from './scorer.ts'
+import { createSelfEvaluation } from './self-evaluation.ts'
+import { createAtomicSplitter } from './splitters/atomic.ts'
 import { createGivenSplitter } from './splitters/given.ts'
 import { createSentenceSplitter } from './splitters/sentences.ts'
+import { createTokenProbability } from './token-probability.ts'
 
 export { type Resources, resourcesOf } from './resources.ts'
 
@@ -19,6 +25,7 @@ type Table<Part> = Record<string, Record<number, Factory<Part>>>
 const SPLITTERS: Table<Splitter> = {
   sentences: { 1: createSentenceSplitter },
   given: { 1: createGivenSplitter },
+  atomic: { 1: createAtomicSplitter },
 }
 
 const SCORERS: Table<Scorer> = {
@@ -26,6 +33,11 @@ const SCORERS: Table<Scorer> = {
   position: { 1: () => createPosition() },
   grounding: { 1: () => createGrounding() },
   consistency: { 1: () => createConsistency() },
+  'self-evaluation': { 1: createSelfEvaluation },
+  'token-probability': { 1: createTokenProbability },
+  frequency: { 1: createFrequency },
+  entailment: { 1: createEntailment },
+  remote: { 1: createRemote },
 }
 
 export const SPLITTER_NAMES = Object.keys(SPLITTERS)

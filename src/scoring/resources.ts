@@ -21,6 +21,8 @@ export interface JudgeEndpoint extends JudgeOptions {
   key?: string
   model?: string
   embeddingModel?: string
+  /** The model that is asked for other answers outside the proxy. Default `model`. */
+  sampleModel?: string
   /** Default 0. Null leaves it out of requests. */
   temperature?: number | null
   /** Left out of requests unless set. */
@@ -34,7 +36,7 @@ export interface JudgeEndpoint extends JudgeOptions {
 export interface ChatModel {
   invoke(
     messages: [role: string, content: string][],
-    options?: { signal?: AbortSignal },
+    options?: { signal?: AbortSignal; callbacks?: never[] },
   ): Promise<{ content: unknown }>
 }
 

@@ -25,6 +25,8 @@ export interface Run {
   usage: JudgeUsage
   /** Gives other answers to the same request, for an answer that has no `samples`. */
   resample?: () => Promise<readonly string[]>
+  /** Make no call, and add an estimate to `usage`. The scores that come back mean nothing. */
+  dry?: boolean
 }
 
 /**

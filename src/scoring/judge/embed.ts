@@ -1,0 +1,50 @@
+import { InputError, ScorerError } from '../../errors.ts'
+import { payOnce } from '../cache.ts'
+import type { Resources } from '../resources.ts'
+import type { Fingerprint, Run } from '../scorer.ts'
+import { openJudge } from './client.ts'
+import { inPieces } from './pieces.ts'
+
+export interface Embedder {
+  fingerprint: Fingerprint
+  /** One vector for each text, all of one length. */
+  embed(texts: readonly string[], run: Run): Promise<number[][]>
+}
+
+const NO_SOURCE = { prompt: '', context: '' }
+
+function checkVectors(vectors: number[][], count: number): number[][] {
+  const isSound = (vector: number[]): boolean =>
+    vector.length > 0 && vector.length === vectors[0].length && vector.every(Number.isFinite)
+  if (vectors.length === count && vectors.every(isSound)) return vectors
+  throw new ScorerError(
+    'The judge did not give one embedding of one length for each text. ' +
+      'Check CLAIMGATE_JUDGE_EMBEDDING_MODEL.',
+  )
+}
+
+export function createEmbedder(resources: Resources): Embedder {
+  const judge = openJudge(resources, 'Embedding')
+  const { embeddingModel, pieceSize } = judge.settings
+  if (embeddingModel === undefined) {
+    throw new InputError(
+      'Embedding needs the name of a model. Set CLAIMGATE_JUDGE_EMBEDDING_MODEL (embeddingModel).',
+    )
+  }
+  const fingerprint = { name: 'embeddings', version: 1, embeddingModel }
+  return {
+    fingerprint,
+    async embed(texts: readonly string[], whole: Run): Promise<number[][]> {
+      // OpenAI refuses an empty string.
+      const inputs = texts.map((text) => text || ' ')
+      const vectors = await inPieces(inputs, pieceSize, whole, (piece, _start, run) =>
+        payOnce(resources.cache, {
+          source: NO_SOURCE,
+          identity: [fingerprint, piece],
+          buy: async () => checkVectors(await judge.embed(piece, run), piece.length),
+        }),
+      )
+      return checkVectors(vectors, texts.length)
+    },
+  }
+}

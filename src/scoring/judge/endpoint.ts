@@ -1,0 +1,122 @@
+import type { OpenAI } from 'openai'
+import { z } from 'zod'
+import {
+  type Backend,
+  type Embeddings,
+  isCutOff,
+  logprobsSchema,
+  type Question,
+  type Reply,
+  toCallError,
+} from './backend.ts'
+import { CallError } from './calls.ts'
+import type { EndpointSettings } from './settings.ts'
+
+const ALTERNATIVES_PER_TOKEN = 5
+
+const tokenCount = z.number().catch(0)
+const usageSchema = z
+  .object({ prompt_tokens: tokenCount, completion_tokens: tokenCount })
+  .catch({ prompt_tokens: 0, completion_tokens: 0 })
+
+const completionSchema = z.object({
+  choices: z
+    .array(
+      z.object({
+        message: z.object({ content: z.string().nullish() }),
+        finish_reason: z.string().nullish(),
+        logprobs: logprobsSchema.catch(undefined),
+      }),
+    )
+    .nonempty(),
+  usage: usageSchema,
+})
+
+const embeddingsSchema = z.object({
+  data: z.array(z.object({ index: z.int(), embedding: z.array(z.number()) })),
+  usage: usageSchema,
+})
+
+export function jsonHeaders(key: string | undefined): Record<string, string> {
+  return {
+    accept: 'application/json',
+    'content-type': 'application/json',
+    ...(key && { authorization: `Bearer ${key}` }),
+  }
+}
+
+async function connect({ url, key, fetch: send, timeoutMs }: EndpointSettings): Promise<OpenAI> {
+  const { OpenAI } = await import('openai')
+  const { origin, pathname, searchParams } = new URL(url)
+  return new OpenAI({
+    baseURL: origin + pathname,
+    defaultQuery: Object.fromEntries(searchParams),
+    // The client fills its headers from OPENAI_* variables, which are meant for another service.
+    // So all of them are replaced, and this key is never sent.
+    apiKey: 'unused',
+    fetch: (input, init) =>
+      (send ?? fetch)(input, { ...init, headers: jsonHeaders(key), redirect: 'manual' }),
+    logLevel: 'off',
+    // Its own retries cannot be aborted while they wait, and its timeout ends at the headers.
+    maxRetries: 0,
+    timeout: timeoutMs * 2,
+  })
+}
+
+function responseFormat(
+  format: EndpointSettings['format'],
+  schema: Question['schema'],
+): OpenAI.ChatCompletionCreateParams['response_format'] {
+  if (schema === undefined || format === 'text') return undefined
+  if (format === 'json_object') return { type: format }
+  return { type: format, json_schema: { name: 'results', strict: true, schema } }
+}
+
+async function read<Body>(request: Promise<unknown>, schema: z.ZodType<Body>): Promise<Body> {
+  const body = await request.catch((error: unknown) => {
+    throw toCallError(error)
+  })
+  const parsed = schema.safeParse(body)
+  if (parsed.success) return parsed.data
+  throw new CallError(
+    "The judge's reply is not in OpenAI's format. Check CLAIMGATE_JUDGE_URL, which usually ends in /v1.",
+    { status: 200 },
+  )
+}
+
+/** The `openai` package is loaded on the first call, so that starting stays quick. */
+export function createEndpoint(settings: EndpointSettings): Backend {
+  let client: OpenAI | undefined
+
+  async function complete(question: Question, signal: AbortSignal): Promise<Reply> {
+    client ??= await connect(settings)
+    const body: OpenAI.ChatCompletionCreateParamsNonStreaming = {
+      model: question.model ?? settings.model ?? '',
+      messages: question.messages,
+      temperature: question.temperature,
+      max_tokens: question.maxTokens,
+      response_format: responseFormat(settings.format, question.schema),
+      ...(question.logprobs && { logprobs: true, top_logprobs: ALTERNATIVES_PER_TOKEN }),
+    }
+    const request = client.chat.completions.create(body, { signal })
+    const { choices, usage } = await read(request, completionSchema)
+    return {
+      text: choices[0].message.content ?? '',
+      cutOff: isCutOff(choices[0].finish_reason),
+      tokens: choices[0].logprobs?.content ?? undefined,
+      promptTokens: usage.prompt_tokens,
+      completionTokens: usage.completion_tokens,
+    }
+  }
+
+  async function embed(input: string[], signal: AbortSignal): Promise<Embeddings> {
+    client ??= await connect(settings)
+    // The client's default, base64, is not spoken by every compatible server.
+    const body = { model: settings.embeddingModel ?? '', input, encoding_format: 'float' } as const
+    const { data, usage } = await read(client.embeddings.create(body, { signal }), embeddingsSchema)
+    const inOrder = data.toSorted((first, second) => first.index - second.index)
+    return { vectors: inOrder.map((item) => item.embedding), promptTokens: usage.prompt_tokens }
+  }
+
+  return { complete, embed }
+}
