@@ -1,3 +1,7 @@
 import type { Command } from 'commander'
+import { defineServe } from '../serve.ts'
 
-export function defineOperating(_program: Command): void {}
+export function defineOperating(program: Command): void {
+  program.commandsGroup('Operate:')
+  defineServe(program)
+}

@@ -1,0 +1,127 @@
+import { asc, eq, gt, type SQL, sql } from 'drizzle-orm'
+import { z } from 'zod'
+import { parseCalibration } from '../calibration/calibration.ts'
+import { NotFoundError, parseInput } from '../errors.ts'
+import { type Policy, policySettingsSchema } from '../gate/policy.ts'
+import { nameSchema } from './names.ts'
+import { type Page, type PageQuery, paginate } from './page.ts'
+import { NOW } from './schema/columns.ts'
+import { calibrations, history, policies } from './schema/policies.ts'
+import type { Database, Store } from './store.ts'
+
+export const policySummarySchema = z.object({
+  name: z.string(),
+  settings: policySettingsSchema,
+  active: z.string().nullable().describe('The id of the active calibration.'),
+  revision: z.int(),
+  updatedAt: z.string(),
+})
+
+export type PolicySummary = z.output<typeof policySummarySchema>
+
+type PolicyRow = typeof policies.$inferSelect
+
+function noSuchPolicy(name: string): NotFoundError {
+  return new NotFoundError(
+    `There is no policy named ${JSON.stringify(name)}. Make one with \`claimgate fit --set SET --activate POLICY\`.`,
+  )
+}
+
+/** Only what was set is stored, so a setting that is added later has its default. */
+function summarise(row: PolicyRow): PolicySummary {
+  return { ...row, settings: parseInput(policySettingsSchema, row.settings, `Policy ${row.name}`) }
+}
+
+export async function findPolicy(store: Store, name: string): Promise<Policy | undefined> {
+  const [found] = await store.run((db) =>
+    db
+      .select({ row: policies, body: calibrations.body })
+      .from(policies)
+      .leftJoin(calibrations, eq(calibrations.id, policies.active))
+      .where(eq(policies.name, name)),
+  )
+  if (!found) return undefined
+  const { settings } = summarise(found.row)
+  if (!found.body) return { name, settings }
+  return { name, settings, calibration: parseCalibration(found.body, `Policy ${name}`) }
+}
+
+export async function getPolicy(store: Store, name: string): Promise<Policy> {
+  const policy = await findPolicy(store, name)
+  if (!policy) throw noSuchPolicy(name)
+  return policy
+}
+
+export async function getPolicySummary(store: Store, name: string): Promise<PolicySummary> {
+  const [row] = await store.run((db) => db.select().from(policies).where(eq(policies.name, name)))
+  if (!row) throw noSuchPolicy(name)
+  return summarise(row)
+}
+
+/** A policy's revision changes whenever its settings or its active calibration do. */
+export async function policyRevisions(store: Store): Promise<Map<string, number>> {
+  const { name, revision } = policies
+  const rows = await store.run((db) => db.select({ name, revision }).from(policies))
+  return new Map(rows.map((row) => [row.name, row.revision]))
+}
+
+export function listPolicies(store: Store, query: PageQuery = {}): Promise<Page<PolicySummary>> {
+  const after = gt(policies.name, query.cursor ?? '')
+  const fetch = async (count: number): Promise<PolicySummary[]> => {
+    const rows = await store.run((db) =>
+      db.select().from(policies).where(after).orderBy(asc(policies.name)).limit(count),
+    )
+    return rows.map(summarise)
+  }
+  return paginate(query, fetch, ({ name }) => name)
+}
+
+/** Every writer of a policy takes this lock, and holds it until it commits. */
+export async function lockPolicy(tx: Database, name: string): Promise<PolicyRow> {
+  const [row] = await tx.select().from(policies).where(eq(policies.name, name)).for('no key update')
+  if (!row) throw noSuchPolicy(name)
+  return row
+}
+
+export async function lockOrCreatePolicy(tx: Database, name: string): Promise<PolicyRow> {
+  parseInput(nameSchema, name, "The policy's name")
+  await tx.insert(policies).values({ name, settings: {} }).onConflictDoNothing()
+  return lockPolicy(tx, name)
+}
+
+export async function updatePolicy(
+  tx: Database,
+  name: string,
+  change: Partial<Pick<PolicyRow, 'settings' | 'active'>>,
+): Promise<PolicySummary> {
+  const revision: SQL = sql`${policies.revision} + 1`
+  const [row] = await tx
+    .update(policies)
+    .set({ ...change, revision, updatedAt: NOW })
+    .where(eq(policies.name, name))
+    .returning()
+  return summarise(row)
+}
+
+/** Settings that `patch` leaves out stay as they are. The caller's transaction takes the lock. */
+export async function configure(
+  tx: Database,
+  name: string,
+  patch: object,
+  by?: string,
+): Promise<PolicySummary> {
+  const settings = { ...(await lockOrCreatePolicy(tx, name)).settings, ...patch }
+  parseInput(policySettingsSchema, settings, "The policy's settings")
+  await tx.insert(history).values({ policy: name, action: 'configure', settings: patch, by })
+  return updatePolicy(tx, name, { settings })
+}
+
+/** Changes a policy's settings, and creates it if need be. */
+export function savePolicy(
+  store: Store,
+  name: string,
+  patch: object,
+  by?: string,
+): Promise<PolicySummary> {
+  return store.transaction((tx) => configure(tx, name, patch, by))
+}

@@ -1,0 +1,18 @@
+import { integer, serial, text } from 'drizzle-orm/pg-core'
+import { ROLES } from '../tokens.ts'
+import { claimgate, exactText, moment, NOW } from './columns.ts'
+
+export const keys = claimgate.table('keys', {
+  position: serial('position').notNull(),
+  /** The start of the token. It is no secret. */
+  id: exactText('id').primaryKey(),
+  /** SHA-256 of the whole token, which is random and so needs no slow hash. */
+  hash: text('hash').notNull(),
+  name: exactText('name').notNull(),
+  role: text('role', { enum: ROLES }).notNull(),
+  /** Requests a minute at each gateway. Null for no limit. */
+  rateLimit: integer('rate_limit'),
+  createdBy: exactText('created_by'),
+  createdAt: moment('created_at').notNull().default(NOW),
+  revokedAt: moment('revoked_at'),
+})

@@ -1,0 +1,114 @@
+import { sql } from 'drizzle-orm'
+import type { Example, ExampleClaim } from '../calibration/example.ts'
+import { insertMany, isAmong } from './bulk.ts'
+import { canonicalJson } from './digest.ts'
+import { NOW } from './schema/columns.ts'
+import { claims, examples, labels, scores } from './schema/examples.ts'
+import { type Database, rowsOf } from './store.ts'
+
+export type Label = Omit<typeof labels.$inferSelect, 'version'>
+
+export interface Draft {
+  key: string
+  position: number
+  digest: string
+  example: Example
+  labels: Label[]
+  /** The version that it takes the place of. */
+  replaces?: number
+}
+
+interface Version extends Draft {
+  version: number
+}
+
+/** What two examples share when they are the same. The id is no part of it. */
+export function contentOf({ id: _id, ...content }: Example): string {
+  return canonicalJson(content)
+}
+
+/** The labels in an example, credited as the example itself credits them. */
+export function labelsOf({ claims = [], labelledBy }: Example): Label[] {
+  return claims.flatMap(({ label, judge }, claim) => {
+    const found: Label[] = []
+    if (label !== undefined) {
+      found.push({ claim, kind: 'reference', value: label, givenBy: labelledBy ?? null })
+    }
+    if (judge !== undefined) found.push({ claim, kind: 'judge', value: judge, givenBy: null })
+    return found
+  })
+}
+
+function exampleRow(draft: Version, set: number, by?: string): typeof examples.$inferInsert {
+  const { version, key, position, digest } = draft
+  const { prompt, response, context, claims, ...details } = draft.example
+  const labelled =
+    details.errors !== undefined || (claims?.every(({ label }) => label !== undefined) ?? false)
+  return {
+    ...{ version, set, key, position, digest, prompt, response, context, details, labelled },
+    claimCount: claims?.length,
+    createdBy: by,
+  }
+}
+
+function forEachClaim<Row>(
+  versions: Version[],
+  rowsFor: (claim: ExampleClaim, place: { version: number; claim: number }) => Row | Row[],
+): Row[] {
+  return versions.flatMap(({ version, example }) =>
+    (example.claims ?? []).flatMap((each, claim) => rowsFor(each, { version, claim })),
+  )
+}
+
+async function insertClaims(tx: Database, versions: Version[]): Promise<void> {
+  const claimRows = forEachClaim(versions, ({ text, span, errorTypes }, place) => ({
+    ...place,
+    text,
+    start: span?.[0],
+    end: span?.[1],
+    errorTypes,
+  }))
+  const scoreRows = forEachClaim(versions, (claim, place) =>
+    Object.entries(claim.scores ?? {}).map(([name, value], position) => ({
+      ...place,
+      position,
+      name,
+      value,
+    })),
+  )
+  const labelRows = versions.flatMap(({ version, labels }) =>
+    labels.map((label) => ({ version, ...label })),
+  )
+  await insertMany(tx, claims, claimRows)
+  await insertMany(tx, labels, labelRows)
+  await insertMany(tx, scores, scoreRows)
+}
+
+/** Stores each draft as its example's current version. The caller holds the set's lock. */
+export async function writeVersions(
+  tx: Database,
+  set: number,
+  drafts: Draft[],
+  by?: string,
+): Promise<void> {
+  if (drafts.length === 0) return
+  const replaced = drafts.flatMap(({ replaces }) => replaces ?? [])
+  if (replaced.length > 0) {
+    await tx.update(examples).set({ replacedAt: NOW }).where(isAmong(examples.version, replaced))
+  }
+  const numbers = await rowsOf<{ next: string | number }>(
+    tx,
+    sql`select nextval('claimgate.examples_version_seq') as next
+        from generate_series(1, ${drafts.length}::int)`,
+  )
+  const versions = drafts.map((draft, index) => ({
+    ...draft,
+    version: Number(numbers[index].next),
+  }))
+  await insertMany(
+    tx,
+    examples,
+    versions.map((version) => exampleRow(version, set, by)),
+  )
+  await insertClaims(tx, versions)
+}
