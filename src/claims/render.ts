@@ -1,5 +1,6 @@
 import type { Claim, Rendering, Span } from './claim.ts'
 import { findCuts, type PlacedClaim } from './cuts.ts'
+import { joinClaims } from './join.ts'
 import { LOOSE_LIMITS } from './limits.ts'
 import { Scanner } from './scan/scanner.ts'
 import { spanOf } from './sentences.ts'
@@ -12,8 +13,7 @@ function isPlaced(claim: Claim, text: string): claim is PlacedClaim {
 }
 
 function joinKept(text: string, claims: readonly Claim[], kept: readonly boolean[]): Rendering {
-  const texts = claims.filter((_, index) => kept[index]).map((claim) => claim.text.trim())
-  const joined = texts.filter((each) => each !== '').join(' ')
+  const joined = joinClaims(claims.filter((_, index) => kept[index]).map((claim) => claim.text))
   const edits = joined === text ? [] : [{ span: [0, text.length] satisfies Span, text: joined }]
   return { text: joined, edits, orphans: [] }
 }
@@ -23,9 +23,9 @@ function cutOut(text: string, claims: readonly PlacedClaim[], kept: readonly boo
   const scanner = new Scanner(LOOSE_LIMITS)
   const writer = new Writer()
   const cutFor = (span: Span): Cut => {
-    const indexes = standIns.get(span[0]) ?? []
+    const texts = standIns.get(span[0])?.map((index) => claims[index].text)
     standIns.delete(span[0])
-    return { span, text: indexes.map((index) => claims[index].text).join(' ') }
+    return { span, text: texts ? joinClaims(texts, text.slice(...span)) : '' }
   }
   const standing = new Set([...standIns.values()].flat())
   for (const piece of scanner.read(text, true)) {

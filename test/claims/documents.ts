@@ -23,6 +23,7 @@ const TOKENS = [
     '<sup>1</sup>',
   ],
   ...['.', '. ', '. ', '! ', '?', ':', ',', '...', '。', '।', '؟', '」', '»', '😀', '𝐀', '𝐚', '7'],
+  ...['<br>', '</p>', '„', '“', '‘', '1、', '．', ' p.m. ', ' of', '[!TIP]', '२', 'है'],
   ...['Word', 'Word. ', 'The', 'word', 'a', 'Dr', 'U.S', '漢字', 'ภาษาไทย'.repeat(6)],
 ]
 
@@ -38,6 +39,7 @@ const sentence = fc.constantFrom(
   'A @ is here.',
   'Is @ so?',
   'See [the @. Link](http://a.b/c).',
+  'See [a [b] @. Link](http://a.b/c_(d) "T. T").',
   'Run `@. X` now.[1]',
   '**Bold @. Still @.**',
   '*Soft @. And @. Last @.*',

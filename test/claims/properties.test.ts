@@ -38,7 +38,9 @@ describe('for any text', { timeout: FUZZ_TIMEOUT }, () => {
       }
       const spans = [...claims, ...unchecked].map(({ span }) => span ?? [0, 0])
       const rest = text.split('').filter((_, at) => !spans.some(([a, b]) => a <= at && at < b))
-      expect(rest.join('').replace(/\[x\]|\[\^a\]:|<div>|```text/g, '')).not.toMatch(/\p{L}/u)
+      expect(rest.join('').replace(/\[x\]|\[\^a\]:|<div>|<br>|<\/p>|```text/g, '')).not.toMatch(
+        /\p{L}/u,
+      )
       expect(uncovered(text, claims).filter(({ kind }) => kind !== 'code')).toEqual([])
     })
     fc.assert(property, fuzz(500))

@@ -1,5 +1,6 @@
 import { LOOK_BEHIND, stopEndsSentence } from './abbreviations.ts'
 import { matchAt, matchesAt, type Source } from './piece.ts'
+import { pastUnbroken } from './unbroken.ts'
 
 export interface Boundary {
   end: number
@@ -11,44 +12,14 @@ type Step = Boundary | number | undefined
 
 /** Stops that have no other use, and so need no space after them. */
 const SURE_STOPS = '。！？｡।॥؟۔։።፧။។།'
-const STOPS = `.!?…${SURE_STOPS}`
+const STOPS = `.!?…．${SURE_STOPS}`
 const CANDIDATE = new RegExp(`[${STOPS}\\r\\n\`[$\\\\<]|[\\u0e01-\\u0edf] `, 'g')
-
-/** Code, links, tags and mathematics, which are never split. Each search is bounded. */
-const UNBROKEN = new RegExp(
-  [
-    /``(?:[^`\r\n]|`(?!`)){1,300}``|`[^`\r\n]{1,300}`/,
-    /\[[^[\]\r\n]{0,300}\](?:\([^[)\r\n]{0,500}\))?/,
-    /<\/?[a-zA-Z][^<>\r\n]{0,300}>/,
-    /\$\$(?:[^$`~\n]|\n(?![ \t\r]*\n)){1,1000}\$\$/,
-    /\$[^\s\d$][^$\r\n]{0,200}\$(?!\d)/,
-    /\\\[(?:[^\\`~\n]|\\[^[\]\n]|\n(?![ \t\r]*\n)){1,1000}\\\]/,
-    /\\\((?:[^\\\r\n]|\\[^()\r\n]){1,300}\\\)/,
-  ]
-    .map((pattern) => pattern.source)
-    .join('|'),
-  'y',
-)
-/** The beginnings of the same, where the text so far ends inside one. */
-const UNBROKEN_SO_FAR = new RegExp(
-  `(?:${[
-    /``(?:[^`\r\n]|`(?!`)){0,301}`?|`[^`\r\n]{0,300}/,
-    /\[[^[\]\r\n]{0,300}(?:\](?:\([^[)\r\n]{0,500})?)?/,
-    /<\/?(?:[a-zA-Z][^<>\r\n]{0,300})?/,
-    /\$\$(?:[^$`~\n]|\n(?![ \t\r]*\n)){0,1000}\$?/,
-    /\$(?:[^\s\d$][^$\r\n]{0,200}\$?)?/,
-    /\\\[(?:[^\\`~\n]|\\[^[\]\n]|\n(?![ \t\r]*\n)){0,1000}\\?/,
-    /\\(?:\((?:[^\\\r\n]|\\[^()\r\n]){0,300}\\?)?/,
-  ]
-    .map((pattern) => pattern.source)
-    .join('|')})$`,
-  'y',
-)
 
 /** What still belongs to a sentence after its stop: closing marks, citations and emoji. */
 const TRAILER = new RegExp(
   [
     `[${STOPS}”’»)）」』]|["'*_~]{1,3}(?![\\p{Lu}\\p{Ll}\\d"'*_~])|[¹²³⁰⁴-⁹]| »`,
+    '(?<![。！？])[“‘«](?![\\p{L}\\d])',
     /<\/[a-z]{1,10}>|<sup>[^<\r\n]{1,20}<\/sup>|<br ?\/?>/.source,
     / ?\[(?:\^[\w-]{1,20}|[a-zA-Z ]{0,12}\d[\d,– -]{0,20})\](?:\([^[()\s]{0,300}\))?/.source,
     / ?【[^【】\r\n]{1,40}】| \([a-zA-Z][a-zA-Z:, ]{0,20}\d[\w,&– -]{0,20}\)/.source,
@@ -59,13 +30,16 @@ const TRAILER = new RegExp(
 const TRAILER_SO_FAR =
   /[^\S\r\n]*(?:\[[^\]\r\n]{0,40}|\([^)\r\n]{0,300}|<[^\r\n]{0,32}|【[^】\r\n]{0,40}|[-`~]{1,2})?$/y
 const SPACE = /[^\S\r\n]*/y
-const WORD = /[\p{L}\d]{0,16}/uy
+const WORD = /[\p{L}\p{M}\d]{0,16}/uy
 const LOWER_CASE = /(?![\u10d0-\u10ff])\p{Ll}(?!\p{Lu})/uy
 const UNSPACED_SCRIPT = /[\u3040-\u30ff\u4e00-\u9fff]/y
 /** No sentence opens with these, and some would turn into markup at the start of a line. */
 const CONTINUATION = /[,;:=+)}/|#>.、，]|--|```|~~~/y
 const WRAPPED_LINE = /(?:\r\n?|\n)[ \t]*\p{Ll}(?![.)])/uy
-const WRAPPED_SO_FAR = /(?:\r\n?|\n)[ \t]*\p{Ll}?$/uy
+const WRAPPED_NAME = /(?:\r\n?|\n)[ \t]*\p{Lu}(?![.)])/uy
+const WRAPPED_SO_FAR = /(?:\r\n?|\n)[ \t]*\p{L}?$/uy
+const AFTER_LINKING_WORD = /(?<= (?:the|an?|of|in|on|at|to|by|for|from|with|and|or|is|was))/y
+const AFTER_LINE_TAG = /(?<=<br ?\/?>|<\/(?:p|li|div)>)/y
 const UNFINISHED = /[\p{L}\d,]/u
 const THAI_OR_LAO = /[\u0e01-\u0e44\u0e81-\u0ec4]/y
 /** Thai and Lao part both clauses and sentences with a space, so short runs stay together. */
@@ -80,18 +54,17 @@ function atLineBreak({ text, complete }: Source, start: number, at: number): Ste
   if (UNFINISHED.test(text[at - 1])) {
     if (!complete && matchesAt(WRAPPED_SO_FAR, text, at)) return undefined
     if (matchesAt(WRAPPED_LINE, text, at)) return WRAPPED_LINE.lastIndex
+    const breaksBeforeName =
+      matchesAt(WRAPPED_NAME, text, at) && matchesAt(AFTER_LINKING_WORD, text, at)
+    if (breaksBeforeName) return WRAPPED_NAME.lastIndex
   }
   return endOfLine(text, start, at)
-}
-
-function pastUnbroken({ text, complete }: Source, at: number): Step {
-  if (!complete && matchesAt(UNBROKEN_SO_FAR, text, at)) return undefined
-  return matchesAt(UNBROKEN, text, at) ? UNBROKEN.lastIndex : at + 1
 }
 
 function endsSentence(text: string, start: number, at: number, end: number, next: number): boolean {
   if (matchesAt(CONTINUATION, text, next)) return false
   if (SURE_STOPS.includes(text[at])) return next > end || !'」』'.includes(text[end - 1])
+  if (text[end - 1] === '>' && matchesAt(AFTER_LINE_TAG, text, end)) return true
   if (next === end) return text[at] !== '.' && matchesAt(UNSPACED_SCRIPT, text, next)
   const isLoneStop = text[at] === '.' && text[at + 1] !== '.'
   // Lower case opens a sentence only for a writer who opened this one with it.

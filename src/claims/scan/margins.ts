@@ -12,7 +12,8 @@ export interface Margins {
 const TAB_STOP = 4
 const QUOTE = / {0,3}> ?/y
 // Three digits at most, so that a year which ends a sentence is checked as prose.
-const ITEM = /[ \t]*(?:[-*+•]|\d{1,3}[.)])(?:[ \t]{1,4}(?=\S)|[ \t](?=[ \t]+\S))/y
+const ITEM =
+  /[ \t]*(?:(?:[-*+•]|\d{1,3}[.)])(?:[ \t]{1,4}(?=\S)|[ \t](?=[ \t]+\S))|\d{1,3}[、．] ?(?=[^\s\d]))/y
 const INDENT = /[ \t]*/y
 export const RULE = /[ \t]*([-*_])(?:[ \t]*\1){2,200}[ \t]*(?![^\r\n])/y
 

@@ -7,10 +7,12 @@ interface Mark {
 }
 
 const TOKEN =
-  /\\.|`[^`]{1,300}`|\*{1,3}|_{1,3}|~~|[`"“”«»「」『』()（）[\]]|<\/?(?:[abipsu]|em|strong|span|mark|del|su[bp]|li|[uo]l|div|h[1-6]|t[rdh]|table|summary|blockquote)(?: [^<>]{0,300})?>/g
-const [OPENERS, CLOSERS] = ['“«「『(（[', '”»」』)）]']
-const SYMMETRIC = /^(?:[*_~]+|["`])$/
+  /\\.|`[^`]{1,300}`|\*{1,3}|_{1,3}|~~|(?<![\p{L}\d])['‘](?=\p{Lu})|(?<=[.!?])['’]|[`"„“”«»「」『』()（）[\]]|<\/?(?:[abipsu]|em|strong|span|mark|del|su[bp]|li|[uo]l|div|h[1-6]|t[rdh]|table|summary|blockquote)(?: [^<>]{0,300})?>/gu
+const [OPENERS, CLOSERS] = ['„“‘«「『(（[', '“”’»」』)）]']
+const SYMMETRIC = /^(?:[*_~]+|["'`])$/
 const WORD_CHARACTER = /[\p{L}\p{N}]/u
+/** A star before one of these is a wildcard or a footnote sign, as in `*.ts`. */
+const WILDCARD_FOLLOWERS = '.,;:/)'
 const MOST_OPEN = 16
 
 function isSpace(character: string | undefined): boolean {
@@ -22,6 +24,7 @@ function markOpenedBy(token: string, before = ' ', after = ' '): Omit<Mark, 'wri
   const tag = token[0] === '<' ? /^<(\w+)/.exec(token)?.[1] : undefined
   if (tag) return { opener: `<${tag}>`, closer: `</${tag}>` }
   if (isSpace(after) && token !== '«') return undefined
+  if (token[0] === '*' && WILDCARD_FOLLOWERS.includes(after)) return undefined
   if (OPENERS.includes(token)) return { opener: token, closer: CLOSERS[OPENERS.indexOf(token)] }
   const insideWord = WORD_CHARACTER.test(before) && (token !== '**' || before < '\u0e00')
   return SYMMETRIC.test(token) && !insideWord ? { opener: token, closer: token } : undefined

@@ -1,54 +1,6 @@
 import type { Piece } from '../scan/piece.ts'
 import type { Entry } from './parts.ts'
-
-/** A heading, lead-in, header row or opening fence under which nothing is kept so far. */
-interface Scope {
-  entry: Entry
-  /** Whether anything under it was removed. One that stood over nothing from the start stays. */
-  lost: boolean
-  /** The first piece under it. */
-  first?: Piece
-}
-
-const ENDS_IN_COLON = /[:：][*_]*$/
-const ALL_BOLD = /^\*\*[^*]*[^*.!?。]\*\*$/
-
-function isLeadIn({ kind, endsLine, startsLine, text }: Piece): boolean {
-  if (kind !== 'text' || !endsLine) return false
-  return ENDS_IN_COLON.test(text.slice(-4)) || (startsLine && ALL_BOLD.test(text))
-}
-
-function opensScope(piece: Piece): boolean {
-  const { kind } = piece
-  return kind === 'heading' || kind === 'header' || kind === 'fence' || isLeadIn(piece)
-}
-
-/** Models often leave the bullets under a numbered item unindented. */
-function mayFollow(leadIn: Piece, { line }: Piece): boolean {
-  const depth = leadIn.line.containers.length - 1
-  if (depth < 0) return true
-  const [own, other] = [leadIn.line.containers[depth], line.containers[depth]]
-  return own === other || (own.kind === 'number' && other?.kind === 'bullet')
-}
-
-/** A lead-in stands over the one list, quote, table, paragraph or run of sections after it. */
-function continuesFrom(first: Piece, piece: Piece): boolean {
-  if (first.kind === 'heading') return piece.kind !== 'heading' || piece.level >= first.level
-  const { containers, inherited, block } = first.line
-  if (inherited < containers.length) {
-    const others = piece.line.containers
-    const sharesParent = others[inherited - 1] === containers[inherited - 1]
-    return sharesParent && others[inherited]?.kind === containers[inherited].kind
-  }
-  return isLeadIn(piece) ? isLeadIn(first) : piece.line.block === block
-}
-
-function standsOver({ entry, first }: Scope, piece: Piece): boolean {
-  const own = entry.piece
-  if (own.kind === 'heading') return piece.kind !== 'heading' || piece.level > own.level
-  if (own.kind !== 'text') return piece.line.block === own.line.block
-  return first ? continuesFrom(first, piece) : mayFollow(own, piece)
-}
+import { opensScope, type Scope, standsOver } from './scopes.ts'
 
 /** Hides what would be left over nothing. It passes entries on in order, once they are settled. */
 export class Outline {

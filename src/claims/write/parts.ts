@@ -1,5 +1,6 @@
 import type { Span } from '../claim.ts'
 import type { Piece } from '../scan/piece.ts'
+import { widenerFor } from './widen.ts'
 
 /** Text to take out, and what to write in its place: the kept atomic claims, or nothing. */
 export interface Cut {
@@ -87,10 +88,17 @@ export function keepWhole(piece: Piece): Entry {
 /** Applies cuts that overlap the piece, in order and disjoint. */
 export function carve(piece: Piece, cuts: readonly Cut[]): Entry {
   const carver = new Carver(piece)
+  const { length } = piece.text
+  let widen: ((cut: Span) => Span) | undefined
   for (const { span, text } of cuts) {
-    carver.keepUntil(Math.max(0, span[0] - piece.start))
-    carver.removeUntil(span[1] - piece.start, text)
+    let cut: Span = [Math.max(0, span[0] - piece.start), span[1] - piece.start]
+    if (cut[0] > 0 || cut[1] < length) {
+      widen ??= widenerFor(piece.text)
+      cut = widen(cut)
+    }
+    carver.keepUntil(cut[0])
+    carver.removeUntil(cut[1], text)
   }
-  carver.keepUntil(piece.text.length)
+  carver.keepUntil(length)
   return { piece, parts: carver.parts, shown: carver.hasWords, isCut: true }
 }
