@@ -84,6 +84,15 @@ function requireWorkingScorers(observations: readonly Observation[], names: stri
   }
 }
 
+/** The scorers that must work in the first round. Given scores and samples may start later. */
+function dueAtOnce(examples: readonly Example[], { scorers }: Observer): string[] {
+  const hasSamples = examples.some(({ samples }) => samples?.length)
+  return scorers
+    .filter(({ samples }) => !(samples && hasSamples))
+    .map(({ fingerprint }) => fingerprint.name)
+    .filter((name) => !name.startsWith('given:'))
+}
+
 async function observeAll(
   examples: readonly Example[],
   observer: Observer,
@@ -97,13 +106,7 @@ async function observeAll(
     const round = examples.slice(start, start + ROUND)
     const tasks = round.map((example) => limit(observeExample, example, observer, request))
     observations.push(...(await Promise.all(tasks).finally(() => limit.clearQueue())))
-    if (start === 0) {
-      // Given scores may be missing from the first examples, and cost nothing to look for.
-      requireWorkingScorers(
-        observations,
-        names.filter((name) => !name.startsWith('given:')),
-      )
-    }
+    if (start === 0) requireWorkingScorers(observations, dueAtOnce(examples, observer))
     request.onProgress?.({ stage: 'Scoring', done: observations.length, total: examples.length })
   }
   requireWorkingScorers(observations, names)

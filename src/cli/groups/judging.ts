@@ -1,3 +1,9 @@
 import type { Command } from 'commander'
+import { defineLabel } from '../label.ts'
+import { defineScore } from '../score.ts'
 
-export function defineJudging(_program: Command): void {}
+export function defineJudging(program: Command): void {
+  program.commandsGroup('Use a judge model:')
+  defineScore(program)
+  defineLabel(program)
+}
