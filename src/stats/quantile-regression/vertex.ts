@@ -1,0 +1,170 @@
+import { InputError } from '../../errors.ts'
+import { drawFrom } from '../random.ts'
+import { type Program, valueAt } from './program.ts'
+import { project, projectAll, type Span, spanOf } from './span.ts'
+import { addRow, dot, identity, largestSize, rowOf } from './vectors.ts'
+
+/** Ties would stall the pivots, so they steer by scores moved this much, relative to their size. */
+const DITHER = 1e-13
+/** A relative residual under this is a tie, whose sign is only rounding. */
+const TIE = 1e-11
+/** A suggested row joins the basis if it is at least this independent of those already in. */
+const INDEPENDENT = 1e-10
+
+export const ABOVE = 1
+export const BELOW = -1
+export const BASIC = 0
+
+/** A program on orthogonal axes, in typed arrays. */
+export interface Rows {
+  count: number
+  rank: number
+  coordinates: Float64Array
+  scores: Float64Array
+  lower: Float64Array
+  upper: Float64Array
+  rhs: Float64Array
+}
+
+/** A plane through `rank` rows, and where every other row lies. */
+export interface Vertex {
+  basis: Int32Array
+  /** The basis' inverse. Its row j tilts the plane up by one at basis[j], and holds the rest. */
+  edges: Float64Array
+  residuals: Float64Array
+  /** η is at its upper bound for a row ABOVE the plane, and at its lower for one BELOW. */
+  sides: Int8Array
+  /** The right-hand side, less Σ η_i·φ_i outside the basis. The basis' own η must make it up. */
+  imbalance: Float64Array
+}
+
+export function arrange(program: Program): { span: Span; rows: Rows } {
+  const span = spanOf(program.features)
+  const rhs = new Float64Array(span.rank)
+  if (program.rhs && !project(span, program.rhs, rhs)) {
+    throw new InputError('rhs is no combination of the rows of features, so nothing can meet it.')
+  }
+  const scores = new Float64Array(program.scores)
+  const rows = {
+    count: scores.length,
+    rank: span.rank,
+    coordinates: projectAll(span, program.features),
+    scores,
+    lower: scores.map((_, row) => valueAt(program.lower, row)),
+    upper: scores.map((_, row) => valueAt(program.upper, row)),
+    rhs,
+  }
+  return { span, rows }
+}
+
+/** Updates the inverse for `row` taking over `slot` of the basis. */
+export function exchange(edges: Float64Array, slot: number, rows: Rows, row: number): void {
+  const { rank, coordinates } = rows
+  const own = slot * rank
+  const offset = row * rank
+  let pivot = 0
+  for (let k = 0; k < rank; k++) pivot += edges[own + k] * coordinates[offset + k]
+  for (let k = 0; k < rank; k++) edges[own + k] /= pivot
+  for (let other = 0; other < edges.length; other += rank) {
+    if (other === own) continue
+    let rise = 0
+    for (let k = 0; k < rank; k++) rise += edges[other + k] * coordinates[offset + k]
+    if (rise !== 0) for (let k = 0; k < rank; k++) edges[other + k] -= rise * edges[own + k]
+  }
+}
+
+/** The row that an edge moves most, if any moves by more than `least`. */
+function steepestRow(
+  rows: Rows,
+  edge: Float64Array,
+  candidates: Iterable<number>,
+  least: number,
+): number | undefined {
+  let best: number | undefined
+  let largest = least
+  for (const row of candidates) {
+    const size = Math.abs(dot(rows.coordinates, row * rows.rank, edge))
+    if (size > largest) {
+      largest = size
+      best = row
+    }
+  }
+  return best
+}
+
+/** Inverts a basis by elimination, from the suggested rows as far as they are independent. */
+function chooseBasis(rows: Rows, suggested: Iterable<number>): Pick<Vertex, 'basis' | 'edges'> {
+  const edges = identity(rows.rank)
+  const basis = new Int32Array(rows.rank)
+  const unused = new Set(suggested)
+  for (let slot = 0; slot < rows.rank; slot++) {
+    const edge = rowOf(edges, slot, rows.rank)
+    basis[slot] =
+      steepestRow(rows, edge, unused, INDEPENDENT * largestSize(edge)) ??
+      steepestRow(rows, edge, rows.scores.keys(), 0) ??
+      0
+    unused.delete(basis[slot])
+    exchange(edges, slot, rows, basis[slot])
+  }
+  return { basis, edges }
+}
+
+/** The plane that takes the given values at the rows of the basis. */
+export function planeThrough(
+  { basis, edges }: Pick<Vertex, 'basis' | 'edges'>,
+  values: Float64Array,
+): Float64Array {
+  const plane = new Float64Array(basis.length)
+  basis.forEach((row, slot) => {
+    addRow(plane, values[row], edges, slot * basis.length)
+  })
+  return plane
+}
+
+/** The median size of the scores that are not zero. An outlier must not set the dither. */
+function typicalSize(scores: Float64Array): number {
+  const stride = Math.ceil(scores.length / 256)
+  const sizes = scores.filter((score, row) => row % stride === 0 && score !== 0).map(Math.abs)
+  return sizes.sort()[sizes.length >> 1] ?? (largestSize(scores) || 1)
+}
+
+/** Kahan's summation: a plain sum of many rows drifts enough to put a rank on the wrong side. */
+function imbalanceOf(rows: Rows, sides: Int8Array): Float64Array {
+  const { count, rank, coordinates, lower, upper } = rows
+  const imbalance = rows.rhs.slice()
+  const excess = new Float64Array(rank)
+  for (let row = 0; row < count; row++) {
+    if (sides[row] === BASIC) continue
+    const eta = sides[row] === ABOVE ? upper[row] : lower[row]
+    for (let k = 0; k < rank; k++) {
+      const term = -eta * coordinates[row * rank + k] - excess[k]
+      const total = imbalance[k] + term
+      excess[k] = total - imbalance[k] - term
+      imbalance[k] = total
+    }
+  }
+  return imbalance
+}
+
+/** Builds a vertex afresh, free of rounding from pivots. Tied rows keep their `earlier` sides. */
+export function vertexAt(rows: Rows, suggested: Iterable<number>, earlier?: Int8Array): Vertex {
+  const { count, rank, coordinates, scores } = rows
+  const frame = chooseBasis(rows, suggested)
+  const typical = typicalSize(scores)
+  const dither = scores.map((score, row) => DITHER * (typical + Math.abs(score)) * drawFrom(0, row))
+  const plane = planeThrough(frame, scores)
+  const ditherPlane = planeThrough(frame, dither)
+  const tie = TIE * (typical + largestSize(plane))
+  const residuals = new Float64Array(count)
+  const sides = new Int8Array(count).fill(BELOW)
+  for (const row of frame.basis) sides[row] = BASIC
+  for (let row = 0; row < count; row++) {
+    if (sides[row] === BASIC) continue
+    const plain = scores[row] - dot(coordinates, row * rank, plane)
+    const residual = plain + (dither[row] - dot(coordinates, row * rank, ditherPlane))
+    const side = (Math.abs(residual) < tie && earlier?.[row]) || (residual > 0 ? ABOVE : BELOW)
+    sides[row] = side
+    residuals[row] = side * Math.abs(residual)
+  }
+  return { ...frame, residuals, sides, imbalance: imbalanceOf(rows, sides) }
+}
