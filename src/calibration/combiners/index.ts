@@ -1,24 +1,68 @@
 import { z } from 'zod'
-import { mean } from '../../stats/summary.ts'
+import { InputError } from '../../errors.ts'
 import type { LearningTask, ScoreClaims } from '../combiner.ts'
 import type { FitOptions } from '../options.ts'
+import { chooseModel } from './auto.ts'
+import { boostedModel } from './boosted.ts'
+import { boundedModel, boundedSchema, loadBounded } from './bounded.ts'
+import { loadRanked, rankedSchema } from './linear.ts'
+import { logisticModel } from './logistic.ts'
+import { loadMean, meanModel, meanSchema } from './mean.ts'
 
-export const scoreModelSchema = z.object({ kind: z.literal('mean'), scorers: z.array(z.string()) })
+export { trainingSize } from './allocation.ts'
+
+export const scoreModelSchema = z.discriminatedUnion('kind', [
+  meanSchema,
+  rankedSchema,
+  boundedSchema,
+])
 
 export type ScoreModel = z.output<typeof scoreModelSchema>
 
-/** How many of the `found` examples to learn from, when calibrating takes at least `needed`. */
-export function trainingSize(_found: number, _needed: number, _options: FitOptions): number {
-  return 0
+const LEARNERS: Record<FitOptions['combine'], (task: LearningTask) => ScoreModel> = {
+  auto: chooseModel,
+  mean: meanModel,
+  logistic: logisticModel,
+  boosted: boostedModel,
+  bounded: boundedModel,
 }
 
-export function learnScore({ scorers }: LearningTask): ScoreModel {
-  return { kind: 'mean', scorers: scorers.map(({ name }) => name) }
+/** Refuses options that cannot work together. It needs no example, so it can run before scoring. */
+export function checkCombiner({ combine, rule, streaming, maxCorrection }: FitOptions): void {
+  if (rule === 'product' && streaming) {
+    throw new InputError(
+      '--rule product sorts all the claims of an answer, so it cannot be streamed. Leave out ' +
+        '--rule product or --streaming.',
+    )
+  }
+  if (maxCorrection !== undefined && combine !== 'bounded') {
+    throw new InputError('--max-correction is for --combine bounded. Add that, or leave it out.')
+  }
 }
 
-export function loadScore({ scorers }: ScoreModel): ScoreClaims {
-  return ({ claims, signals }, from = 0) =>
-    claims
-      .slice(from)
-      .map((_, index) => mean(scorers.map((name) => signals[name][from + index][0])))
+export function learnScore(task: LearningTask): ScoreModel {
+  checkCombiner(task.options)
+  const hasClaims = task.training.some(({ claims }) => claims.length > 0)
+  return hasClaims ? LEARNERS[task.options.combine](task) : meanModel(task)
+}
+
+export function loadScore(model: ScoreModel): ScoreClaims {
+  switch (model.kind) {
+    case 'mean':
+      return loadMean(model)
+    case 'logistic':
+    case 'boosted':
+      return loadRanked(model)
+    case 'bounded':
+      return loadBounded(model)
+  }
+}
+
+/** What the person who fits should know about the score. */
+export function notesOnScore(model: ScoreModel): string[] {
+  if (model.kind === 'mean' || model.linear.groups.length === 0) return []
+  return [
+    'The learned score uses each answer\'s "group", so send it with every answer. One without it is ' +
+      'scored as the least reliable group would be, and loses more claims.',
+  ]
 }
