@@ -3,13 +3,16 @@ import type { FileOptions } from '../formats/examples.ts'
 
 const HEADING = 'Reading the file (needed only when a message asks for one):'
 
-function append(value: string, earlier: string[] = []): string[] {
+export function append(value: string, earlier: string[] = []): string[] {
   return [...earlier, value]
 }
 
-function fileFlags(): Record<Exclude<keyof FileOptions, 'onNotice' | 'openSources'>, Option> {
+type Flag = Exclude<keyof FileOptions, 'onNotice' | 'openSources'>
+
+function fileFlags(moreFormats: readonly string[]): Record<Flag, Option> {
+  const formats = [...moreFormats, 'json', 'jsonl', 'csv', 'tsv', 'xlsx']
   return {
-    format: new Option('--format <name>', 'json, jsonl, csv, tsv or xlsx (default: by content)'),
+    format: new Option('--format <name>', 'found from the content by default').choices(formats),
     encoding: new Option('--encoding <name>', 'such as windows-1251 or shift_jis'),
     delimiter: new Option('--delimiter <character>', 'what separates cells, or "tab"'),
     decimal: new Option('--decimal <mark>', 'the decimal mark in cells: point or comma'),
@@ -28,8 +31,10 @@ function fileFlags(): Record<Exclude<keyof FileOptions, 'onNotice' | 'openSource
 }
 
 /** Adds the flags that settle a file's ambiguities. */
-export function addFileFlags(command: Command): Command {
-  for (const option of Object.values(fileFlags())) command.addOption(option.helpGroup(HEADING))
+export function addFileFlags(command: Command, moreFormats: readonly string[] = []): Command {
+  for (const option of Object.values(fileFlags(moreFormats))) {
+    command.addOption(option.helpGroup(HEADING))
+  }
   return command
 }
 

@@ -14,11 +14,16 @@ export interface FileOptions extends ReadOptions {
 
 /** Streams the examples of a file in any supported format. The path `-` is standard input. */
 export function readExamples(path: string, options: FileOptions = {}): AsyncIterable<Example> {
+  return readExampleStream(readBytes(path), nameOf(path), withSources(path, options))
+}
+
+/** Tells the reader of `path` where RAGTruth's sources would be. */
+export function withSources<Options extends FileOptions>(path: string, options: Options): Options {
   const openSources: ReadOptions['openSources'] = () => {
     const name = options.sources ?? join(dirname(path), 'source_info.jsonl')
     return options.sources || existsSync(name) ? { name, bytes: readBytes(name) } : undefined
   }
-  return readExampleStream(readBytes(path), nameOf(path), { openSources, ...options })
+  return { openSources, ...options }
 }
 
 export async function readAllExamples(path: string, options?: FileOptions): Promise<Example[]> {

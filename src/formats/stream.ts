@@ -5,6 +5,7 @@ import { labelStudioFlat } from './dialects/label-studio.ts'
 import { createGroupWatch, finishExample } from './fields/example.ts'
 import { type Reading, startReading } from './fields/reading.ts'
 import { gather, type Piece } from './gather.ts'
+import type { RecordText } from './json/lines.ts'
 import { type JsonObject, parseLeniently, parseRecord, splitRecords } from './json/records.ts'
 import type { ReadOptions } from './options.ts'
 import { openText, sniffBytes } from './sniff.ts'
@@ -41,8 +42,16 @@ async function* readPieces(source: Bytes, reading: Reading): AsyncGenerator<Piec
     const { openCsv } = await import('./table/csv.ts')
     return yield* tablePieces(openCsv(head, text, reading), reading)
   }
+  yield* recordPieces(splitRecords(format, text, name), reading)
+}
+
+export async function* recordPieces(
+  entries: AsyncIterable<RecordText>,
+  reading: Reading,
+): AsyncGenerator<Piece<undefined>> {
+  const { name } = reading
   const read = createRecordReader(reading)
-  for await (const entry of splitRecords(format, text, name)) {
+  for await (const entry of entries) {
     const where = `${name}, line ${entry.line}`
     yield { where, origin: undefined, ...(await read(parseRecord(entry, name), where)) }
   }

@@ -1,4 +1,5 @@
 import type { Reading } from '../fields/reading.ts'
+import type { JsonObject } from '../json/records.ts'
 import type { Dialect, RecordReader } from './dialect.ts'
 import { labelStudio, labelStudioFlat } from './label-studio.ts'
 import { native } from './native.ts'
@@ -6,6 +7,10 @@ import { conformalFactuality, conformalSafety } from './published.ts'
 import { ragtruth } from './ragtruth.ts'
 
 const FOREIGN = [labelStudio, labelStudioFlat, ragtruth, conformalFactuality, conformalSafety]
+
+export function isNative(record: JsonObject): boolean {
+  return !FOREIGN.some(({ matches }) => matches(record))
+}
 
 /** Reads each record in the first dialect that it matches. */
 export function createRecordReader(reading: Reading): RecordReader {

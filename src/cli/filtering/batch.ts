@@ -1,0 +1,50 @@
+import type { Calibration } from '../../calibration/calibration.ts'
+import type { Example } from '../../calibration/example.ts'
+import type { InputOptions, Item, Layout } from '../../formats/answers/open.ts'
+import type { FileOptions } from '../../formats/examples.ts'
+import type { PolicySettings } from '../../gate/policy.ts'
+import type { Product } from './plan.ts'
+import type { Tally } from './tally.ts'
+
+// Everything here is plain data, since it passes between threads.
+
+/** What holds for a whole run. */
+export interface Job {
+  calibration: Calibration
+  settings: PolicySettings
+  /** From the flags, for answers that do not say. */
+  shared: Pick<Example, 'prompt' | 'context' | 'group'>
+  reading: Omit<InputOptions & FileOptions, 'onNotice' | 'openSources'>
+  product: Product
+  printsVerdicts: boolean
+  keepGoing: boolean
+  hasRequests: boolean
+}
+
+/** An item, with the request that it answers if it is a line of OpenAI's batch output. */
+export type Task = Item & { request?: string }
+
+/** Some consecutive items of one input. The last batch of an input may be empty. */
+export interface Batch {
+  /** The input's place in the plan. */
+  input: number
+  path: string
+  layout: Layout
+  /** How many of the input's items came before. */
+  offset: number
+  tasks: Task[]
+  isLast: boolean
+}
+
+export interface Outcome {
+  /** The product for these items. */
+  output: string
+  /** Their verdicts, if those are printed beside the product. */
+  verdicts: string
+  tally: Tally
+  notices: string[]
+  /** The message of the bad input that stopped the batch. `output` is what came before it. */
+  failure?: string
+}
+
+export type Work = (batch: Batch) => Promise<Outcome>

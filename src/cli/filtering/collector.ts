@@ -1,0 +1,104 @@
+import { InputError } from '../../errors.ts'
+import type { Layout } from '../../formats/answers/open.ts'
+import { writeHeader } from '../../formats/answers/rows.ts'
+import { REDLINE_START, redlineEnd, redlineHeading } from '../../formats/html/redline.ts'
+import type { Batch, Outcome } from './batch.ts'
+import type { Checkpoint, Standing } from './checkpoint.ts'
+import { type Output, openOutput, standardOutput } from './output.ts'
+import type { Plan } from './plan.ts'
+import { breachOf, summaryOf } from './summary.ts'
+import { addTally, emptyTally } from './tally.ts'
+
+const SAVE_EVERY_MS = 1000
+
+/** Takes outcomes in order, writes them where they belong, and notes how far it has come. */
+export class Collector {
+  readonly standing: Standing
+  private output: Output | undefined
+  private endsLine = true
+  private saveAt = 0
+  private hasSavedDraft = false
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly checkpoint: Checkpoint,
+    private readonly maxRemoved: number | undefined,
+  ) {
+    this.standing = checkpoint.standing
+  }
+
+  async add(batch: Batch, outcome: Outcome): Promise<void> {
+    const { standing } = this
+    const { target } = this.plan.inputs[batch.input]
+    this.output ??= target ? await openOutput(target, standing.bytes) : standardOutput
+    const text = (batch.offset === 0 ? this.opening(batch) : '') + outcome.output
+    await this.output.write(text)
+    await standardOutput.write(outcome.verdicts)
+    if (outcome.failure) throw new InputError(outcome.failure)
+    if (text !== '') this.endsLine = text.endsWith('\n')
+    addTally(standing.tally, outcome.tally)
+    addTally(standing.inputTally, outcome.tally)
+    standing.offset = batch.offset + batch.tasks.length
+    if (batch.isLast) await this.endInput(batch, this.output)
+    if (Date.now() >= this.saveAt && standing.input < this.plan.inputs.length) await this.save()
+  }
+
+  async abandon(isResumable: boolean): Promise<void> {
+    const keeps = isResumable && this.checkpoint.save !== undefined
+    await this.output?.abandon(keeps)
+    if (!keeps) await this.checkpoint.clear()
+  }
+
+  /** Whether the inputs at these two places are written to one output. */
+  private share(first: number, second: number): boolean {
+    const [one, other] = [this.plan.inputs[first], this.plan.inputs[second]]
+    return one !== undefined && other !== undefined && one.target === other.target
+  }
+
+  private opening({ input, layout }: Batch): string {
+    const { product } = this.plan
+    if (product === 'verdicts') return ''
+    if (product === 'filtered') return openingOf(layout)
+    return (this.share(input - 1, input) ? '' : REDLINE_START) + redlineHeading(layout.name)
+  }
+
+  private closing({ input, layout }: Batch): string {
+    const { tally, inputTally } = this.standing
+    const goesOn = this.share(input, input + 1)
+    if (this.plan.product === 'redline') {
+      return goesOn ? '' : redlineEnd(summaryOf(this.share(input - 1, input) ? tally : inputTally))
+    }
+    if (this.plan.product === 'filtered' && layout.format === 'json') return '\n]\n'
+    return goesOn && !this.endsLine ? '\n' : ''
+  }
+
+  private async endInput(batch: Batch, output: Output): Promise<void> {
+    const { standing, maxRemoved } = this
+    await output.write(this.closing(batch))
+    this.endsLine = true
+    const { name } = batch.layout
+    const breach =
+      maxRemoved === undefined ? undefined : breachOf(name, standing.inputTally, maxRemoved)
+    if (breach) standing.breaches.push(breach)
+    Object.assign(standing, { input: batch.input + 1, offset: 0, inputTally: emptyTally() })
+    if (this.share(batch.input, batch.input + 1)) return
+    this.output = undefined
+    standing.bytes = 0
+    await output.finish()
+    // The last checkpoint may speak of the draft that has just been renamed.
+    if (this.hasSavedDraft) this.saveAt = 0
+  }
+
+  private async save(): Promise<void> {
+    if (!this.checkpoint.save) return
+    this.standing.bytes = this.output?.sync() ?? 0
+    this.hasSavedDraft = this.standing.bytes > 0
+    await this.checkpoint.save(this.standing)
+    this.saveAt = Date.now() + SAVE_EVERY_MS
+  }
+}
+
+function openingOf({ format, table, isMarked }: Layout): string {
+  if (table) return (isMarked ? '\ufeff' : '') + writeHeader(table)
+  return format === 'json' ? '[\n' : ''
+}

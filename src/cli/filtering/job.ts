@@ -1,0 +1,67 @@
+import type { Calibration } from '../../calibration/calibration.ts'
+import { InputError } from '../../errors.ts'
+import { readCalibration } from '../../formats/calibration.ts'
+import { type PolicySettings, policySettingsSchema } from '../../gate/policy.ts'
+import { readOptionsFrom } from '../file-flags.ts'
+import type { FilterFlags } from '../filter.ts'
+import type { Job } from './batch.ts'
+import type { Plan } from './plan.ts'
+
+const DOCUMENT_FORMATS = ['markdown', 'text', 'html'] as const
+
+interface Rules {
+  calibration: Calibration
+  settings: PolicySettings
+}
+
+async function storedRules(name: string): Promise<Rules> {
+  const [{ withDatabase }, { getPolicy }] = await Promise.all([
+    import('../database.ts'),
+    import('../../store/policies.ts'),
+  ])
+  const { calibration, settings } = await withDatabase((store) => getPolicy(store, name))
+  if (!calibration) {
+    throw new InputError(
+      `The policy "${name}" has no active calibration. Give it one with "claimgate fit --activate".`,
+    )
+  }
+  if (settings.mode === 'shadow') {
+    console.error(`The policy "${name}" is in shadow mode for traffic. Files are still filtered.`)
+  }
+  return { calibration, settings: { ...settings, mode: 'enforce' } }
+}
+
+async function rulesOf({ calibration, policy }: FilterFlags): Promise<Rules> {
+  if (policy !== undefined) return storedRules(policy)
+  if (calibration === undefined) {
+    throw new InputError(
+      'Say what to filter with: --calibration FILE or --policy NAME. "claimgate fit" makes either.',
+    )
+  }
+  return {
+    calibration: await readCalibration(calibration),
+    settings: policySettingsSchema.parse({}),
+  }
+}
+
+export async function describeJob(plan: Plan, flags: FilterFlags): Promise<Job> {
+  const document = DOCUMENT_FORMATS.find((format) => format === flags.format)
+  const { onNotice, ...options } = await readOptionsFrom({
+    ...flags,
+    format: document ? undefined : flags.format,
+  })
+  const rules = await rulesOf(flags)
+  const sources = plan.context.length > 0 && (await import('../../formats/reports/context.ts'))
+  const context = sources
+    ? await sources.readContext(plan.context, { ...options, onNotice })
+    : undefined
+  return {
+    ...rules,
+    shared: { prompt: flags.prompt, group: flags.group, context },
+    reading: { ...options, document },
+    product: plan.product,
+    printsVerdicts: plan.printsVerdicts,
+    hasRequests: flags.requests !== undefined,
+    keepGoing: flags.keepGoing ?? false,
+  }
+}

@@ -1,0 +1,87 @@
+import { ClaimgateError, InputError } from '../../errors.ts'
+import { rewriteRecord, type SourceRecord } from '../../formats/answers/record.ts'
+import { isObject, type JsonObject } from '../../formats/json/records.ts'
+import type { Verdict } from '../../gate/verdict.ts'
+import { openExchange } from '../../openai/exchange.ts'
+import { DEFAULT_LIMITS } from '../../openai/limits.ts'
+import type { Job } from './batch.ts'
+import type { Desk, Filtered, Part } from './tasks.ts'
+
+type Api = 'chat' | 'responses'
+
+function apiOf(body: JsonObject): Api {
+  if (Array.isArray(body.choices)) return 'chat'
+  if (Array.isArray(body.output)) return 'responses'
+  throw new InputError(
+    'response.body: neither a chat completion nor a response, so it has no answer.',
+  )
+}
+
+/** The request as the proxy would have seen it, with the flags' sources as one more message. */
+function requestOf(api: Api, sent: string | undefined, body: JsonObject, { shared }: Job): string {
+  const field = api === 'chat' ? 'messages' : 'input'
+  const request: JsonObject = sent ? JSON.parse(sent) : { model: body.model }
+  const given = request[field] ?? shared.prompt ?? ''
+  const messages = Array.isArray(given) ? given : [{ role: 'user', content: given }]
+  const sources = shared.context ? [{ role: 'system', content: shared.context }] : []
+  const claimgate = { group: shared.group, ...(isObject(request.claimgate) && request.claimgate) }
+  return JSON.stringify({
+    ...request,
+    [field]: [...sources, ...messages],
+    stream: false,
+    claimgate,
+  })
+}
+
+/** A request that failed has no answer. Its line goes on as it is. */
+function unanswered({ text }: SourceRecord, id: string): Filtered {
+  const verdict: Verdict = {
+    id,
+    status: 'withheld',
+    reason: 'The batch holds an error for this request, and no answer.',
+    text: '',
+    kept: 0,
+    removed: 0,
+    claims: [],
+  }
+  return { parts: [{ title: id, original: '', verdict }], write: () => text }
+}
+
+/** Filters one line of OpenAI's batch output, exactly as the proxy filters a reply. */
+export async function filterBatchLine(
+  source: SourceRecord,
+  request: string | undefined,
+  { job, gate, reading }: Desk,
+): Promise<Filtered> {
+  const { custom_id: customId, response, error } = source.record
+  const id = String(customId)
+  if (response === undefined && error === undefined) {
+    throw new InputError("a batch's request, not its output. Name this file with --requests.")
+  }
+  const body = isObject(response) ? response.body : undefined
+  if (!isObject(response) || !isObject(body) || (body.error && !body.choices && !body.output)) {
+    return unanswered(source, id)
+  }
+  if (request === undefined && job.hasRequests) {
+    throw new InputError('custom_id: no line of --requests has it. Are the two of one batch?')
+  }
+  if (request === undefined && !job.shared.context) {
+    reading.notice("batch output holds no prompts. Name the batch's input file with --requests.")
+  }
+  const api = apiOf(body)
+  const parts: Part[] = []
+  const exchange = await openExchange(api, requestOf(api, request, body, job), {
+    settings: job.settings,
+    gate,
+    limits: DEFAULT_LIMITS,
+    onVerdict({ example, verdict }) {
+      parts.push({ title: id, original: example.response ?? '', verdict: { ...verdict, id } })
+    },
+  })
+  const filtered = await exchange.filterBody(JSON.stringify(body)).catch((failure) => {
+    throw failure instanceof ClaimgateError ? new InputError(failure.message) : failure
+  })
+  const write = (): string =>
+    rewriteRecord(source, { response: { ...response, body: JSON.parse(filtered) } })
+  return { parts, write }
+}
