@@ -64,7 +64,7 @@ export class Simplex {
       const eta = dot(edges, slot * rank, imbalance)
       const over = eta - upper[basis[slot]]
       const under = lower[basis[slot]] - eta
-      const excess = over > under ? over : under
+      const excess = Math.max(over, under)
       if (excess < -this.tolerance) continue
       const side = over > under ? ABOVE : BELOW
       // A flat stretch is followed exactly when it lowers the plane at `point`.
