@@ -10,6 +10,7 @@ import {
   TooFewExamplesError,
   UnavailableError,
 } from '../errors.ts'
+import { ReplyError } from '../openai/errors.ts'
 
 /** A refusal that exists only over HTTP, such as 401, 429 or 504. */
 export class HttpError extends ClaimgateError {
@@ -39,6 +40,7 @@ const STATUSES: [new (...details: never[]) => ClaimgateError, number][] = [
   [ConflictError, 409],
   [FingerprintError, 409],
   [ScorerError, 502],
+  [ReplyError, 502],
   [UnavailableError, 503],
 ]
 

@@ -1,0 +1,63 @@
+import { createRequire } from 'node:module'
+import { dirname, join } from 'node:path'
+import type { Example } from '../../calibration/example.ts'
+import { fit } from '../../calibration/fit.ts'
+import { overlaps } from '../../claims/claim.ts'
+import { readAllExamples } from '../../formats/examples.ts'
+import { createGate, type Gate } from '../../gate/gate.ts'
+import type { Verdict } from '../../gate/verdict.ts'
+import { prepare } from '../../http/policies/served.ts'
+import { saveCalibration } from '../../store/calibrations.ts'
+import { readSet } from '../../store/examples.ts'
+import { importExamples } from '../../store/import.ts'
+import { findPolicy } from '../../store/policies.ts'
+import type { Store } from '../../store/store.ts'
+import type { GatewayOptions } from './backing.ts'
+import { describeExample, type Trial } from './example-report.ts'
+
+/** The name of both the set and the policy. */
+const NAME = 'example'
+const HELD_OUT = 40
+
+function bundledPath(): string {
+  const manifest = createRequire(import.meta.url).resolve('claimgate/package.json')
+  return join(dirname(manifest), 'examples', 'synthetic.jsonl')
+}
+
+async function calibrate(store: Store, examples: Example[]): Promise<Gate> {
+  console.error(`Calibrating on ${examples.length} synthetic answers. This happens once.`)
+  await importExamples(store, NAME, examples, { update: true, by: 'serve --example' })
+  const { examples: stored, versions } = await readSet(store, NAME)
+  const calibration = await fit(stored, { alpha: 0.1, scorers: ['grounding'] })
+  await saveCalibration(store, NAME, calibration, { set: NAME, versions, activate: true })
+  return createGate({ calibration })
+}
+
+function trialOf(example: Example, verdict: Verdict): Trial {
+  const errors = (example.claims ?? []).flatMap(({ label, span }) => (!label && span ? [span] : []))
+  const claims = verdict.claims.map(({ text, kept, span }) => ({
+    text,
+    kept,
+    isTrue: !errors.some((error) => span && overlaps(error, span)),
+  }))
+  return { example, verdict, claims }
+}
+
+/** Makes sure that the policy `example` is served, and describes it at work on unseen answers. */
+export async function showExample(store: Store, options: GatewayOptions): Promise<string> {
+  const examples = await readAllExamples(bundledPath())
+  const policy = await findPolicy(store, NAME)
+  const gate =
+    (policy && prepare(policy, options.resources).gate) ??
+    (await calibrate(store, examples.slice(0, -HELD_OUT)))
+  const trials = examples.slice(-HELD_OUT).map(async (example) => {
+    const { prompt, context, response } = example
+    return trialOf(example, await gate.filter({ prompt, context, response }))
+  })
+  const { url, settings } = options
+  return describeExample(await Promise.all(trials), {
+    url,
+    policy: NAME,
+    ownKeys: settings.ownKeys,
+  })
+}

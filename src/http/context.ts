@@ -1,0 +1,18 @@
+import type { Span } from '@opentelemetry/api'
+import type { Context } from 'hono'
+
+export interface GatewayEnv {
+  Variables: {
+    requestId: string
+    span: Span | undefined
+    /** The name of the policy, once it is known to exist. */
+    policy: string | undefined
+    /** Set by a handler that has put the request id among its headers itself. */
+    identified: boolean | undefined
+  }
+}
+
+export type GatewayContext = Context<GatewayEnv>
+
+/** Keeps the process or the isolate alive for work that outlasts a response. It never rejects. */
+export type Defer = (work: Promise<unknown>, c: GatewayContext) => void

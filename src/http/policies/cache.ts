@@ -1,0 +1,155 @@
+import { ClaimgateError, NotFoundError, UnavailableError } from '../../errors.ts'
+import { policySettingsSchema } from '../../gate/policy.ts'
+import type { Resources } from '../../scoring/resources.ts'
+import { errorFields, type Log } from '../telemetry/log.ts'
+import { howToActivate, notSetUp, prepare, type ServedPolicy } from './served.ts'
+import { DEFAULT_POLICY, type PolicySource } from './source.ts'
+
+export const REFRESH_MS = 1000
+/** A copy this old, as in an isolate that sat idle, is not served before the source is asked. */
+const STALE_MS = 5000
+/** A database that has gone silent must not hold up requests, or the next attempt. */
+const PATIENCE_MS = 3000
+const NAMES_SHOWN = 5
+
+type KeepAlive = (work: Promise<void>) => void
+
+export interface PolicyCacheOptions {
+  source: PolicySource
+  resources: Resources
+  log: Log
+  /** Loads every policy, so that all outlast an outage. Otherwise each is loaded on first use. */
+  preload?: boolean
+}
+
+export interface PolicyCache {
+  /** A cached policy comes at once. `defer` is given any refresh that this starts. */
+  get(name: string, defer?: KeepAlive): ServedPolicy | Promise<ServedPolicy>
+  /** Ends when every change made before the call is served, or the source has failed. */
+  refresh(): Promise<void>
+  cached(): ServedPolicy[]
+  /** Whether the last refresh reached the source. */
+  isCurrent(): boolean
+}
+
+function withinPatience<Result>(work: Promise<Result>): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    const silent = (): void => reject(new UnavailableError('The database does not answer.'))
+    const timer = setTimeout(silent, PATIENCE_MS)
+    work.then(resolve, reject).finally(() => clearTimeout(timer))
+  })
+}
+
+/** Calls made during a run share the next one, since that run may have missed their change. */
+function oneAtATime(task: () => Promise<void>): () => Promise<void> {
+  let last = Promise.resolve()
+  let waiting: Promise<void> | undefined
+  return (): Promise<void> => {
+    waiting ??= last.then(() => {
+      waiting = undefined
+      return task()
+    })
+    last = waiting
+    return waiting
+  }
+}
+
+function unknownPolicy(name: string, known: string[]): ClaimgateError {
+  const names = known.slice(0, NAMES_SHOWN).join(', ')
+  const choice = names && `, or pick one with the header x-claimgate-policy: ${names}`
+  if (name !== DEFAULT_POLICY) {
+    return new NotFoundError(`There is no such policy. ${howToActivate('POLICY')}${choice}.`)
+  }
+  const message = `The policy "${name}" has no active calibration. ${howToActivate(name)}${choice}.`
+  return notSetUp('no_calibration', message)
+}
+
+export function createPolicyCache(options: PolicyCacheOptions): PolicyCache {
+  const { source, resources, log, preload } = options
+  const entries = new Map<string, { revision: number; policy: ServedPolicy }>()
+  const asked = new Set<string>()
+  let revisions: ReadonlyMap<string, number> = new Map()
+  let health: 'unknown' | 'current' | 'failing' = 'unknown'
+  let checkedAt = -Infinity
+  let isChecking = false
+
+  /** A stored calibration that cannot be read refuses its own traffic, and no other policy's. */
+  async function read(name: string): Promise<ServedPolicy | undefined> {
+    try {
+      const policy = await withinPatience(source.find(name))
+      return policy && prepare(policy, resources)
+    } catch (error) {
+      if (!(error instanceof ClaimgateError) || error instanceof UnavailableError) throw error
+      const refusal = notSetUp(error.code, `The policy "${name}" cannot be read. ${error.message}`)
+      return { name, settings: policySettingsSchema.parse({}), refusal, proxyRefusal: refusal }
+    }
+  }
+
+  async function load(name: string, revision: number): Promise<void> {
+    const policy = await read(name)
+    if (!policy) return
+    entries.set(name, { revision, policy })
+    const { calibration, settings, proxyRefusal } = policy
+    const fields = { policy: name, mode: settings.mode, calibration: calibration?.id }
+    const isFaulty = proxyRefusal && proxyRefusal.code !== 'no_calibration'
+    if (isFaulty) log('warn', 'policy_refused', { ...fields, ...errorFields(proxyRefusal) })
+    else if (health !== 'unknown') log('info', 'policy_loaded', fields)
+  }
+
+  async function catchUp(): Promise<void> {
+    const wanted = new Set([...entries.keys(), ...asked])
+    asked.clear()
+    revisions = await withinPatience(source.revisions())
+    for (const name of entries.keys()) if (!revisions.has(name)) entries.delete(name)
+    for (const [name, revision] of revisions) {
+      const isChanged = entries.get(name)?.revision !== revision
+      if (isChanged && (preload || wanted.has(name))) await load(name, revision)
+    }
+  }
+
+  const refresh = oneAtATime(async () => {
+    isChecking = true
+    try {
+      await catchUp()
+      if (health === 'failing') log('info', 'database_restored')
+      health = 'current'
+    } catch (error) {
+      if (health !== 'failing') log('error', 'database_lost', errorFields(error))
+      health = 'failing'
+    }
+    isChecking = false
+    checkedAt = Date.now()
+  })
+
+  async function getFresh(name: string, defer?: KeepAlive): Promise<ServedPolicy> {
+    asked.add(name)
+    const work = refresh()
+    // Workers drop a request's I/O when its client leaves, and other requests may be waiting on it.
+    defer?.(work)
+    await work
+    const entry = entries.get(name)
+    if (entry) return entry.policy
+    if (health === 'current') throw unknownPolicy(name, [...revisions.keys()])
+    throw new UnavailableError(
+      'The database cannot be reached, and this gateway has no copy of the policy. Try again shortly.',
+    )
+  }
+
+  function get(name: string, defer?: KeepAlive): ServedPolicy | Promise<ServedPolicy> {
+    const entry = entries.get(name)
+    const age = Date.now() - checkedAt
+    if (!entry || (age > STALE_MS && health === 'current')) return getFresh(name, defer)
+    if (age > 2 * REFRESH_MS && !isChecking) {
+      const work = refresh()
+      defer?.(work)
+    }
+    return entry.policy
+  }
+
+  return {
+    get,
+    refresh,
+    cached: () => [...entries.values()].map(({ policy }) => policy),
+    isCurrent: () => health === 'current',
+  }
+}

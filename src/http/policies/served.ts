@@ -1,0 +1,65 @@
+import type { Calibration } from '../../calibration/calibration.ts'
+import { ClaimgateError } from '../../errors.ts'
+import { createGate, type Gate } from '../../gate/gate.ts'
+import type { Policy } from '../../gate/policy.ts'
+import type { Resources } from '../../scoring/resources.ts'
+import { HttpError } from '../errors.ts'
+
+/** A policy made ready for traffic: with its gate, or else with the reason that it has none. */
+export type ServedPolicy = Policy & {
+  /** Why the proxy cannot use the gate, although `/v1/filter` may. */
+  proxyRefusal?: HttpError
+} & ({ gate: Gate; refusal?: undefined } | { gate?: undefined; refusal: HttpError })
+
+/** The fault is the operator's, and lasts: `x-should-retry` spares the openai client its retries. */
+export function notSetUp(code: string, message: string): HttpError {
+  return new HttpError(503, code, message, { 'x-should-retry': 'false' })
+}
+
+export function howToActivate(name: string): string {
+  return `Run "claimgate import FILE --set NAME", then "claimgate fit --set NAME --activate ${name}"`
+}
+
+/** What a calibration takes from its input that a model's answer does not come with. */
+function givenParts({ splitter, scorers }: Calibration): string[] {
+  const names = scorers.map(({ name }) => name).filter((name) => name.startsWith('given'))
+  return [
+    ...(splitter.name === 'given' ? ['the splitter "given"'] : []),
+    ...names.map((name) => `the scorer "${name}"`),
+  ]
+}
+
+function proxyRefusalOf(name: string, calibration: Calibration): HttpError | undefined {
+  const parts = givenParts(calibration)
+  if (parts.length === 0) return undefined
+  return notSetUp(
+    'calibration_not_servable',
+    `The proxy cannot serve the policy "${name}": its calibration uses ${parts.join(' and ')}, and a model's answer comes with no claims or scores. Send those to /v1/filter, or fit again with "--splitter sentences --scorers grounding".`,
+  )
+}
+
+export function prepare(policy: Policy, resources: Resources): ServedPolicy {
+  const { name, settings, calibration } = policy
+  const refuse = (code: string, message: string): ServedPolicy => {
+    const refusal = notSetUp(code, message)
+    return { ...policy, refusal, proxyRefusal: refusal }
+  }
+  if (!calibration) {
+    const message = `The policy "${name}" has no active calibration. ${howToActivate(name)}.`
+    return refuse('no_calibration', message)
+  }
+  try {
+    const gate = createGate({ calibration, ...settings, ...resources })
+    return { ...policy, gate, proxyRefusal: proxyRefusalOf(name, calibration) }
+  } catch (error) {
+    if (!(error instanceof ClaimgateError)) throw error
+    return refuse(error.code, `The policy "${name}" cannot be served. ${error.message}`)
+  }
+}
+
+/** Only a policy that opted in, or that changes nothing anyway, goes on without a gate. */
+export function gateForProxy({ gate, proxyRefusal, settings }: ServedPolicy): Gate | undefined {
+  if (!proxyRefusal) return gate
+  if (settings.mode === 'shadow' || settings.onFailure === 'pass') return undefined
+  throw proxyRefusal
+}

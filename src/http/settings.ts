@@ -1,0 +1,100 @@
+import { z } from 'zod'
+import { parseInput } from '../errors.ts'
+import { type PolicySettings, policySettingsSchema } from '../gate/policy.ts'
+import { DEFAULT_LIMITS, type Limits } from '../openai/limits.ts'
+import { LOG_LEVELS, type LogLevel } from './telemetry/log.ts'
+
+export interface GatewaySettings {
+  /** Absent when only `/v1/filter` and the admin routes are wanted. */
+  upstream?: { url: string; key?: string; timeoutMs: number }
+  /** Whether clients need a Claimgate key. Always true when the gateway holds the upstream's. */
+  ownKeys: boolean
+  adminToken?: string
+  /** For a calibration served without a database, which otherwise holds them. */
+  policy: PolicySettings
+  limits: Limits
+  /** The most bytes of a set or a batch, which are streamed. */
+  uploadBytes: number
+  logLevel: LogLevel
+  /** How long a stopping server lets open requests finish. */
+  shutdownMs: number
+}
+
+const count = z.coerce.number('expected a whole number').int('expected a whole number').positive()
+/** Timers overflow past 2^31 ms, and then fire at once. */
+const milliseconds = count.max(2 ** 30)
+const token = z.string().regex(/^[!-~]+$/, 'expected a key with no spaces or accented letters')
+
+/** A key hidden in the URL would be lent to every caller, since nothing would ask for theirs. */
+function holdsKey(url: string): boolean {
+  const { username, password, searchParams } = new URL(url)
+  const isSecret = (name: string): boolean => /key|token|secret|passw|^(sig|code|auth)/i.test(name)
+  return username + password !== '' || [...searchParams.keys()].some(isSecret)
+}
+
+const baseUrl = z
+  .url({
+    protocol: /^https?$/,
+    error: 'expected a URL such as http://127.0.0.1:11434/v1',
+    abort: true,
+  })
+  .refine((url) => !holdsKey(url), 'put the key in CLAIMGATE_UPSTREAM_KEY, not in the URL')
+  .refine(
+    (url) => !/\/(chat\/completions|responses)\/?$/.test(new URL(url).pathname),
+    'give the base URL, without /chat/completions or /responses',
+  )
+
+function jsonOrText(text: unknown): unknown {
+  try {
+    return JSON.parse(String(text))
+  } catch {
+    return text
+  }
+}
+
+const variablesSchema = z.object({
+  CLAIMGATE_UPSTREAM_URL: baseUrl.optional(),
+  CLAIMGATE_UPSTREAM_KEY: token.optional(),
+  // The openai client's own default: a long answer that is not streamed is silent until it ends.
+  CLAIMGATE_UPSTREAM_TIMEOUT_MS: milliseconds.default(600_000),
+  CLAIMGATE_REQUIRE_KEY: z.stringbool().default(false),
+  CLAIMGATE_ADMIN_TOKEN: z.string().optional(),
+  CLAIMGATE_POLICY_SETTINGS: z.preprocess(jsonOrText, policySettingsSchema).prefault('{}'),
+  CLAIMGATE_MAX_REQUEST_BYTES: count.default(DEFAULT_LIMITS.requestBytes),
+  CLAIMGATE_MAX_REPLY_BYTES: count.default(DEFAULT_LIMITS.replyBytes),
+  CLAIMGATE_MAX_ANSWER_BYTES: count.default(DEFAULT_LIMITS.answerLength),
+  CLAIMGATE_MAX_EVENT_BYTES: count.default(DEFAULT_LIMITS.eventLength),
+  CLAIMGATE_MAX_DEPTH: count.default(DEFAULT_LIMITS.depth),
+  CLAIMGATE_MAX_UPLOAD_BYTES: count.default(2 ** 30),
+  CLAIMGATE_LOG: z.enum(LOG_LEVELS).default('info'),
+  CLAIMGATE_SHUTDOWN_MS: milliseconds.default(25_000),
+})
+
+/** Reads `process.env` or a worker's bindings. An empty variable counts as unset. */
+export function settingsFromVariables(environment: object): GatewaySettings {
+  const set = Object.entries(environment)
+    .filter(([name]) => name.startsWith('CLAIMGATE_'))
+    .map(([name, value]) => [
+      name,
+      typeof value === 'string' ? value.trim() : JSON.stringify(value),
+    ])
+    .filter(([, value]) => value !== '')
+  const variables = parseInput(variablesSchema, Object.fromEntries(set), 'The environment')
+  const { CLAIMGATE_UPSTREAM_URL: url, CLAIMGATE_UPSTREAM_KEY: key } = variables
+  return {
+    upstream: url ? { url, key, timeoutMs: variables.CLAIMGATE_UPSTREAM_TIMEOUT_MS } : undefined,
+    ownKeys: key !== undefined || variables.CLAIMGATE_REQUIRE_KEY,
+    adminToken: variables.CLAIMGATE_ADMIN_TOKEN,
+    policy: variables.CLAIMGATE_POLICY_SETTINGS,
+    limits: {
+      requestBytes: variables.CLAIMGATE_MAX_REQUEST_BYTES,
+      replyBytes: variables.CLAIMGATE_MAX_REPLY_BYTES,
+      answerLength: variables.CLAIMGATE_MAX_ANSWER_BYTES,
+      eventLength: variables.CLAIMGATE_MAX_EVENT_BYTES,
+      depth: variables.CLAIMGATE_MAX_DEPTH,
+    },
+    uploadBytes: variables.CLAIMGATE_MAX_UPLOAD_BYTES,
+    logLevel: variables.CLAIMGATE_LOG,
+    shutdownMs: variables.CLAIMGATE_SHUTDOWN_MS,
+  }
+}
