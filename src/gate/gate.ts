@@ -1,100 +1,77 @@
-import { keeps } from '../calibration/answer.ts'
 import { type Calibration, parseCalibration } from '../calibration/calibration.ts'
-import type { Decision } from '../calibration/decider.ts'
 import { type Example, exampleSchema } from '../calibration/example.ts'
 import { loadCalibration } from '../calibration/loaded.ts'
-import { observe, reasonFor, textOf } from '../calibration/observer.ts'
-import { warningsFor } from '../calibration/profile.ts'
-import { writeThreshold } from '../calibration/threshold.ts'
-import type { Unchecked } from '../claims/claim.ts'
+import { observe, textOf } from '../calibration/observer.ts'
 import { render } from '../claims/render.ts'
 import { InputError, parseInput } from '../errors.ts'
+import { offlineResampler, samplesWanted } from '../scoring/judge/samples.ts'
 import { type Resources, resourcesOf } from '../scoring/registry.ts'
 import { noUsage, type Run } from '../scoring/scorer.ts'
+import { decided, failed, type Outcome, passes, signed } from './outcome.ts'
 import { type PolicySettings, policySettingsSchema } from './policy.ts'
+import { type AnswerStream, openAnswerStream } from './stream.ts'
 import type { Verdict } from './verdict.ts'
 
 export interface GateOptions extends Partial<PolicySettings>, Resources {
   calibration: Calibration
 }
 
+export type GateRun = Pick<Run, 'signal' | 'resample'>
+
 export interface Gate {
   calibration: Calibration
+  /** How many other answers to the same request the scorers compare with. Often none. */
+  samples: number
   /** Bad input throws. A scorer that fails does not: the verdict says what happened. */
-  filter(example: Example, run?: Omit<Run, 'usage'>): Promise<Verdict>
+  filter(example: Example, run?: GateRun): Promise<Verdict>
+  /** As `filter`, for an example that is known to be sound, and with the edits that were made. */
+  check(example: Example, run?: GateRun): Promise<Outcome>
+  /** As `check`, for a response that arrives in pieces. */
+  open(example: Example, run?: GateRun): AnswerStream
 }
 
 export function createGate(options: GateOptions): Gate {
   const calibration = parseCalibration(options.calibration)
-  const loaded = loadCalibration(calibration, resourcesOf(options))
+  const resources = resourcesOf(options)
+  const loaded = loadCalibration(calibration, resources)
+  const samples = samplesWanted(loaded.observer.scorers)
   const { fallback, onFailure } = parseInput(policySettingsSchema.strip(), options, 'Options')
+  const rules = { calibration, fallback, onFailure }
 
-  function decided(
-    { answer, threshold, guarantee, reason }: Decision,
-    unchecked: Unchecked[],
-  ): Verdict {
-    const passed = answer.scores.map((score) => keeps(score, threshold))
-    const { text, orphans } = render(answer.response, answer.claims, passed)
-    for (const index of orphans) passed[index] = false
-    const kept = passed.filter(Boolean).length
-    const isWithheld = kept === 0 && passed.length > 0
-    const warnings = warningsFor(answer, calibration.profile)
-    return {
-      status: isWithheld ? 'withheld' : 'checked',
-      ...(isWithheld && { reason: reason ?? 'No claim scored above the threshold.' }),
-      text: isWithheld ? fallback : text,
-      calibration: calibration.id,
-      threshold: writeThreshold(threshold),
-      kept,
-      removed: passed.length - kept,
-      guarantee,
-      claims: answer.claims.map(({ text, span }, index) => ({
-        text,
-        ...(span && { span }),
-        score: answer.scores[index],
-        kept: passed[index],
-      })),
-      ...(unchecked.length > 0 && !isWithheld && { unchecked }),
-      ...(warnings.length > 0 && { warnings }),
-    }
-  }
-
-  function failed(response: string, error: unknown): Verdict {
-    return {
-      status: onFailure === 'pass' ? 'unchecked' : 'withheld',
-      reason: reasonFor(error),
-      text: onFailure === 'pass' ? response : fallback,
-      calibration: calibration.id,
-      kept: 0,
-      removed: 0,
-      claims: [],
-    }
-  }
-
-  async function check(example: Example, run: Run): Promise<Verdict> {
+  async function checkWhole(example: Example, run: Run): Promise<Outcome> {
     const text = textOf(example, loaded.observer)
+    const { response } = text
     try {
       const split = await loaded.observer.splitter.split(text, run)
-      const observation = await observe(loaded.observer, example, split, run)
-      return decided(loaded.decide(observation), split.unchecked)
+      const decision = loaded.decide(await observe(loaded.observer, example, split, run))
+      const rendering = render(response, decision.answer.claims, passes(decision))
+      const outcome = decided({ response, decision, rendering, unchecked: split.unchecked }, rules)
+      return signed(outcome, example.id, run.usage)
     } catch (error) {
       run.signal?.throwIfAborted()
       if (error instanceof InputError) throw error
-      return failed(text.response, error)
+      return signed(failed(response, error, rules), example.id, run.usage)
     }
   }
 
+  function start(example: Example, { signal, resample }: GateRun = {}): Run {
+    const run: Run = { signal, resample, usage: noUsage() }
+    if (samples > 0) {
+      run.resample ??= offlineResampler(textOf(example, loaded.observer), samples, resources, run)
+    }
+    return run
+  }
+
+  const machinery = { loaded, rules, checkWhole, limits: options.limits }
+
   return {
     calibration,
-    async filter(input, { signal, resample } = {}) {
+    samples,
+    async filter(input, run): Promise<Verdict> {
       const example = parseInput(exampleSchema, input, 'Answer')
-      const usage = noUsage()
-      const verdict = await check(example, { signal, resample, usage })
-      return {
-        ...(example.id !== undefined && { id: example.id }),
-        ...verdict,
-        ...(usage.calls > 0 && { judge: usage }),
-      }
+      return (await checkWhole(example, start(example, run))).verdict
     },
+    check: (example, run) => checkWhole(example, start(example, run)),
+    open: (example, run) => openAnswerStream(machinery, example, start(example, run)),
   }
 }
