@@ -1,0 +1,169 @@
+import type { Context, MiddlewareHandler } from 'hono'
+import type { Calibration } from '../calibration/calibration.ts'
+import { ClaimgateError, InputError, parseInput, ScorerError } from '../errors.ts'
+import { createGate } from '../gate/gate.ts'
+import { type PolicySettings, policySettingsSchema } from '../gate/policy.ts'
+import { decodeReply, readText } from '../openai/body.ts'
+import { ReplyError } from '../openai/errors.ts'
+import { type Exchange, openExchange, type ProtocolName, type Report } from '../openai/exchange.ts'
+import { DEFAULT_LIMITS, type Limits } from '../openai/limits.ts'
+import { isEventStream } from '../openai/reply.ts'
+import type { Resources } from '../scoring/resources.ts'
+import { errorResponse } from './errors.ts'
+import { readRequestBody } from './request-body.ts'
+
+export type { Report }
+
+export interface ClaimgateOptions extends Partial<PolicySettings>, Omit<Resources, 'limits'> {
+  /** Only shadow mode can do without one. */
+  calibration?: Calibration
+  /** The default is `responses` for a path that ends in /responses, and else `chat`. */
+  protocol?: ProtocolName
+  limits?: Resources['limits'] & Partial<Omit<Limits, 'answerLength'>>
+  /**
+   * Answers a request again, for the scorers `consistency` and `frequency`. `app.fetch` will do:
+   * these requests pass the middleware untouched.
+   */
+  resample?(request: Request, c: Context): Response | Promise<Response>
+  /** Sees each answer as it was given, and its whole verdict. The reply does not wait for it. */
+  onVerdict?(report: Report, c: Context): unknown
+}
+
+/** They describe the bytes of a body, and so are untrue of its replacement. */
+const BODY_HEADERS = [
+  'content-length',
+  'content-encoding',
+  'content-md5',
+  'content-digest',
+  'repr-digest',
+  'digest',
+  'etag',
+]
+
+const sampleRequests = new WeakSet<Request>()
+
+function withBody({ url, method, headers }: Request, body: string, signal: AbortSignal): Request {
+  const request = new Request(url, { method, headers, body, signal })
+  for (const name of BODY_HEADERS) request.headers.delete(name)
+  return request
+}
+
+/** On Workers the isolate must be kept alive. Elsewhere there is no context, and Hono throws. */
+function outlast(c: Context, work: Promise<unknown>): void {
+  try {
+    c.executionCtx.waitUntil(work)
+  } catch {}
+}
+
+/** Middleware that ran earlier may have read the body, and then only Hono has it. */
+function requestText({ req }: Context, maxBytes: number): Promise<string> {
+  return req.raw.bodyUsed ? req.text() : readRequestBody(req, maxBytes)
+}
+
+/** The reply's fault is not the client's, so it is a 502 and not a 400 or a 413. */
+async function replyText(reply: Response, maxBytes: number): Promise<string> {
+  try {
+    return await readText(bytesOf(reply), maxBytes, "The handler's reply")
+  } catch (error) {
+    if (!(error instanceof InputError)) throw new ReplyError("The handler's reply broke off.")
+    throw new ReplyError(error.message, error.code)
+  }
+}
+
+function bytesOf({ body, headers }: Response): AsyncIterable<Uint8Array> {
+  return decodeReply(body ?? new Blob([]).stream(), headers.get('content-encoding'))
+}
+
+async function replaceReply(c: Context, exchange: Exchange, { replyBytes }: Limits): Promise<void> {
+  const { res: reply } = c
+  const body = isEventStream(reply.headers.get('content-type'))
+    ? exchange.filterStream(bytesOf(reply))
+    : await exchange.filterBody(await replyText(reply, replyBytes))
+  answerWith(c, new Response(body, reply))
+}
+
+/** Hono copies the old response's headers onto the new one, unless the old is cleared first. */
+function answerWith(c: Context, response: Response): void {
+  c.res = undefined
+  c.res = response
+  for (const name of BODY_HEADERS) c.res.headers.delete(name)
+}
+
+function refuse(c: Context, error: unknown): void {
+  if (!(error instanceof ClaimgateError)) {
+    // Otherwise the app's error handler would answer with the length of the reply it replaces.
+    answerWith(c, new Response(null, { status: 500, headers: c.res.headers }))
+    throw error
+  }
+  const refusal = errorResponse(error)
+  const headers = new Headers(c.res.headers)
+  headers.set('content-type', 'application/json')
+  answerWith(c, new Response(refusal.body, { status: refusal.status, headers }))
+}
+
+function settle(options: ClaimgateOptions): { settings: PolicySettings; limits: Limits } {
+  const settings = parseInput(policySettingsSchema.strip(), options, 'Options')
+  if (!options.calibration && settings.mode !== 'shadow') {
+    throw new InputError(
+      'claimgate() needs a calibration. Make one with fit(), or start with mode: "shadow".',
+    )
+  }
+  const { answerBytes: answerLength, ...rest } = options.limits ?? {}
+  const given = Object.entries({ answerLength, ...rest }).filter(([, value]) => value !== undefined)
+  return { settings, limits: { ...DEFAULT_LIMITS, ...Object.fromEntries(given) } }
+}
+
+/** Filters the answers of any handler that speaks OpenAI's Chat Completions or Responses API. */
+export function claimgate(options: ClaimgateOptions): MiddlewareHandler {
+  const { calibration, protocol, resample, onVerdict } = options
+  const { settings, limits } = settle(options)
+  const gate = calibration && createGate({ ...options, calibration })
+
+  async function askAgain(c: Context, body: string, signal: AbortSignal): Promise<string> {
+    const request = withBody(c.req.raw, body, signal)
+    request.headers.delete('idempotency-key')
+    sampleRequests.add(request)
+    const reply = await resample?.(request, c)
+    if (reply?.ok) return replyText(reply, limits.replyBytes)
+    await reply?.body?.cancel()
+    throw new ScorerError(`The handler answered ${reply?.status} when asked for another sample.`)
+  }
+
+  function notify(c: Context, report: Report): void {
+    const work = new Promise((resume) => setTimeout(resume)).then(() => onVerdict?.(report, c))
+    outlast(c, work.catch(console.error))
+  }
+
+  async function open(c: Context): Promise<Exchange> {
+    const { signal } = c.req.raw
+    const name = protocol ?? (/\/responses\/?$/.test(c.req.path) ? 'responses' : 'chat')
+    const exchange = openExchange(name, await requestText(c, limits.requestBytes), {
+      settings,
+      gate,
+      limits,
+      signal,
+      explain: c.req.header('x-claimgate-explain') === 'true',
+      send: resample && ((body, stop) => askAgain(c, body, stop)),
+      onVerdict: onVerdict && ((report) => notify(c, report)),
+      defer: (work) => outlast(c, work),
+    })
+    c.req.raw = withBody(c.req.raw, exchange.body, signal)
+    c.req.bodyCache = {}
+    return exchange
+  }
+
+  return async (c, next): Promise<void> => {
+    const { method, path, raw } = c.req
+    if (method !== 'POST' || path.endsWith('/embeddings') || sampleRequests.has(raw)) return next()
+    let exchange: Exchange | undefined
+    try {
+      exchange = await open(c)
+      await next()
+      if (c.finalized && c.res.ok) await replaceReply(c, exchange, limits)
+      else exchange.close()
+    } catch (error) {
+      exchange?.close()
+      refuse(c, error)
+    }
+  }
+}

@@ -1,0 +1,71 @@
+import type { Edit, Span } from '../../claims/claim.ts'
+
+/** One stretch of an answer's text, such as a content part or a string in JSON. */
+export interface Part {
+  text: string
+  /** Whether it follows another part of the same message, and so may continue its sentence. */
+  follows?: boolean
+}
+
+/** A part after filtering. The edits count from the part's own start. */
+export interface CutPart {
+  text: string
+  edits: readonly Edit[]
+}
+
+export interface Joined {
+  text: string
+  /** Where each part lies in the text. */
+  spans: Span[]
+}
+
+const ENDS_SENTENCE = /\p{Sentence_Terminal}$/u
+
+/** The parts are checked as one text, so that the guarantee covers them together. */
+export function joinParts(parts: readonly Part[]): Joined {
+  let text = ''
+  const spans = parts.map((part, index): Span => {
+    const runsOn = part.follows && !ENDS_SENTENCE.test(parts[index - 1]?.text.slice(-2) ?? '')
+    if (index > 0 && !runsOn) text += '\n\n'
+    text += part.text
+    return [text.length - part.text.length, text.length]
+  })
+  return { text, spans }
+}
+
+export function applyEdits(text: string, edits: readonly Edit[]): string {
+  let result = ''
+  let cursor = 0
+  for (const edit of edits) {
+    result += text.slice(cursor, edit.span[0]) + edit.text
+    cursor = edit.span[1]
+  }
+  return result + text.slice(cursor)
+}
+
+/** Shares the edits out among the parts. New text goes to the part in which its edit ends. */
+export function cutParts({ text, spans }: Joined, edits: readonly Edit[]): CutPart[] {
+  let next = 0
+  return spans.map(([start, end]) => {
+    const own: Edit[] = []
+    for (; next < edits.length; next++) {
+      const [from, to] = edits[next].span
+      const span: Span = [Math.max(from - start, 0), Math.max(Math.min(to, end) - start, 0)]
+      if (to > end) {
+        if (from < end) own.push({ span, text: '' })
+        break
+      }
+      const added = edits[next].text
+      own.push({ span, text: from < start ? added.trimStart() : added })
+    }
+    return { text: applyEdits(text.slice(start, end), own), edits: own }
+  })
+}
+
+/** The fallback takes the first part's place, and the rest are left empty. */
+export function replaceParts(parts: readonly Part[], fallback: string): CutPart[] {
+  return parts.map((part, index) => {
+    const text = index === 0 ? fallback : ''
+    return { text, edits: [{ span: [0, part.text.length], text }] }
+  })
+}

@@ -1,0 +1,111 @@
+import { InputError, LimitError } from '../errors.ts'
+
+const FORMATS = new Map<string, CompressionFormat>([
+  ['gzip', 'gzip'],
+  ['x-gzip', 'gzip'],
+  ['deflate', 'deflate'],
+])
+
+const END = { done: true, value: undefined } as const
+const utf8 = new TextDecoder()
+
+/** Unlike a stream's own iterator, this one can be closed while it waits for a chunk. */
+export function chunksOf(
+  stream: ReadableStream<Uint8Array>,
+  explain = (error: unknown): unknown => error,
+): AsyncIterable<Uint8Array> {
+  const reader = stream.getReader()
+  const chunks: AsyncIterator<Uint8Array> = {
+    next: () => reader.read().catch((error) => Promise.reject(explain(error))),
+    async return(): Promise<IteratorResult<Uint8Array>> {
+      await reader.cancel().catch(() => undefined)
+      return END
+    },
+  }
+  return { [Symbol.asyncIterator]: () => chunks }
+}
+
+/** Undoes a `content-encoding`, only as fast as the result is read. */
+export function decode(
+  body: ReadableStream<Uint8Array>,
+  encoding: string | null,
+): AsyncIterable<Uint8Array> {
+  const name = encoding?.trim().toLowerCase() || 'identity'
+  if (name === 'identity') return chunksOf(body)
+  const format = FORMATS.get(name)
+  if (!format) {
+    throw new InputError('The body is compressed in an unknown way. Use gzip, deflate or none.')
+  }
+  const inflate = new DecompressionStream(format) as ReadableWritablePair<Uint8Array, Uint8Array>
+  const damaged = (): InputError =>
+    new InputError(`The body is not valid ${format}. Check its content-encoding header.`)
+  return chunksOf(body.pipeThrough(inflate), damaged)
+}
+
+function concatenate(chunks: readonly Uint8Array[], length: number): Uint8Array {
+  if (chunks.length === 1) return chunks[0]
+  const whole = new Uint8Array(length)
+  let offset = 0
+  for (const chunk of chunks) {
+    whole.set(chunk, offset)
+    offset += chunk.length
+  }
+  return whole
+}
+
+/** Stops reading as soon as the limit is passed. `what` opens the error's message. */
+export async function readText(
+  body: AsyncIterable<Uint8Array>,
+  maxBytes: number,
+  what: string,
+): Promise<string> {
+  const chunks: Uint8Array[] = []
+  let length = 0
+  for await (const chunk of body) {
+    length += chunk.length
+    if (length > maxBytes) {
+      throw new LimitError(
+        `${what} is longer than the limit of ${maxBytes} bytes. Make it shorter, or raise the limit.`,
+      )
+    }
+    chunks.push(chunk)
+  }
+  return utf8.decode(concatenate(chunks, length))
+}
+
+/** Neither JSON nor an event stream looks like this once it is compressed. */
+const PLAIN_START = /^\uFEFF?\s*(\{\s*("|$)|:|d(a|$)|e(v|$)|id:|retry:|$)/
+
+/**
+ * As `decode`, for a reply that may come straight from `fetch`, which decompresses a body and yet
+ * leaves its `content-encoding` header on.
+ */
+export function decodeReply(
+  body: ReadableStream<Uint8Array>,
+  encoding: string | null,
+): AsyncIterable<Uint8Array> {
+  if (encoding === null) return chunksOf(body)
+  const raw = chunksOf(body)[Symbol.asyncIterator]()
+  let source: AsyncIterator<Uint8Array> | undefined
+
+  async function next(): Promise<IteratorResult<Uint8Array>> {
+    if (source) return source.next()
+    const first = await raw.next()
+    if (first.done || PLAIN_START.test(utf8.decode(first.value.subarray(0, 64)))) {
+      source = raw
+      return first
+    }
+    const whole = new ReadableStream<Uint8Array>({
+      start: (controller) => controller.enqueue(first.value),
+      async pull(controller): Promise<void> {
+        const chunk = await raw.next()
+        if (chunk.done) controller.close()
+        else controller.enqueue(chunk.value)
+      },
+    })
+    source = decode(whole, encoding)[Symbol.asyncIterator]()
+    return source.next()
+  }
+
+  return { [Symbol.asyncIterator]: () => ({ next, return: async () => raw.return?.() ?? END }) }
+}

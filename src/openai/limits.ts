@@ -1,0 +1,22 @@
+/** What the wire bounds. The gate bounds each answer's size and claims. */
+export interface Limits {
+  requestBytes: number
+  /** A whole reply, or all that a stream holds back besides its text. */
+  replyBytes: number
+  /** The text of one streamed answer, in UTF-16 units. */
+  answerLength: number
+  /** One server-sent event, in UTF-16 units. */
+  eventLength: number
+  /** How deep JSON may nest. */
+  depth: number
+}
+
+const MB = 2 ** 20
+
+export const DEFAULT_LIMITS: Limits = {
+  requestBytes: 16 * MB,
+  replyBytes: 32 * MB,
+  answerLength: MB,
+  eventLength: MB,
+  depth: 64,
+}

@@ -1,0 +1,83 @@
+import type { PolicySettings } from '../../gate/policy.ts'
+import type { Filtered } from '../answer/checker.ts'
+import { Answer, type Checker } from '../answer/checker.ts'
+import { contentOf, screenContent, textsIn, writeContent } from '../answer/content.ts'
+import { dropLeaks, hasUnknownProse, mayPass } from '../answer/fields.ts'
+import type { Part } from '../answer/parts.ts'
+import { unreadable } from '../errors.ts'
+import { isObject, isPresent, type JsonObject } from '../json.ts'
+
+/** These are filtered, or repeat the request. */
+const RESPONSE_FIELDS = new Set([
+  'id',
+  'object',
+  'model',
+  'status',
+  'output',
+  'output_text',
+  'error',
+  'usage',
+  'instructions',
+  'metadata',
+  'prompt',
+  'text',
+  'tools',
+])
+const ITEM_FIELDS = new Set(['id', 'type', 'role', 'status'])
+const MESSAGE_FIELDS = new Set([...ITEM_FIELDS, 'content'])
+
+export const isToolType = (type: unknown): boolean => /_call|mcp_|tool|program/.test(String(type))
+
+export function itemsOf({ output }: JsonObject): JsonObject[] {
+  if (Array.isArray(output) && output.every(isObject)) return output
+  throw unreadable('it has no list of "output" items')
+}
+
+export function partsOfResponse(response: JsonObject): Part[] {
+  const messages = itemsOf(response).filter(({ type }) => type === 'message')
+  return messages.flatMap(({ content }) => textsIn(contentOf(content)))
+}
+
+/** A reasoning item stays, less its words: a client must send it back to go on from a tool call. */
+export function screenReasoning(item: JsonObject, settings: PolicySettings): JsonObject {
+  if (item.type !== 'reasoning' || mayPass('reasoning', settings)) return item
+  const { id, type, status, encrypted_content } = item
+  return { id, type, status, encrypted_content, summary: [] }
+}
+
+function screenItem(given: JsonObject, settings: PolicySettings, beside: Set<string>): JsonObject {
+  const item = screenReasoning(given, settings)
+  if (item.type === 'message') {
+    item.content = screenContent(contentOf(item.content), settings, beside)
+    if (hasUnknownProse(item, MESSAGE_FIELDS)) beside.add('other')
+  } else if (item.type === 'reasoning') {
+    if (isPresent(item.summary) || isPresent(item.content)) beside.add('reasoning')
+  } else beside.add(isToolType(item.type) ? 'tool-call' : 'other')
+  return item
+}
+
+/** All the messages of a response are one answer, with one verdict. */
+export async function filterResponse(
+  response: JsonObject,
+  checker: Checker,
+  answer = new Answer(checker, response.model),
+  beside = new Set<string>(),
+): Promise<Filtered> {
+  const items = itemsOf(response).map((item) => screenItem(item, checker.settings, beside))
+  response.output = items
+  const filtered = await answer.finish(partsOfResponse(response), beside)
+  const cut = [...filtered.parts]
+  for (const item of filtered.isChanged ? items : []) {
+    if (item.type === 'message') {
+      writeContent(contentOf(item.content), cut, filtered)
+      dropLeaks(item, MESSAGE_FIELDS, filtered)
+    } else if (item.type !== 'reasoning' && !isToolType(item.type)) {
+      dropLeaks(item, ITEM_FIELDS, filtered)
+    }
+  }
+  if ('output_text' in response)
+    response.output_text = filtered.parts.map(({ text }) => text).join('')
+  dropLeaks(response, RESPONSE_FIELDS, filtered)
+  response.claimgate = { choices: [filtered.verdict] }
+  return filtered
+}

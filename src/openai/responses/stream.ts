@@ -1,0 +1,164 @@
+import { Answer, type Checker } from '../answer/checker.ts'
+import { kindOfPart } from '../answer/content.ts'
+import { mayPass } from '../answer/fields.ts'
+import { unreadable } from '../errors.ts'
+import { isObject, isPresent, type JsonObject, objectsIn, stringsIn } from '../json.ts'
+import type { Emit, EventFilter } from '../protocol.ts'
+import { parseReply } from '../reply.ts'
+import { brokeOff, errorIn } from '../stream/failure.ts'
+import { checkAnswerLength, createTally, type Tally } from '../stream/held.ts'
+import { placeOf, repeatsText, replay, TEXT_DELTA } from './replay.ts'
+import { filterResponse, isToolType, itemsOf, screenReasoning } from './reply.ts'
+
+const ENDINGS = new Set(['response.completed', 'response.incomplete'])
+const STRUCTURE =
+  /^(keepalive|response\.(created|queued|in_progress|output_item\.\w+|content_part\.\w+|output_text\.done))$/
+
+/** Events of the kind `text` give a response its shape, or hold its prose. */
+function kindOf({ type, part }: JsonObject): string {
+  const name = String(type)
+  if (name.startsWith('response.content_part.') && isObject(part)) {
+    return kindOfPart(part).replace('other', 'text')
+  }
+  if (STRUCTURE.test(name)) return 'text'
+  return /reasoning|audio|refusal/.exec(name)?.[0] ?? (isToolType(name) ? 'tool-call' : 'other')
+}
+
+function emptied(part: JsonObject): JsonObject {
+  const kind = kindOfPart(part)
+  if (kind === 'text') return { type: part.type, text: '', annotations: [], logprobs: [] }
+  return kind === 'other' ? { type: part.type } : part
+}
+
+/**
+ * Filters the events of a response. The first text part streams. From its end on, events wait for
+ * the final response, since only that shows that no more text follows.
+ */
+export class ResponseStream implements EventFilter {
+  private readonly tally: Tally
+  private readonly beside = new Set<string>()
+  private readonly held: JsonObject[] = []
+  private readonly unknown: JsonObject[] = []
+  private readonly doneItems: JsonObject[] = []
+  /** For each text part, how much of its filtered text has gone. */
+  private readonly sent = new Map<string, number>()
+  /** The place of the part that streams, as a delta with no text. */
+  private live?: JsonObject
+  private answer?: Answer
+  private model: unknown
+  private length = 0
+  private sequence = 0
+
+  constructor(
+    private readonly checker: Checker,
+    private readonly emit: Emit,
+  ) {
+    this.tally = createTally(checker.limits)
+  }
+
+  async take(data: string): Promise<boolean> {
+    if (data.trim() === '[DONE]') throw brokeOff()
+    const event = parseReply(data, this.checker.limits.depth)
+    const { type } = event
+    if (type === 'error' || isPresent(event.error)) {
+      this.fail(errorIn(event.error ?? { ...event, type: undefined }))
+      return true
+    }
+    if (typeof type !== 'string' || !/^[\w.:-]+$/.test(type))
+      throw unreadable('an event has no type')
+    if (ENDINGS.has(type)) await this.finish(event)
+    else if (type === 'response.failed') this.send(this.withoutText(event))
+    else if (type === TEXT_DELTA) await this.takeText(event)
+    else if (type !== 'response.output_text.annotation.added') this.takeOther(event)
+    return ENDINGS.has(type) || type === 'response.failed'
+  }
+
+  async end(): Promise<void> {
+    throw brokeOff()
+  }
+
+  /** The API puts an error's fields on the event, and the `openai` client looks under `error`. */
+  fail(error: JsonObject): void {
+    this.send({ ...error, type: 'error', error })
+  }
+
+  private send(event: JsonObject): void {
+    this.emit(JSON.stringify({ ...event, sequence_number: this.sequence++ }), String(event.type))
+  }
+
+  private hold(event: JsonObject): void {
+    this.tally(event)
+    if (this.held.length === 0 && this.live) this.held.push(this.live)
+    this.held.push(event)
+  }
+
+  private async takeText(event: JsonObject): Promise<void> {
+    const { type, item_id, output_index, content_index, delta } = event
+    if (typeof delta !== 'string') throw unreadable('a text delta holds no text')
+    this.length += delta.length
+    checkAnswerLength(this.length, this.checker.limits)
+    const place = placeOf(event)
+    const marker = { type, item_id, output_index, content_index }
+    if (!this.sent.has(place)) {
+      if (this.live || this.held.length > 0) this.hold(marker)
+      else this.live = marker
+      this.sent.set(place, 0)
+    }
+    if (this.held.length > 0) return
+    this.answer ??= new Answer(this.checker, this.model)
+    const released = await this.answer.push(delta)
+    if (released === '') return
+    this.sent.set(place, (this.sent.get(place) ?? 0) + released.length)
+    this.send({ ...marker, delta: released, logprobs: [] })
+  }
+
+  private takeOther(event: JsonObject): void {
+    const kind = kindOf(event)
+    if (!mayPass(kind, this.checker.settings)) return
+    if (kind !== 'text') this.beside.add(kind)
+    const { type, item } = event
+    if (type === 'response.output_item.done' && isObject(item)) {
+      this.tally(item)
+      this.doneItems.push(item)
+    }
+    if (kind === 'other') {
+      this.tally(event)
+      this.unknown.push(event)
+    } else if (repeatsText(event)) this.hold(event)
+    else if (this.held.length > 0) this.hold(this.withoutText(event))
+    else this.send(this.withoutText(event))
+  }
+
+  /** An event that opens something may come with text in it already. */
+  private withoutText(event: JsonObject): JsonObject {
+    const { response, item, part } = event
+    if (isObject(response)) {
+      this.model = response.model
+      return { ...event, response: { ...response, output: [], output_text: undefined } }
+    }
+    if (isObject(item)) return { ...event, item: this.emptyItem(item) }
+    return isObject(part) && kindOf(event) === 'text' ? { ...event, part: emptied(part) } : event
+  }
+
+  private emptyItem(item: JsonObject): JsonObject {
+    const { id, type, role, status, phase } = item
+    if (type === 'reasoning') return screenReasoning(item, this.checker.settings)
+    if (isToolType(type)) return item
+    if (type !== 'message') return { id, type, status }
+    return { id, type, role, status, phase, content: objectsIn(item.content).map(emptied) }
+  }
+
+  private async finish(event: JsonObject): Promise<void> {
+    const { response } = event
+    if (!isObject(response)) throw unreadable('the last event holds no response')
+    // Some servers leave the items out of the last event, having sent each already.
+    if (!isPresent(response.output)) response.output = this.doneItems
+    const answer = this.answer ?? new Answer(this.checker, response.model)
+    const { isChanged, leaks } = await filterResponse(response, this.checker, answer, this.beside)
+    const held = this.held.length === 0 && this.live ? [this.live] : this.held
+    const spelled = this.unknown.map(({ delta }) => stringsIn(delta)).join('')
+    const isSafe = !isChanged || !(leaks(spelled) || leaks(stringsIn(this.unknown)))
+    const events = [...replay(held, itemsOf(response), this.sent), ...(isSafe ? this.unknown : [])]
+    for (const each of [...events, event]) this.send(each)
+  }
+}
