@@ -1,3 +1,4 @@
+import { InputError } from '../errors.ts'
 import { sum } from '../stats/summary.ts'
 import { type Calibration, FORMAT_VERSION } from './calibration.ts'
 import { groupBy } from './clusters.ts'
@@ -71,6 +72,9 @@ export async function fit(examples: Examples, settings: FitSettings = {}): Promi
   const name = methodNameOf(options)
   const method = methodNamed(name)
   for (const option of optionsIgnoredBy(method, options)) refuseOption(name, option)
+  if (request.borrowed && !method.usesJudged) {
+    throw new InputError(`The method "${name}" cannot borrow examples. Use --method spi or gespi.`)
+  }
   const needed = method.needs(options)
   const selection = await selectExamples(examples, options, method.usesJudged ?? false)
   // Before any scoring, which may be paid for.

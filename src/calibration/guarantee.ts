@@ -59,6 +59,14 @@ export function percent(level: number): string {
   return `${Math.floor(level * 10_000 + 1e-6) / 100}%`
 }
 
+/** What a promise over all traffic is averaged over, in a sentence to follow it. */
+export const ON_AVERAGE =
+  "This is an average over answers like the calibration's examples, and over the draw of those examples."
+
+export function withConfidence(delta: number): string {
+  return `This is an average over answers like the calibration's examples, and holds for this very calibration with ${percent(1 - delta)} confidence.`
+}
+
 /** "With probability 90%, no false claim remains", without a full stop. */
 export function chanceOfSuccess(level: number, maxFalse: number): string {
   const outcome =

@@ -87,3 +87,12 @@ export function settleLabels(
     assumed: claim[slot] === undefined,
   }))
 }
+
+/** The claims as the judge alone labelled them. Only people give error types. */
+export function judgedOnly(
+  claims: readonly ObservedClaim[],
+  unlabelled: FitOptions['unlabelled'],
+): ObservedClaim[] {
+  const untyped = claims.map((claim) => ({ ...claim, errorTypes: [] }))
+  return settleLabels(untyped, 'judge', unlabelled)
+}

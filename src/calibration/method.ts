@@ -44,6 +44,8 @@ export interface Outcome {
   threshold: number
   level: number
   covered: boolean
+  /** From 0 to 1. Unless a graded loss was asked for, it is 0 when `covered` and else 1. */
+  loss: number
   retention: number
 }
 

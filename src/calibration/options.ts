@@ -1,6 +1,8 @@
 import { z } from 'zod'
 import { combinerOptions } from './combiners/options.ts'
+import { lossOptions } from './loss.ts'
 import { conformalOptions } from './methods/conformal/options.ts'
+import { riskOptions } from './methods/risk/options.ts'
 import { names, probability } from './option-types.ts'
 
 /** Options that mean the same to every method. */
@@ -23,6 +25,10 @@ export const commonOptions = {
     .enum(['false', 'ignore'])
     .default('false')
     .describe('An unlabelled claim counts as false, or is ignored for a weaker promise'),
+  afterPlan: z
+    .boolean()
+    .default(false)
+    .describe('Leave out the third of the examples on which `plan` compared the methods'),
   ...combinerOptions,
 }
 
@@ -33,6 +39,8 @@ export const fitOptionsSchema = z.strictObject({
     .optional()
     .describe('Promise with confidence 1 - delta for this very calibration'),
   ...conformalOptions,
+  ...lossOptions,
+  ...riskOptions,
 })
 
 export type FitOptions = z.output<typeof fitOptionsSchema>

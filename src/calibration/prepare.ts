@@ -93,7 +93,7 @@ function dueAtOnce(examples: readonly Example[], { scorers }: Observer): string[
     .filter((name) => !name.startsWith('given:'))
 }
 
-async function observeAll(
+export async function observeAll(
   examples: readonly Example[],
   observer: Observer,
   request: Request,

@@ -7,7 +7,10 @@ import type { Observed } from './answer.ts'
 export const profileSchema = z.object({
   /** The generator models that wrote them. */
   models: z.array(z.string()),
+  usualClaims: z.int(),
   mostClaims: z.int(),
+  /** The writing systems that they are mainly in. */
+  scripts: z.array(z.string()),
   /** The share that came with a context. */
   withContext: z.number(),
 })
@@ -17,9 +20,33 @@ export type Profile = z.output<typeof profileSchema>
 /** An answer this many times longer than any example is far from them. */
 const FAR = 2
 
+const SCRIPTS = Object.entries({
+  Latin: /\p{sc=Latin}/gu,
+  Cyrillic: /\p{sc=Cyrillic}/gu,
+  Greek: /\p{sc=Greek}/gu,
+  Arabic: /\p{sc=Arabic}/gu,
+  Hebrew: /\p{sc=Hebrew}/gu,
+  Devanagari: /\p{sc=Devanagari}/gu,
+  Thai: /\p{sc=Thai}/gu,
+  Korean: /\p{sc=Hangul}/gu,
+  'Chinese or Japanese': /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]/gu,
+})
+const SCRIPT_SAMPLE = 200
+const PLAIN_LATIN = /^[^a-z\u0250-\uffff]*[a-z][^\u0250-\u1fff\u2c00-\uffff]*$/i
+
+/** The writing system of most letters at the start of an answer, if it has any. */
+function scriptOf({ response, claims }: Observed): string | undefined {
+  const start = (response || claims[0]?.text || '').slice(0, SCRIPT_SAMPLE)
+  if (PLAIN_LATIN.test(start)) return 'Latin'
+  const letters = start.match(/\p{L}/gu)?.length ?? 0
+  return SCRIPTS.find(([, pattern]) => (start.match(pattern)?.length ?? 0) > letters / 2)?.[0]
+}
+
 export function profileOf(answers: readonly Observed[]): Profile {
   return {
     models: [...new Set(answers.flatMap(({ model }) => model || []))].sort(),
+    usualClaims: Math.ceil(mean(answers.map(({ claims }) => claims.length))),
+    scripts: [...new Set(answers.flatMap((answer) => scriptOf(answer) ?? []))].sort(),
     mostClaims: ascending(answers.map(({ claims }) => claims.length)).at(-1) ?? 0,
     withContext: mean(answers.map(({ context }) => (context ? 1 : 0))),
   }
@@ -39,6 +66,10 @@ export function warningsFor(answer: Observed, profile: Profile): string[] {
     warnings.push(
       `This answer is far longer than any calibration example: those had at most ${profile.mostClaims} claims.`,
     )
+  }
+  const script = scriptOf(answer)
+  if (script && profile.scripts.length > 0 && !profile.scripts.includes(script)) {
+    warnings.push(`This answer is in ${script} script, and no calibration example was.`)
   }
   if (!context && profile.withContext === 1) {
     warnings.push('This answer has no context, but every calibration example had one.')

@@ -24,6 +24,21 @@ export function digestOf(example: Example): string {
   return `${hashText(text, 1)}.${hashText(text, 2)}`
 }
 
+/**
+ * Whether `plan` may look at an example. This depends on the example alone, so it stays the same
+ * as a set grows, and answers to the same request stay together.
+ */
+export function isForPlanning({
+  conversation,
+  prompt,
+  context,
+  response,
+  claims,
+}: Example): boolean {
+  const key = conversation ?? (`${prompt ?? ''}${context ?? ''}` || response || claims?.[0]?.text)
+  return hashText(key ?? '', hashText('plan', 0)) % 3 === 0
+}
+
 /** Counting an example twice would break the guarantee. Without ids, it may be a true repeat. */
 async function readDistinct(examples: Examples): Promise<{ distinct: Example[]; notes: string[] }> {
   const distinct: Example[] = []
@@ -51,10 +66,14 @@ async function readDistinct(examples: Examples): Promise<{ distinct: Example[]; 
 
 export async function selectExamples(
   examples: Examples,
-  { labels }: FitOptions,
+  { labels, afterPlan }: FitOptions,
   usesJudged: boolean,
 ): Promise<Selection> {
-  const { distinct, notes } = await readDistinct(examples)
+  const { distinct: all, notes } = await readDistinct(examples)
+  const distinct = afterPlan ? all.filter((example) => !isForPlanning(example)) : all
+  if (afterPlan) {
+    notes.push(`Left out ${count(all.length - distinct.length, 'example')} that "plan" looks at.`)
+  }
   const slot = labels === 'judge' ? 'judge' : 'label'
   const labelled = distinct.filter((example) => hasLabels(example, slot))
   const onlyJudged = distinct.filter((each) => !hasLabels(each, slot) && hasLabels(each, 'judge'))

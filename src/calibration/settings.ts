@@ -11,7 +11,7 @@ export interface Progress {
 }
 
 /** What a fit takes besides its options: none of it is JSON, and none of it is stored. */
-interface Surroundings extends Resources {
+export interface Surroundings extends Resources {
   signal?: AbortSignal
   onProgress?: (progress: Progress) => void
   /** The name of the set, for the calibration's provenance. */

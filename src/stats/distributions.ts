@@ -76,3 +76,28 @@ export function normalCdf(z: number): number {
 export function normalQuantile(p: number): number {
   return bisect(-8, 8, (z) => normalCdf(z) < p)
 }
+
+/** P(H ≥ x), where H counts the marked items among draws without replacement. */
+export function hypergeometricTail(
+  x: number,
+  population: number,
+  marked: number,
+  draws: number,
+): number {
+  const [others, most] = [population - marked, Math.min(marked, draws)]
+  if (x > most) return 0
+  if (x <= Math.max(0, draws - others)) return 1
+  // Always sum the smaller tail, whose terms only fall.
+  if (x <= (draws * marked) / population) {
+    return 1 - hypergeometricTail(draws - x + 1, population, others, draws)
+  }
+  let term = Math.exp(
+    logChoose(marked, x) + logChoose(others, draws - x) - logChoose(population, draws),
+  )
+  let total = term
+  for (let k = x; k < most && term > total * 1e-17; k++) {
+    term *= ((marked - k) * (draws - k)) / ((k + 1) * (others - draws + k + 1))
+    total += term
+  }
+  return total
+}

@@ -1,7 +1,9 @@
 import { ascending } from '../../stats/conformal.ts'
+import { heightAt } from '../../stats/risk/staircase.ts'
 import { mean, quantile } from '../../stats/summary.ts'
 import { valuesOf } from '../fields.ts'
 import type { Guarantee } from '../guarantee.ts'
+import { lossOf } from '../loss.ts'
 import type { Outcome } from '../method.ts'
 import { methodNamed, methodNameOf } from '../methods/index.ts'
 import type { Prepared } from '../prepare.ts'
@@ -27,6 +29,8 @@ export interface Plan {
   splits: number
   /** The fields to give figures by. */
   fields: readonly string[]
+  /** How many of the fitting examples keep people's labels. All do by default. */
+  people?: number
   /** Called after each split. */
   pause(): Promise<void>
 }
@@ -57,20 +61,20 @@ export async function assess(
   plan: Plan,
 ): Promise<Assessment> {
   const method = methodNameOf(request.options)
-  const { conformity } = criterionOf(request)
+  const loss = lossOf(request.options, criterionOf(request))
   const overall = createTally()
   const groups = new Map<string, Tally>()
   const levels = new Map<number, Tally>()
   const splits: { guarantee: Guarantee; coverage: number; own: Record<string, number> }[] = []
   for (let index = 0; index < plan.splits; index++) {
-    const { guarantee, outcomes } = runTrial(prepared, request, index)
+    const { guarantee, outcomes } = runTrial(prepared, request, index, plan.people)
     for (const outcome of outcomes) {
-      const isClean = conformity(outcome.answer) === -Infinity
+      const unfilteredLoss = heightAt(loss.of(outcome.answer), -Infinity)
       const bin = tallyFor(levels, Math.floor(outcome.level * BINS + 1e-9))
       const own = groupsOf(outcome, plan.fields).map((group) => tallyFor(groups, group))
-      for (const tally of [overall, bin, ...own]) tally.add(outcome, isClean)
+      for (const tally of [overall, bin, ...own]) tally.add(outcome, unfilteredLoss)
     }
-    const coverage = mean(outcomes.map(({ covered }) => Number(covered)))
+    const coverage = 1 - mean(outcomes.map((outcome) => outcome.loss))
     const own = methodNamed(method).measure?.(outcomes, request.options) ?? {}
     splits.push({ guarantee, coverage, own })
     await plan.pause()

@@ -16,13 +16,18 @@ export const evaluationOptionsSchema = z.object({
     .array(probability)
     .default([])
     .describe('Further values of alpha to measure retention at, on a tenth of the splits'),
+  people: z
+    .int()
+    .positive()
+    .optional()
+    .describe("Fit with people's labels on only so many examples, and the judge's on the rest"),
 })
 
 /** `method` may name several, with commas, to see them side by side. */
 export type EvaluationSettings = FitSettings & z.input<typeof evaluationOptionsSchema>
 
 export interface CurvePoint
-  extends Pick<Assessment, 'method' | 'coverage' | 'retention' | 'emptyRate'> {
+  extends Pick<Assessment, 'method' | 'level' | 'coverage' | 'retention' | 'emptyRate'> {
   alpha: number
 }
 
@@ -37,6 +42,9 @@ export interface Evaluation extends Assessment {
   curve: CurvePoint[]
   notes: string[]
 }
+
+/** Values of alpha for a plot of retention. */
+export const CURVE_ALPHAS = [0.02, 0.05, 0.1, 0.2, 0.3]
 
 const CURVE_SHARE = 0.1
 
@@ -82,8 +90,8 @@ async function curveOf(
   for (const alpha of alphas) {
     try {
       const at = { ...request, options: { ...request.options, alpha } }
-      const { method, coverage, retention, emptyRate } = await assess(prepared, at, plan)
-      points.push({ method, alpha, coverage, retention, emptyRate })
+      const { method, level, coverage, retention, emptyRate } = await assess(prepared, at, plan)
+      points.push({ method, alpha, level, coverage, retention, emptyRate })
     } catch (error) {
       if (!(error instanceof InputError)) throw error
     }
@@ -92,7 +100,7 @@ async function curveOf(
 }
 
 /** Reports progress, and lets timers and an abort have their turn between splits. */
-function pauseFor({ onProgress, signal }: Request, total: number): Plan['pause'] {
+export function pauseFor({ onProgress, signal }: Request, total: number): Plan['pause'] {
   let done = 0
   return async () => {
     onProgress?.({ stage: 'Testing', done: ++done, total })
@@ -106,8 +114,8 @@ export async function evaluate(
   examples: Examples,
   settings: EvaluationSettings = {},
 ): Promise<Evaluation> {
-  const { splits: _splits, alphas: _alphas, ...fitSettings } = settings
-  const { splits, alphas } = parseInput(evaluationOptionsSchema, settings, 'Options')
+  const { splits: _splits, alphas: _alphas, people: _people, ...fitSettings } = settings
+  const { splits, alphas, people } = parseInput(evaluationOptionsSchema, settings, 'Options')
   const request = parseSettings(fitSettings)
   const requests = requestsFor(request)
   const chosen = requests.map(({ options }) => methodNamed(methodNameOf(options)))
@@ -121,16 +129,16 @@ export async function evaluate(
   const others = alphas.filter((other) => other !== alpha)
   const curveSplits = Math.ceil(CURVE_SHARE * splits)
   const pause = pauseFor(request, requests.length * (splits + others.length * curveSplits))
-  const plan = { splits, fields: fieldsFor(prepared, request.options), pause }
+  const plan = { splits, people, fields: fieldsFor(prepared, request.options), pause }
   const methods: Assessment[] = []
   const curve: CurvePoint[] = []
   for (const each of requests) {
     const assessment = await assess(prepared, each, plan)
-    const { method, coverage, retention, emptyRate } = assessment
+    const { method, level, coverage, retention, emptyRate } = assessment
     methods.push(assessment)
-    curve.push({ method, alpha, coverage, retention, emptyRate })
+    curve.push({ method, alpha, level, coverage, retention, emptyRate })
     curve.push(
-      ...(await curveOf(prepared, each, others, { splits: curveSplits, fields: [], pause })),
+      ...(await curveOf(prepared, each, others, { ...plan, splits: curveSplits, fields: [] })),
     )
   }
   return {

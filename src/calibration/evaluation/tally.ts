@@ -7,11 +7,13 @@ export interface Figures {
   examples: number
   /** The mean level that was promised to them. */
   level: number
-  /** The share for which the promise was kept. */
+  /** The share for which the promise was kept. Under a graded loss, one less `risk`. */
   coverage: number
+  /** The mean loss. */
+  risk: number
   /** 95%. Repeating splits adds no examples, so it is no narrower than `examples` allows. */
   coverageInterval: [number, number]
-  /** The share that would have been fine with no filter. */
+  /** What `coverage` would have been with no filter. */
   unfiltered: number
   retention: number
   /** The share of which no claim was kept. */
@@ -20,7 +22,7 @@ export interface Figures {
 
 /** Running sums, so that a thousand splits take no more memory than one. */
 export interface Tally {
-  add(outcome: Outcome, isClean: boolean): void
+  add(outcome: Outcome, unfilteredLoss: number): void
   figures(): Figures
 }
 
@@ -29,12 +31,12 @@ export function createTally(): Tally {
   // An example has the same array of claims in every split.
   const distinct = new Set<unknown>()
   return {
-    add({ answer, level, covered, retention }, isClean) {
+    add({ answer, level, loss, retention }, unfilteredLoss) {
       distinct.add(answer.claims)
       sums.tested++
       sums.level += level
-      sums.covered += Number(covered)
-      sums.clean += Number(isClean)
+      sums.covered += 1 - loss
+      sums.clean += 1 - unfilteredLoss
       sums.retention += retention
       sums.empty += Number(retention === 0)
     },
@@ -46,6 +48,7 @@ export function createTally(): Tally {
         examples,
         level: Number((sums.level / sums.tested).toFixed(9)),
         coverage,
+        risk: 1 - coverage,
         coverageInterval: [Math.min(low, coverage), Math.max(high, coverage)],
         unfiltered: sums.clean / sums.tested,
         retention: sums.retention / sums.tested,

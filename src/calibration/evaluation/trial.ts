@@ -1,9 +1,12 @@
 import { TooFewExamplesError } from '../../errors.ts'
-import { hashText, seededRandom } from '../../stats/random.ts'
+import { hashText, seededRandom, shuffled } from '../../stats/random.ts'
+import { heightAt } from '../../stats/risk/staircase.ts'
 import { type Observed, rate, retention } from '../answer.ts'
 import { splitByCluster } from '../clusters.ts'
 import { createDecider, type Decider } from '../decider.ts'
 import type { Guarantee } from '../guarantee.ts'
+import { judgedOnly } from '../labels.ts'
+import { lossOf } from '../loss.ts'
 import type { Outcome } from '../method.ts'
 import { methodNameOf } from '../methods/index.ts'
 import { hasScorers, outageSubsets } from '../outages.ts'
@@ -56,8 +59,24 @@ function explainShortfall(error: unknown, found: number): unknown {
   )
 }
 
+/** As if people had labelled only `size` of the answers, and the judge alone had seen the rest. */
+function withFewerLabels(prepared: Prepared, size: number, request: Request): Prepared {
+  const { seed, unlabelled } = request.options
+  const answers = shuffled(prepared.labelled, seededRandom(seed, 'people'))
+  const judged = answers
+    .slice(size)
+    .filter(({ claims }) => claims.some(({ judge }) => judge !== undefined))
+    .map((answer) => ({ ...answer, claims: judgedOnly(answer.claims, unlabelled) }))
+  return { ...prepared, labelled: answers.slice(0, size), judged: [...prepared.judged, ...judged] }
+}
+
 /** The same `index` and seed hold out the same answers, so that methods meet like for like. */
-export function runTrial(prepared: Prepared, request: Request, index: number): Trial {
+export function runTrial(
+  prepared: Prepared,
+  request: Request,
+  index: number,
+  people?: number,
+): Trial {
   const seed = hashText(`split ${index}`, request.options.seed)
   const size = Math.max(1, Math.floor(TEST_SHARE * prepared.labelled.length))
   const [tests, labelled] = splitByCluster(prepared.labelled, size, seededRandom(seed, 'test'))
@@ -71,9 +90,11 @@ export function runTrial(prepared: Prepared, request: Request, index: number): T
     borrowed: borrowed.filter(isApart),
   }
   const quiet = { ...request, onProgress: undefined, options: { ...request.options, seed } }
+  const fitting = people === undefined ? rest : withFewerLabels(rest, people, quiet)
   const criterion = criterionOf(request)
+  const loss = lossOf(request.options, criterion)
   try {
-    const { guarantee, deciderFor } = fitLazily(rest, quiet)
+    const { guarantee, deciderFor } = fitLazily(fitting, quiet)
     const outcomes = tests.map((observed): Outcome => {
       const decision = deciderFor(observed)?.decide(observed)
       // An answer that no threshold is ready for is withheld, as the gate would.
@@ -90,11 +111,12 @@ export function runTrial(prepared: Prepared, request: Request, index: number): T
         threshold,
         level: (decision?.guarantee ?? guarantee).level,
         covered: criterion.conformity(answer) <= threshold,
+        loss: heightAt(loss.of(answer), threshold),
         retention: retention(answer, threshold),
       }
     })
     return { guarantee, outcomes }
   } catch (error) {
-    throw explainShortfall(error, prepared.labelled.length)
+    throw people === undefined ? explainShortfall(error, prepared.labelled.length) : error
   }
 }

@@ -2,32 +2,31 @@ import { InputError } from '../../errors.ts'
 import type { Method } from '../method.ts'
 import { commonOptions, type FitOptions, flagOf } from '../options.ts'
 import { conformalMethods } from './conformal/index.ts'
+import { riskMethods } from './risk/index.ts'
 
-export const methods: Record<string, Method> = { ...conformalMethods }
+export const methods: Record<string, Method> = { ...conformalMethods, ...riskMethods }
 
-/** The method that an option calls for when none is named. */
-const IMPLIED_BY: [option: string, method: string][] = [
-  ['retain', 'adaptive'],
-  ['levels', 'adaptive'],
-  ['groups', 'conditional'],
-  ['features', 'conditional'],
-]
+/** The options that are set, but that the method would ignore. */
+export function optionsIgnoredBy(method: Method, options: FitOptions): (keyof FitOptions)[] {
+  // Every method covers the default loss.
+  const isMoot = (option: string): boolean => option === 'loss' && options.loss === 'any-false'
+  return (Object.keys(options) as (keyof FitOptions)[]).filter(
+    (option) => !(option in commonOptions) && !method.options.includes(option) && !isMoot(option),
+  )
+}
 
+/** When none is named, the first method in the table that reads every option given. */
 export function methodNameOf(options: FitOptions): string {
-  return options.method ?? IMPLIED_BY.find(([option]) => option in options)?.[1] ?? 'split'
+  if (options.method !== undefined) return options.method
+  if (options.loss === 'false-share-kept') return 'rcps'
+  const misses = (name: string): number => optionsIgnoredBy(methods[name], options).length
+  return Object.keys(methods).reduce((best, name) => (misses(name) < misses(best) ? name : best))
 }
 
 export function methodNamed(name: string): Method {
   if (Object.hasOwn(methods, name)) return methods[name]
   throw new InputError(
     `There is no method "${name}". Choose from: ${Object.keys(methods).join(', ')}.`,
-  )
-}
-
-/** The options that are set, but that the method would ignore. */
-export function optionsIgnoredBy(method: Method, options: FitOptions): (keyof FitOptions)[] {
-  return (Object.keys(options) as (keyof FitOptions)[]).filter(
-    (option) => !(option in commonOptions) && !method.options.includes(option),
   )
 }
 

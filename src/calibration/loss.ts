@@ -1,0 +1,158 @@
+import { z } from 'zod'
+import { render } from '../claims/render.ts'
+import { InputError } from '../errors.ts'
+import type { Staircase, Step } from '../stats/risk/staircase.ts'
+import { sum } from '../stats/summary.ts'
+import { keeps, type ObservedClaim, type Rated } from './answer.ts'
+import type { Criterion } from './criterion.ts'
+import type { FitOptions } from './options.ts'
+
+export const lossOptions = {
+  loss: z
+    .enum(['any-false', 'false-count', 'false-share', 'false-share-kept'])
+    .optional()
+    .describe('What alpha bounds the average of (default: any-false)'),
+  cap: z.int().positive().optional().describe('The most that false-count counts (default: 3)'),
+  errorWeights: z
+    .record(z.string(), z.number().min(0).max(1))
+    .optional()
+    .describe('How much each error type counts, from 0 to 1 (default: 1)'),
+}
+
+export const LOSS_OPTIONS = ['loss', 'cap', 'errorWeights'] as const
+
+type Scored = Pick<Rated, 'claims' | 'scores' | 'response'>
+
+/** How bad a filtered answer is, from 0 to 1. */
+export interface Loss {
+  name: string
+  /** Whether it is 1 when the criterion fails, and 0 otherwise. */
+  isBinary: boolean
+  /** Whether keeping fewer claims never raises it. */
+  isMonotone: boolean
+  of(answer: Scored): Staircase
+  /** That its mean is at most `alpha`, in words and without a full stop. */
+  promise(alpha: number): string
+}
+
+const DEFAULT_CAP = 3
+
+/** Rounds up, so that the words never promise more than the number. */
+function roundedUp(value: number): number {
+  return Math.ceil(value * 10_000 - 1e-6) / 10_000
+}
+
+function percentAtMost(share: number): string {
+  return `${Math.ceil(share * 10_000 - 1e-6) / 100}%`
+}
+
+/** A claim counts as its gravest error. One of no type, or of an unlisted type, counts in full. */
+function weightOf({ errorTypes = [] }: ObservedClaim, weights: Record<string, number>): number {
+  const each = errorTypes.map((type) => (Object.hasOwn(weights, type) ? weights[type] : 1))
+  return each.length > 0 ? Math.max(...each) : 1
+}
+
+/** A step of its own weight for each false claim, highest score first. */
+function falseSteps({ claims, scores }: Scored, weights: Record<string, number>): Step[] {
+  return claims
+    .flatMap((claim, index) =>
+      claim.label === false ? { at: scores[index], rise: weightOf(claim, weights) } : [],
+    )
+    .sort((a, b) => b.at - a.at)
+}
+
+/** The staircase that reaches each height just under its score. Scores are highest first. */
+function through(scores: readonly number[], heights: readonly number[]): Step[] {
+  return scores.map((at, index) => ({ at, rise: heights[index] - (heights[index - 1] ?? 0) }))
+}
+
+function accumulated(steps: Staircase, add: (height: number, rise: number) => number): Step[] {
+  const heights: number[] = []
+  for (const { rise } of steps) heights.push(add(heights.at(-1) ?? 0, rise))
+  return through(
+    steps.map(({ at }) => at),
+    heights,
+  )
+}
+
+/** The share counts what a reader sees: a heading left over nothing goes too, whatever its score. */
+function shareOfShown(answer: Scored, weights: Record<string, number>): Step[] {
+  const { claims, scores, response } = answer
+  const highestFalse = falseSteps(answer, weights)[0]?.at ?? -Infinity
+  const cuts = [...new Set(scores)].filter((score) => score <= highestFalse).sort((a, b) => b - a)
+  const heights = cuts.map((_, index) => {
+    const kept = scores.map((score) => keeps(score, cuts[index + 1] ?? -Infinity))
+    for (const orphan of render(response, claims, kept).orphans) kept[orphan] = false
+    const shown = claims.filter((_claim, at) => kept[at])
+    const falseWeights = shown.map((claim) => (claim.label ? 0 : weightOf(claim, weights)))
+    return sum(falseWeights) / Math.max(1, shown.length)
+  })
+  return through(cuts, heights)
+}
+
+type Shape = Pick<Loss, 'of' | 'promise'>
+
+function gradedLosses(weights: Record<string, number>, cap: number): Record<string, Shape> {
+  return {
+    'any-false': {
+      of: (answer) => accumulated(falseSteps(answer, weights), Math.max),
+      promise: (alpha) =>
+        `On average, the gravest false claim left in an answer weighs at most ${roundedUp(alpha)}`,
+    },
+    'false-count': {
+      of: (answer) =>
+        accumulated(falseSteps(answer, weights), (height, rise) =>
+          Math.min(1, height + rise / cap),
+        ),
+      promise: (alpha) =>
+        `On average, at most ${roundedUp(alpha * cap)} false claims remain in an answer, ` +
+        `counting no more than ${cap} in any one`,
+    },
+    'false-share': {
+      of: (answer) =>
+        accumulated(
+          falseSteps(answer, weights),
+          (height, rise) => height + rise / answer.claims.length,
+        ),
+      promise: (alpha) =>
+        `On average, at most ${percentAtMost(alpha)} of an answer's original claims are false and remain`,
+    },
+    'false-share-kept': {
+      of: (answer) => shareOfShown(answer, weights),
+      promise: (alpha) =>
+        `On average, at most ${percentAtMost(alpha)} of the claims kept in an answer are false`,
+    },
+  }
+}
+
+/** What is known of the loss before any example is read. It throws if the options clash. */
+export function lossKind(options: FitOptions): Pick<Loss, 'name' | 'isBinary' | 'isMonotone'> {
+  const { loss: name = 'any-false', errorWeights, cap, maxFalse } = options
+  const isBinary = name === 'any-false' && errorWeights === undefined
+  if (cap !== undefined && name !== 'false-count') {
+    throw new InputError('--cap belongs to --loss false-count. Add that, or leave --cap out.')
+  }
+  if (maxFalse > 0 && !isBinary) {
+    throw new InputError(
+      '--max-false goes only with the unweighted --loss any-false: the other losses count every ' +
+        'false claim. Leave one of them out.',
+    )
+  }
+  return { name, isBinary, isMonotone: name !== 'false-share-kept' }
+}
+
+export function lossOf(options: FitOptions, criterion: Criterion): Loss {
+  const kind = lossKind(options)
+  if (kind.isBinary) {
+    return {
+      ...kind,
+      of: (answer) => [{ at: criterion.conformity(answer), rise: 1 }],
+      promise: (alpha) => criterion.promise(1 - alpha),
+    }
+  }
+  const { errorWeights, cap = DEFAULT_CAP } = options
+  const { of, promise } = gradedLosses(errorWeights ?? {}, cap)[kind.name]
+  const listed = Object.entries(errorWeights ?? {}).map(([type, weight]) => `${type} ${weight}`)
+  const weighting = errorWeights ? ` (errors weigh: ${listed.join(', ')}, any other 1)` : ''
+  return { ...kind, of, promise: (alpha) => promise(alpha) + weighting }
+}

@@ -1,0 +1,54 @@
+import type { Calibration } from '../../calibration/calibration.ts'
+import { fit } from '../../calibration/fit.ts'
+import { refuseOverwrite, writeAtomically } from '../../formats/atomic.ts'
+import type { FitFlags } from '../fit.ts'
+import { fitOptionsFrom } from './fit-flags.ts'
+import { printNotes, type Source, withSource, withStore } from './source.ts'
+
+export type Destination = Pick<FitFlags, 'out' | 'activate' | 'json' | 'set'>
+
+function describe({ id, method, splitter, scorers, provenance, guarantee }: Calibration): string {
+  const { training, calibration } = provenance
+  const learned = training > 0 ? `, after learning the score from ${training} others` : ''
+  return (
+    `Calibration ${id}: the method ${method}, the splitter ${splitter.name}, and the scorers ` +
+    `${scorers.map(({ name }) => name).join(', ')}.\nIt rests on ${calibration} examples${learned}.\n` +
+    guarantee.statement
+  )
+}
+
+/** Writes, activates or prints a new calibration, and says what it promises. */
+export async function deliver(
+  calibration: Calibration,
+  { out, activate, json, set }: Destination,
+  versions?: Source['versions'],
+): Promise<void> {
+  printNotes(calibration.notes)
+  const text = JSON.stringify(calibration)
+  const isPrinted = json || (out === undefined && activate === undefined)
+  const say = isPrinted ? console.error : console.log
+  say(describe(calibration))
+  if (out !== undefined) {
+    await writeAtomically(out, `${text}\n`)
+    say(`Written to ${out}. Serve it with: claimgate serve --calibration ${out}`)
+  }
+  if (activate !== undefined) {
+    const { saveCalibration } = await import('../../store/calibrations.ts')
+    const options = { set, versions, activate: true, by: 'command line' }
+    const { version } = await withStore((store) =>
+      saveCalibration(store, activate, calibration, options),
+    )
+    say(`The policy "${activate}" now serves it, as version ${version}.`)
+  }
+  if (isPrinted) console.log(text)
+}
+
+export async function runFit(file: string | undefined, flags: FitFlags): Promise<void> {
+  const inputs = [file, flags.borrow].filter((path) => path !== undefined)
+  if (flags.out !== undefined) await refuseOverwrite(flags.out, inputs)
+  const { calibration, versions } = await withSource(file, flags, async (source) => ({
+    calibration: await fit(source.examples, { ...fitOptionsFrom(flags), ...source.surroundings }),
+    versions: source.versions,
+  }))
+  await deliver(calibration, flags, versions)
+}

@@ -1,0 +1,46 @@
+import { type Plan, type Prospect, plan } from '../../calibration/choosing/plan.ts'
+import { share } from '../../formats/plots/evaluation-tables.ts'
+import type { PlanFlags } from '../plan.ts'
+import { textTable } from '../text-table.ts'
+import { fitOptionsFrom } from './fit-flags.ts'
+import { printNotes, withSource } from './source.ts'
+
+function rowOf(prospect: Prospect): Record<string, string | number> {
+  const { method, needs = '', level, coverage, retention, emptyRate } = prospect
+  const figures = Object.entries({ promised: level, coverage, retention, empty: emptyRate })
+  const shown = figures.flatMap(([name, value]) =>
+    value === undefined ? [] : [[name, share(value)]],
+  )
+  return { method, 'fewest labels': needs, ...Object.fromEntries(shown) }
+}
+
+function asText({ promise, needed, recommended, examples, methods }: Plan): string {
+  const open = methods.filter(({ obstacle }) => obstacle === undefined)
+  const closed = methods.filter(({ obstacle }) => obstacle !== undefined)
+  const list = (prospects: Prospect[]): string =>
+    prospects.map((each) => `  ${each.method}: ${each.obstacle ?? each.summary}`).join('\n')
+  const parts = [
+    `The promise: ${promise}`,
+    needed === undefined
+      ? 'No method makes this promise.'
+      : `It needs at least ${needed} labelled examples, for each group if you ask for groups. ` +
+        `About ${recommended} make it steady from one calibration to the next.`,
+    examples &&
+      `You have ${examples.labelled}, and ${examples.judged} more with judge labels alone. The ` +
+        `methods were tried on ${examples.planning}, and ${examples.heldBack} are held back to fit on.`,
+    open.length > 0 && `${textTable(open.map(rowOf))}\n\n${list(open)}`,
+    closed.length > 0 && `These do not apply:\n${list(closed)}`,
+  ]
+  return parts.filter(Boolean).join('\n\n')
+}
+
+export async function runPlan(file: string | undefined, flags: PlanFlags): Promise<void> {
+  const settings = { ...fitOptionsFrom(flags), splits: flags.splits }
+  const result = await (file === undefined && flags.set === undefined
+    ? plan(undefined, settings)
+    : withSource(file, flags, ({ examples, surroundings }) =>
+        plan(examples, { ...settings, ...surroundings }),
+      ))
+  console.log(flags.json ? JSON.stringify(result) : asText(result))
+  printNotes(result.notes)
+}

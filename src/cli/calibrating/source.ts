@@ -1,0 +1,75 @@
+import type { Example } from '../../calibration/example.ts'
+import type { Surroundings } from '../../calibration/settings.ts'
+import { InputError } from '../../errors.ts'
+import { readAllExamples } from '../../formats/examples.ts'
+import { nameOf } from '../../formats/file.ts'
+import type { Store } from '../../store/store.ts'
+import { readOptionsFrom } from '../file-flags.ts'
+import { showProgress } from '../progress.ts'
+import { offlineResources } from '../resources.ts'
+import type { SourceFlags } from './source-flags.ts'
+
+export interface Source {
+  /** The file or the set, for a title. */
+  name: string
+  examples: Example[]
+  /** To spread into the settings of a fit or an evaluation. */
+  surroundings: Surroundings
+  /** For a set, the versions of its examples that were read. */
+  versions?: number[]
+}
+
+/** Loads the database's code only when a command needs it, which file forms never do. */
+export async function withStore<Result>(task: (store: Store) => Promise<Result>): Promise<Result> {
+  const { withDatabase } = await import('../database.ts')
+  return withDatabase(task)
+}
+
+async function fromSet(store: Store, set: string): Promise<Source> {
+  const [{ readSet }, { storedCache }] = await Promise.all([
+    import('../../store/examples.ts'),
+    import('../../store/cache.ts'),
+  ])
+  const surroundings = { ...offlineResources(storedCache(store)), set }
+  return { name: set, ...(await readSet(store, set)), surroundings }
+}
+
+async function fromFile(file: string, flags: SourceFlags): Promise<Source> {
+  const examples = await readAllExamples(file, await readOptionsFrom(flags))
+  return { name: nameOf(file), examples, surroundings: offlineResources() }
+}
+
+async function readBorrowed(flags: SourceFlags): Promise<Example[] | undefined> {
+  const { borrow, borrowSet } = flags
+  const sources = [
+    ...(borrow === undefined ? [] : [await fromFile(borrow, flags)]),
+    ...(borrowSet === undefined ? [] : [await withStore((store) => fromSet(store, borrowSet))]),
+  ]
+  return sources.length > 0 ? sources.flatMap(({ examples }) => examples) : undefined
+}
+
+/** Runs `task` on the examples of a file or a set, showing its progress. */
+export async function withSource<Result>(
+  file: string | undefined,
+  flags: SourceFlags,
+  task: (source: Source) => Promise<Result>,
+): Promise<Result> {
+  const { set } = flags
+  if ((file === undefined) === (set === undefined)) {
+    throw new InputError(
+      'Name either a file of labelled examples, or a stored set with --set NAME.',
+    )
+  }
+  const borrowed = await readBorrowed(flags)
+  const run = (source: Source): Promise<Result> => {
+    const progress = showProgress()
+    const surroundings = { ...source.surroundings, borrowed, onProgress: progress.update }
+    return task({ ...source, surroundings }).finally(progress.clear)
+  }
+  if (set !== undefined) return withStore(async (store) => run(await fromSet(store, set)))
+  return run(await fromFile(file ?? '', flags))
+}
+
+export function printNotes(notes: readonly string[]): void {
+  for (const note of notes) console.error(`Note: ${note}`)
+}
