@@ -1,5 +1,6 @@
-import { type Env, Hono } from 'hono'
+import type { Env, Hono } from 'hono'
 import { createKeyring, type Keyring } from '../http/access/keyring.ts'
+import { createAdmin } from '../http/admin/admin.ts'
 import type { GatewaySettings } from '../http/settings.ts'
 import type { Log } from '../http/telemetry/log.ts'
 import type { Resources } from '../scoring/resources.ts'
@@ -7,6 +8,8 @@ import { createFirstAdminKey } from '../store/keys.ts'
 import { openStore } from '../store/open.ts'
 import type { Store } from '../store/store.ts'
 import { storeOptionsFromEnvironment } from './database.ts'
+import { spoolToDisk } from './spool.ts'
+import { parseThreads, startPool } from './working/pool.ts'
 
 export interface BackendOptions {
   settings: GatewaySettings
@@ -25,9 +28,38 @@ export interface Backend {
   close(): Promise<void>
 }
 
-export async function openBackend({ settings, onChange }: BackendOptions): Promise<Backend> {
-  const store = await openStore({ ...storeOptionsFromEnvironment(), host: { onLeave: onChange } })
-  const keyring = createKeyring({ store, adminToken: settings.adminToken })
+const KEYS_REFRESH_MS = 1000
+
+async function back(store: Store, keyring: Keyring, options: BackendOptions): Promise<Backend> {
+  const { settings, resources, log, onChange } = options
+  const threads = parseThreads(process.env.CLAIMGATE_WORKERS, 'CLAIMGATE_WORKERS')
   const first = settings.adminToken ? undefined : await createFirstAdminKey(store)
-  return { store, keyring, routes: new Hono(), newAdminToken: first?.key, close: store.close }
+  const pool = threads > 0 ? await startPool(store, threads, log) : undefined
+  await keyring.refresh()
+  const polling = setInterval(keyring.refresh, KEYS_REFRESH_MS)
+  const routes = createAdmin({
+    ...{ store, keyring, settings, resources, onChange },
+    onEnqueue: pool?.wake,
+    spool: spoolToDisk,
+  })
+  async function close(): Promise<void> {
+    clearInterval(polling)
+    await pool?.stop()
+    await store.close()
+  }
+  return { store, keyring, routes, newAdminToken: first?.key, close }
+}
+
+/** Opens and migrates the environment's database, and starts working its jobs. */
+export async function openBackend(options: BackendOptions): Promise<Backend> {
+  let keyring: Keyring | undefined
+  const onLeave = (): unknown => Promise.all([options.onChange(), keyring?.refresh()])
+  const store = await openStore({ ...storeOptionsFromEnvironment(), host: { onLeave } })
+  try {
+    keyring = createKeyring({ store, adminToken: options.settings.adminToken })
+    return await back(store, keyring, options)
+  } catch (error) {
+    await store.close()
+    throw error
+  }
 }

@@ -1,5 +1,6 @@
 import { and, asc, desc, eq, lt } from 'drizzle-orm'
 import { z } from 'zod'
+import type { Calibration } from '../calibration/calibration.ts'
 import { ConflictError } from '../errors.ts'
 import { type Page, type PageQuery, paginate, positionOf } from './page.ts'
 import { getPolicySummary, lockPolicy, updatePolicy } from './policies.ts'
@@ -23,7 +24,7 @@ export type HistoryEntry = z.output<typeof historyEntrySchema>
 export interface ActivationOptions {
   by?: string
   /** Throws to refuse the calibration, before anything has changed. */
-  check?: (calibration: CalibrationRecord) => void
+  check?: (calibration: Calibration) => void
 }
 
 /** The change and its line in the history commit together. */

@@ -1,20 +1,25 @@
-import { sql } from 'drizzle-orm'
-import type { Database, Store } from './store.ts'
+import { type SQL, type SQLWrapper, sql } from 'drizzle-orm'
+import { type Database, rowsOf, type Store } from './store.ts'
 
 export const QUEUE_SCHEMA = 'claimgate_queue'
 export const QUEUE = 'tasks'
 
 /** How often a task is tried again after a failure that may pass, or the death of its worker. */
-export const RETRIES = 5
-
+const RETRIES = 5
 /** A task whose worker has been silent this long goes to another. */
-export const LEASE_SECONDS = 15
+const LEASE_SECONDS = 15
 
 /** A piece of a job for one worker: all of it, or a batch's items in `[from, to)`. */
 export interface Task {
   job: string
   from?: number
   to?: number
+}
+
+/** One worker's turn at a task. */
+export interface Lease {
+  id: string
+  retryCount: number
 }
 
 const table = sql`${sql.identifier(QUEUE_SCHEMA)}.job`
@@ -25,16 +30,39 @@ const table = sql`${sql.identifier(QUEUE_SCHEMA)}.job`
  */
 export async function enqueue(tx: Database, tasks: Task[], priority: number): Promise<void> {
   await tx.execute(sql`
-    insert into ${table} (name, data, priority, retry_limit, retry_delay, retry_backoff, created_on)
-    select ${QUEUE}, task, ${priority}, ${RETRIES}, 1, true, now() + place * interval '1 microsecond'
+    insert into ${table}
+      (name, data, priority, retry_limit, retry_delay, retry_backoff, expire_in, created_on)
+    select ${QUEUE}, task, ${priority}, ${RETRIES}, 1, true, make_interval(secs => ${LEASE_SECONDS}),
+      now() + place * interval '1 microsecond'
     from jsonb_array_elements(${JSON.stringify(tasks)}::text::jsonb) with ordinality t(task, place)`)
 }
 
-/** Restarts a running task's clock, so that only a task whose worker has died expires. */
-export async function renewLease(store: Store, id: string, seconds: number): Promise<void> {
-  await store.run((db) =>
-    db.execute(sql`
-      update ${table} set started_on = now(), expire_in = make_interval(secs => ${seconds})
-      where name = ${QUEUE} and id = ${id} and state = 'active'`),
+function isHeld({ id, retryCount }: Lease): SQL {
+  return sql`name = ${QUEUE} and id = ${id} and retry_count = ${retryCount} and state = 'active'`
+}
+
+/** Restarts a task's clock. False if it was cancelled, or has gone to another worker. */
+export async function renewLease(store: Store, lease: Lease): Promise<boolean> {
+  const query = sql`update ${table} set started_on = now() where ${isHeld(lease)} returning 1`
+  return (await store.run((db) => rowsOf(db, query))).length > 0
+}
+
+/** Hands a task back, without using up one of its tries. */
+export async function releaseLease(store: Store, lease: Lease): Promise<void> {
+  const query = sql`update ${table} set state = 'created', started_on = null where ${isHeld(lease)}`
+  await store.run((db) => db.execute(query))
+}
+
+function isLiveTaskOf(job: string | SQLWrapper): SQL {
+  return sql`name = ${QUEUE} and state < 'completed' and data ->> 'job' = ${job}`
+}
+
+export function hasLiveTask(job: SQLWrapper): SQL {
+  return sql`exists (select 1 from ${table} where ${isLiveTaskOf(job)})`
+}
+
+export async function cancelTasks(tx: Database, job: string): Promise<void> {
+  await tx.execute(
+    sql`update ${table} set state = 'cancelled', completed_on = now() where ${isLiveTaskOf(job)}`,
   )
 }

@@ -3,6 +3,7 @@ import type { Store } from '../../src/store/store.ts'
 import { engines } from '../support/database.ts'
 import { describeExamples } from './suite/examples.ts'
 import { describePolicies } from './suite/policies.ts'
+import { describeQueue } from './suite/queue.ts'
 
 // One file for the whole suite, since creating a PGlite takes seconds.
 describe.each(engines)('$name', ({ open }) => {
@@ -14,4 +15,5 @@ describe.each(engines)('$name', ({ open }) => {
 
   describeExamples(() => store)
   describePolicies(() => store)
+  describeQueue(() => store)
 })

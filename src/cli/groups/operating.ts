@@ -1,7 +1,13 @@
 import type { Command } from 'commander'
+import { defineKeys } from '../keys.ts'
+import { defineMigrate } from '../migrate.ts'
 import { defineServe } from '../serve.ts'
+import { defineWorker } from '../worker.ts'
 
 export function defineOperating(program: Command): void {
   program.commandsGroup('Operate:')
   defineServe(program)
+  defineWorker(program)
+  defineKeys(program)
+  defineMigrate(program)
 }

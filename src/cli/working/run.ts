@@ -1,0 +1,29 @@
+import { once } from 'node:events'
+import { InputError } from '../../errors.ts'
+import { settingsFromVariables } from '../../http/settings.ts'
+import { createLog } from '../../http/telemetry/log.ts'
+import { storeOptionsFromEnvironment, withDatabase } from '../database.ts'
+import { resourcesFromEnvironment } from '../resources.ts'
+import { parseThreads, startPool } from './pool.ts'
+
+export async function work(threadsFlag: string | undefined): Promise<void> {
+  if (!storeOptionsFromEnvironment().url) {
+    throw new InputError(
+      'A worker needs Postgres: set DATABASE_URL. With the embedded database, ' +
+        '`claimgate serve` works the jobs itself.',
+    )
+  }
+  const threads = parseThreads(threadsFlag, '--threads')
+  if (threads === 0) throw new InputError('--threads: a worker needs at least 1.')
+  // A bad variable should stop the worker now, and not fail each job later.
+  resourcesFromEnvironment()
+  const log = createLog(settingsFromVariables(process.env).logLevel, console.error)
+  await withDatabase(async (store) => {
+    const stopped = Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')])
+    const pool = await startPool(store, threads, log)
+    log('info', 'worker_started', { threads })
+    const [signal] = await stopped
+    log('info', 'stopping', { signal })
+    await pool.stop()
+  })
+}

@@ -1,0 +1,50 @@
+import { type Context, Hono } from 'hono'
+import { parseInput } from '../../errors.ts'
+import { parseJson } from '../../openai/json.ts'
+import { authorise, bearerToken, requireKey } from '../access/guard.ts'
+import type { Caller } from '../access/keyring.ts'
+import { readRequestBody } from '../request-body.ts'
+import { openApiDocument } from './openapi.ts'
+import type { Route, Services } from './route.ts'
+import { ANYONE } from './routes/batches.ts'
+import { ROUTES } from './routes/index.ts'
+
+/** On an open gateway a client's token may be its key for the upstream, which is no fault. */
+async function callerOf(c: Context, { roles = [] }: Route, services: Services): Promise<Caller> {
+  const { keyring, settings } = services
+  if (settings.ownKeys || !roles.includes('client')) return authorise(c.req, keyring, roles)
+  const token = bearerToken(c.req)
+  return (token ? await keyring.admit(token) : undefined) ?? ANYONE
+}
+
+/** The content type is not looked at, since `curl -d` calls everything a form. */
+async function bodyOf(c: Context, { body }: Route, { settings }: Services): Promise<unknown> {
+  if (!body) return undefined
+  const { requestBytes, depth } = settings.limits
+  const text = (await readRequestBody(c.req, requestBytes)).trim() || '{}'
+  return parseInput(body, parseJson(text, depth, 'The request'), 'The request')
+}
+
+async function answer(c: Context, route: Route, services: Services): Promise<Response> {
+  const caller = await callerOf(c, route, services)
+  const query = route.query && parseInput(route.query, c.req.query(), 'The query')
+  const body = await bodyOf(c, route, services)
+  const params = c.req.param()
+  const result = await route.handle({ ...services, request: c.req, caller, params, query, body })
+  if (result instanceof Response) return result
+  return Response.json(result, { status: route.status, headers: { 'cache-control': 'no-store' } })
+}
+
+/** The routes that need a database: the admin API and batches. It uses web-standard APIs only. */
+export function createAdmin(services: Services): Hono {
+  const app = new Hono()
+  for (const route of ROUTES) app.on(route.method, route.path, (c) => answer(c, route, services))
+  let document: object | undefined
+  app.get('/openapi.json', (c) => {
+    document ??= openApiDocument()
+    return c.json(document)
+  })
+  // Without a key, a route that does not exist looks like one that does.
+  app.all('/admin/*', requireKey(services.keyring, 'annotator'))
+  return app
+}

@@ -1,0 +1,69 @@
+import { z } from 'zod'
+import { jobRequestSchema, type SetJobRequest } from '../../../jobs/requests.ts'
+import { cancelJob, retryJob } from '../../../store/job-states.ts'
+import { getJob, type Job, jobQuerySchema, jobSchema, listJobs } from '../../../store/jobs.ts'
+import { pageSchemaOf } from '../../../store/page.ts'
+import { setId } from '../../../store/sets.ts'
+import { type Call, route } from '../route.ts'
+import { accepted, submit, waitFor, waitQuerySchema } from '../submit.ts'
+
+/** A job's options may stand beside its other fields, or under `options`. */
+export const withOptionsSchema = z
+  .looseObject({ options: z.looseObject({}).optional() })
+  .transform(({ options, ...rest }): Record<string, unknown> => ({ ...options, ...rest }))
+
+export async function submitSetJob(call: Call, { kind, ...input }: SetJobRequest): Promise<Job> {
+  await call.store.run((db) => setId(db, input.set))
+  return submit(call, kind, input)
+}
+
+export const jobRoutes = [
+  route({
+    method: 'get',
+    path: '/admin/jobs',
+    summary: 'List jobs and batches, newest first',
+    query: jobQuerySchema,
+    response: pageSchemaOf(jobSchema),
+    handle: ({ store, query }) => listJobs(store, query),
+  }),
+  route({
+    method: 'post',
+    path: '/admin/jobs',
+    summary: 'Fit, evaluate, score or label a set',
+    query: waitQuerySchema,
+    body: withOptionsSchema.pipe(jobRequestSchema),
+    accepts: jobRequestSchema,
+    response: jobSchema,
+    status: 202,
+    handle: async (call) =>
+      accepted(await waitFor(call, await submitSetJob(call, call.body), call.query.wait)),
+  }),
+  route({
+    method: 'get',
+    path: '/admin/jobs/:id',
+    summary: "Read a job's progress or result",
+    query: waitQuerySchema,
+    response: jobSchema,
+    handle: async (call) =>
+      waitFor(call, await getJob(call.store, call.params.id), call.query.wait),
+  }),
+  route({
+    method: 'post',
+    path: '/admin/jobs/:id/cancel',
+    summary: 'Cancel a job',
+    response: jobSchema,
+    handle: ({ store, params }) => cancelJob(store, params.id),
+  }),
+  route({
+    method: 'post',
+    path: '/admin/jobs/:id/retry',
+    summary: 'Try a failed job again',
+    response: jobSchema,
+    status: 202,
+    async handle({ store, params, onEnqueue }) {
+      const job = await retryJob(store, params.id)
+      onEnqueue?.()
+      return accepted(job)
+    },
+  }),
+]

@@ -1,0 +1,130 @@
+import { and, desc, eq, lt } from 'drizzle-orm'
+import { z } from 'zod'
+import { ConflictError, NotFoundError } from '../errors.ts'
+import { canonicalJson, digestOf } from './digest.ts'
+import { type Page, pageQuerySchema, paginate, positionOf } from './page.ts'
+import { enqueue, type Task } from './queue.ts'
+import { JOB_KINDS, JOB_STATUSES, jobs } from './schema/jobs.ts'
+import type { Database, Store } from './store.ts'
+
+export const failureSchema = z.object({ code: z.string(), message: z.string() })
+
+export const jobSchema = z.object({
+  id: z.string(),
+  kind: z.enum(JOB_KINDS),
+  status: z.enum(JOB_STATUSES),
+  input: z.looseObject({}),
+  done: z.int().describe('Items finished, failed ones included.'),
+  failed: z.int(),
+  total: z.int().nullable(),
+  result: z.looseObject({}).nullable(),
+  error: failureSchema.nullable().describe('Why it failed, or why it is being tried again.'),
+  owner: z.string().describe('The id of the key that asked for it.'),
+  createdBy: z.string().nullable(),
+  createdAt: z.string(),
+  finishedAt: z.string().nullable(),
+})
+
+export const jobQuerySchema = pageQuerySchema.extend({
+  kind: z.enum(JOB_KINDS).optional(),
+  status: z.enum(JOB_STATUSES).optional(),
+})
+
+export type Job = z.output<typeof jobSchema>
+export type JobKind = Job['kind']
+export type JobRow = typeof jobs.$inferSelect
+
+export interface JobRequest {
+  kind: JobKind
+  input: object
+  owner: string
+  by?: string
+  /** A request that repeats its owner's key gets the first one's job. */
+  idempotencyKey?: string
+}
+
+/** Someone is usually waiting for a fit, and nobody for an evaluation. */
+const PRIORITIES: Record<JobKind, number> = { fit: 2, batch: 1, score: 1, label: 1, evaluate: 0 }
+const ITEMS_A_TASK = 100
+
+export function toJob(row: JobRow): Job {
+  const { position: _position, idempotencyKey: _key, digest: _digest, ...job } = row
+  return { ...job, input: { ...job.input }, result: job.result && { ...job.result } }
+}
+
+export function isLive({ status }: Pick<Job, 'status'>): boolean {
+  return status === 'queued' || status === 'running'
+}
+
+export function noSuchJob(): NotFoundError {
+  return new NotFoundError('There is no job or batch with that id.')
+}
+
+export function enqueueJob(tx: Database, { id, kind, total }: JobRow): Promise<void> {
+  const pieces = Array.from(
+    { length: Math.ceil((total ?? 0) / ITEMS_A_TASK) },
+    (_, index): Task => {
+      return { job: id, from: index * ITEMS_A_TASK, to: (index + 1) * ITEMS_A_TASK }
+    },
+  )
+  return enqueue(tx, kind === 'batch' ? pieces : [{ job: id }], PRIORITIES[kind])
+}
+
+/** A new row, or the earlier one that has the request's idempotency key. */
+export async function insertJob(
+  tx: Database,
+  { by, ...request }: JobRequest,
+  digest?: string,
+): Promise<{ row: JobRow; isNew: boolean }> {
+  const values = { ...request, id: crypto.randomUUID(), createdBy: by, digest }
+  const [inserted] = await tx.insert(jobs).values(values).onConflictDoNothing().returning()
+  if (inserted) return { row: inserted, isNew: true }
+  const { owner, idempotencyKey = '' } = request
+  const same = and(eq(jobs.owner, owner), eq(jobs.idempotencyKey, idempotencyKey))
+  const [row] = await tx.select().from(jobs).where(same)
+  return { row, isNew: false }
+}
+
+export function requireSameRequest(earlier: JobRow, digest: string): void {
+  if (earlier.digest === digest) return
+  throw new ConflictError('This Idempotency-Key was used for a different request. Send a new key.')
+}
+
+export async function addJob(tx: Database, request: JobRequest): Promise<Job> {
+  const digest = await digestOf(canonicalJson([request.kind, request.input]))
+  const { row, isNew } = await insertJob(tx, request, digest)
+  requireSameRequest(row, digest)
+  if (isNew) await enqueueJob(tx, row)
+  return toJob(row)
+}
+
+export function createJob(store: Store, request: JobRequest): Promise<Job> {
+  return store.transaction((tx) => addJob(tx, request))
+}
+
+export async function getJob(store: Store, id: string): Promise<Job> {
+  const [row] = await store.run((db) => db.select().from(jobs).where(eq(jobs.id, id)))
+  if (!row) throw noSuchJob()
+  return toJob(row)
+}
+
+/** Newest first. */
+export async function listJobs(
+  store: Store,
+  query: Partial<z.output<typeof jobQuerySchema>> = {},
+): Promise<Page<Job>> {
+  const where = and(
+    lt(jobs.position, positionOf(query, 'falling')),
+    query.kind && eq(jobs.kind, query.kind),
+    query.status && eq(jobs.status, query.status),
+  )
+  const { data, next } = await paginate(
+    query,
+    (count) =>
+      store.run((db) =>
+        db.select().from(jobs).where(where).orderBy(desc(jobs.position)).limit(count),
+      ),
+    ({ position }) => position,
+  )
+  return { data: data.map(toJob), next }
+}
