@@ -1,0 +1,124 @@
+import { once } from 'node:events'
+import { readFileSync } from 'node:fs'
+import { request } from 'node:http'
+import { Miniflare } from 'miniflare'
+import { beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest'
+import { saveCalibration } from '../src/store/calibrations.ts'
+import { openStore } from '../src/store/open.ts'
+import { savePolicy } from '../src/store/policies.ts'
+import { bundleWorker } from './support/bundle.ts'
+import { freshDatabase, hasPostgres } from './support/database.ts'
+import { ANSWER, CHAT, clientFor, fitFerries, post, SOURCE, SUPPORTED } from './support/gateway.ts'
+import { startUpstream } from './support/upstream.ts'
+
+const config = readFileSync('wrangler.toml', 'utf8')
+const setting = (name) => JSON.parse(new RegExp(`^${name} = (.+)$`, 'm').exec(config)[1])
+const calibration = await fitFerries({ streaming: true })
+const PATIENTLY = { timeout: 60_000, interval: 250 }
+
+let bundle: Awaited<ReturnType<typeof bundleWorker>>
+beforeAll(async () => {
+  bundle = await bundleWorker()
+})
+
+/** Runs the bundle in workerd. `entry` is a user's own module in front of it. */
+async function startWorker({ entry = '', bindings = {}, hyperdrives = {} }) {
+  const upstream = await startUpstream(ANSWER)
+  const own = entry ? [{ type: 'ESModule' as const, path: '/entry.js', contents: entry }] : []
+  const workerd = new Miniflare({
+    modulesRoot: '/',
+    modules: [...own, ...bundle.modules],
+    compatibilityDate: setting('compatibility_date'),
+    compatibilityFlags: setting('compatibility_flags'),
+    bindings: { CLAIMGATE_UPSTREAM_URL: upstream.url, CLAIMGATE_LOG: 'off', ...bindings },
+    hyperdrives,
+    cf: false,
+    host: '127.0.0.1',
+    // Past Miniflare's own worker in front, which would hide that a client has left.
+    unsafeDirectSockets: [{ host: '127.0.0.1' }],
+  })
+  onTestFinished(async () => {
+    await workerd.dispose()
+    await upstream.close()
+  })
+  return { url: (await workerd.unsafeGetDirectURL()).origin, upstream }
+}
+
+it('is under 500 KiB gzipped', () => {
+  expect(bundle.gzippedBytes).toBeLessThan(500 * 1024)
+})
+
+it('says what to bind when it has neither a database nor a calibration', async () => {
+  const reply = await fetch(`${(await startWorker({})).url}/health`)
+  expect(reply.status).toBe(503)
+  expect((await reply.json()).error.message).toContain('HYPERDRIVE')
+})
+
+describe('with a bundled calibration', () => {
+  const entry = `import { createWorker } from './worker.js'
+    export default createWorker({ calibration: ${JSON.stringify(calibration)} })`
+
+  it('filters both protocols, streamed or not, and passes models through', async () => {
+    const { url } = await startWorker({ entry })
+    const client = clientFor(url)
+    const whole = await client.chat.completions.create(CHAT)
+    expect(whole.choices[0].message.content).toBe(SUPPORTED)
+    expect(whole.claimgate.choices[0].calibration).toBe(calibration.id)
+    expect(await client.chat.completions.stream(CHAT).finalContent()).toBe(SUPPORTED)
+    const asked = { model: CHAT.model, instructions: SOURCE, input: 'When?' }
+    expect((await client.responses.create(asked)).output_text).toBe(SUPPORTED)
+    expect((await client.models.list()).data[0].id).toBe('test-model')
+    expect((await post(`${url}/v1/completions`, CHAT)).status).toBe(404)
+  })
+
+  it('sends sentences as they pass, and hangs up on the upstream when the client leaves', async () => {
+    const { url, upstream } = await startWorker({ entry })
+    async function* pieces({ closed }) {
+      yield `${ANSWER} `
+      // workerd finds that a client has left when it next writes.
+      while ((await Promise.race([closed, new Promise((go) => setTimeout(go, 50))])) !== true) {
+        yield `${SUPPORTED} `
+      }
+    }
+    upstream.reply((received) => ({ pieces: pieces(received) }))
+    const sent = request(`${url}/v1/chat/completions`, { method: 'POST' })
+    const [reply] = await once(sent.end(JSON.stringify({ ...CHAT, stream: true })), 'response')
+    for await (const bytes of reply) if (String(bytes).includes(SUPPORTED)) break
+    expect(await upstream.requests[0].closed).toBe(true)
+  })
+})
+
+describe.skipIf(!hasPostgres)('with Postgres through Hyperdrive', () => {
+  it('serves stored policies and keys, follows changes, and outlasts the database', async () => {
+    const database = await freshDatabase()
+    let drop = database.drop
+    const store = await openStore({ url: database.url })
+    onTestFinished(() => store.close().then(drop))
+    await saveCalibration(store, 'default', calibration, { activate: true })
+    const address = new URL(database.url)
+    // Hyperdrive insists on a password, which a server that trusts loopback ignores.
+    address.password ||= 'unused'
+    const { url, upstream } = await startWorker({
+      hyperdrives: { HYPERDRIVE: address.href },
+      bindings: { CLAIMGATE_UPSTREAM_KEY: 'sk-upstream', CLAIMGATE_ADMIN_TOKEN: 'admin-token' },
+    })
+
+    expect((await post(`${url}/v1/chat/completions`, CHAT)).status).toBe(401)
+    const admin = { authorization: 'Bearer admin-token', 'content-type': 'application/json' }
+    const made = await post(`${url}/admin/keys`, { name: 'app', role: 'client' }, admin)
+    const client = clientFor(url, (await made.json()).key)
+    const ask = async () => (await client.chat.completions.create(CHAT)).choices[0].message.content
+    expect(await Promise.all(Array.from({ length: 8 }, ask))).toEqual(Array(8).fill(SUPPORTED))
+    expect(upstream.requests[0].headers.authorization).toBe('Bearer sk-upstream')
+
+    await savePolicy(store, 'default', { mode: 'shadow' })
+    await vi.waitFor(async () => expect(await ask()).toBe(ANSWER), PATIENTLY)
+
+    await drop()
+    drop = async () => undefined
+    await vi.waitFor(async () => {
+      expect(await ask()).toBe(ANSWER)
+      expect(await (await fetch(`${url}/ready`)).json()).toEqual({ status: 'degraded' })
+    }, PATIENTLY)
+  })
+})
