@@ -64,7 +64,7 @@ async function* decodeUnmarked(
   for await (const chunk of bytes) {
     const end = asciiLength(chunk)
     const text = ascii.decode(chunk.subarray(0, end))
-    line += countLines(refuseBinary(text, name))
+    line += countLines(refuseBinary(text, name, line))
     if (text) yield text
     if (end === chunk.length) continue
     const { head, all } = await peek(
@@ -120,7 +120,7 @@ async function* decodeAs(
     }
   }
   for await (const chunk of bytes) {
-    const text = refuseBinary(decode(chunk), name)
+    const text = refuseBinary(decode(chunk), name, line)
     line += countLines(text)
     if (text) yield text
   }
@@ -136,9 +136,10 @@ function createDecoder(encoding: string, name: string, dropsMark: boolean): Text
   }
 }
 
-function refuseBinary(text: string, name: string): string {
+function refuseBinary(text: string, name: string, firstLine: number): string {
   if (!text.includes('\0')) return text
-  throw new InputError(`${name}: holds zero bytes, so it is not text. ${NAME_THE_ENCODING}`)
+  const where = `${name}, line ${firstLine + countLines(text.slice(0, text.indexOf('\0')))}`
+  throw new InputError(`${where}: holds zero bytes, so it is not text. ${NAME_THE_ENCODING}`)
 }
 
 export function countLines(text: string): number {

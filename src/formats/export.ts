@@ -44,8 +44,8 @@ export async function* writeExamples(
   for await (const example of examples) {
     position++
     if (format === 'jsonl') yield `${JSON.stringify(example)}\n`
-    // Rows are joined by id, so two answers with the same text need one each.
-    else yield rowsOf({ ...example, id: example.id ?? `#${position}` })
+    // Rows are joined by their id or their response, so an answer needs one of the two.
+    else yield rowsOf(example.response ? example : { ...example, id: example.id ?? `#${position}` })
   }
 }
 

@@ -1,5 +1,6 @@
 import { InputError } from '../errors.ts'
 import { type Bytes, decodeText } from './decode.ts'
+import { blankOpening, isFenced, withoutFence } from './fence.ts'
 import { withLineFeeds } from './json/lines.ts'
 import { isDocument } from './json/records.ts'
 import type { ReadOptions } from './options.ts'
@@ -39,8 +40,10 @@ export async function openText(
   options: ReadOptions,
 ): Promise<OpenText> {
   const peeked = await peek(withLineFeeds(decodeText(bytes, name, options)), TEXT_SAMPLE, lengthOf)
-  const head = peeked.head.join('').slice(0, TEXT_SAMPLE)
-  return { format: textFormat(head, name, options.format), head, text: peeked.all }
+  const start = peeked.head.join('').slice(0, TEXT_SAMPLE)
+  const head = blankOpening(start)
+  const text = isFenced(start) ? withoutFence(peeked.all) : peeked.all
+  return { format: textFormat(head, name, options.format), head, text }
 }
 
 export function looksLikeJson(head: string): boolean {

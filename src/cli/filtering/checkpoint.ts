@@ -12,6 +12,8 @@ import { emptyTally, type Tally } from './tally.ts'
 export interface Standing extends Position {
   /** How much of the open output belongs to the items before this position. */
   bytes: number
+  /** The format or the header row of what the open output holds. */
+  shape?: string
   /** Of the whole run, and of the input at this position. */
   tally: Tally
   inputTally: Tally

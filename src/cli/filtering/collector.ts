@@ -58,8 +58,22 @@ export class Collector {
   private opening({ input, layout }: Batch): string {
     const { product } = this.plan
     if (product === 'verdicts') return ''
-    if (product === 'filtered') return openingOf(layout)
+    if (product === 'filtered') return this.openingOfFile(input, layout)
     return (this.share(input - 1, input) ? '' : REDLINE_START) + redlineHeading(layout.name)
+  }
+
+  /** Files that share an output must make one file together, with one header. */
+  private openingOfFile(input: number, layout: Layout): string {
+    const { standing } = this
+    const shape = shapeOf(layout)
+    const follows = this.share(input - 1, input)
+    if (follows && (shape !== standing.shape || /^(json|html)$/.test(shape))) {
+      throw new InputError(
+        `${layout.name}: cannot be joined to the file before it. Name a folder with --out, or pass --json.`,
+      )
+    }
+    standing.shape = shape
+    return follows ? '' : openingOf(layout)
   }
 
   private closing({ input, layout }: Batch): string {
@@ -101,4 +115,9 @@ export class Collector {
 function openingOf({ format, table, isMarked }: Layout): string {
   if (table) return (isMarked ? '\ufeff' : '') + writeHeader(table)
   return format === 'json' ? '[\n' : ''
+}
+
+function shapeOf({ format, table }: Layout): string {
+  if (table) return writeHeader(table)
+  return format === 'text' ? 'markdown' : format
 }

@@ -2,14 +2,12 @@ import { ClaimgateError, InputError } from '../../errors.ts'
 import { rewriteRecord, type SourceRecord } from '../../formats/answers/record.ts'
 import { isObject, type JsonObject } from '../../formats/json/records.ts'
 import type { Verdict } from '../../gate/verdict.ts'
-import { openExchange } from '../../openai/exchange.ts'
+import { openExchange, type ProtocolName } from '../../openai/exchange.ts'
 import { DEFAULT_LIMITS } from '../../openai/limits.ts'
 import type { Job } from './batch.ts'
 import type { Desk, Filtered, Part } from './tasks.ts'
 
-type Api = 'chat' | 'responses'
-
-function apiOf(body: JsonObject): Api {
+function apiOf(body: JsonObject): ProtocolName {
   if (Array.isArray(body.choices)) return 'chat'
   if (Array.isArray(body.output)) return 'responses'
   throw new InputError(
@@ -18,7 +16,12 @@ function apiOf(body: JsonObject): Api {
 }
 
 /** The request as the proxy would have seen it, with the flags' sources as one more message. */
-function requestOf(api: Api, sent: string | undefined, body: JsonObject, { shared }: Job): string {
+function requestOf(
+  api: ProtocolName,
+  sent: string | undefined,
+  body: JsonObject,
+  { shared }: Job,
+): string {
   const field = api === 'chat' ? 'messages' : 'input'
   const request: JsonObject = sent ? JSON.parse(sent) : { model: body.model }
   const given = request[field] ?? shared.prompt ?? ''
@@ -70,7 +73,7 @@ export async function filterBatchLine(
   }
   const api = apiOf(body)
   const parts: Part[] = []
-  const exchange = await openExchange(api, requestOf(api, request, body, job), {
+  const exchange = openExchange(api, requestOf(api, request, body, job), {
     settings: job.settings,
     gate,
     limits: DEFAULT_LIMITS,

@@ -19,6 +19,7 @@ import { createWork } from './work.ts'
 const EXIT = { done: 0, badInput: 1, tooMuchRemoved: 2 }
 /** Each thread takes about 70 MB. */
 const MOST_THREADS_BY_DEFAULT = 3
+const FAILING = 'Some answers cannot be checked. The summary will say why.'
 
 interface Pace {
   threads: number
@@ -84,6 +85,8 @@ export async function runFilter(paths: readonly string[], flags: FilterFlags): P
   try {
     for await (const [batch, outcome] of inOrder(batches, pool.work, pace.window)) {
       outcome.notices.forEach(onNotice)
+      // A judge that is down should be heard of now, and not after hours.
+      if (outcome.tally.failed + outcome.tally.unchecked > 0) onNotice(FAILING)
       await collector.add(batch, outcome)
       const [read, total] = [bytes, Math.max(size, bytes)].map((each) => Math.ceil(each / 1000))
       progress.update({ stage: `${done()} filtered, kB read`, done: read, total })

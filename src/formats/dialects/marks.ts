@@ -4,10 +4,15 @@ import { InputError } from '../../errors.ts'
 import { fromCodePoints, locateQuote } from '../fields/offsets.ts'
 import type { Reading } from '../fields/reading.ts'
 
+const offset = z.preprocess(
+  (value) => (typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : value),
+  z.int().nonnegative(),
+)
+
 /** A stretch of text that someone marked, as labelling tools write it. */
 export const markSchema = z.object({
-  start: z.int().nonnegative(),
-  end: z.int().nonnegative(),
+  start: offset,
+  end: offset,
   text: z.string().nullish(),
 })
 

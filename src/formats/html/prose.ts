@@ -75,8 +75,9 @@ class ProseWriter {
   }
 
   private addBlock(element: Element): void {
-    const level = Number(/^h([1-6])$/.exec(element.tagName)?.[1] ?? 0)
-    const isItem = element.tagName === 'li'
+    const { tagName } = element
+    const level = tagName === 'title' ? 1 : Number(/^h([1-6])$/.exec(tagName)?.[1] ?? 0)
+    const isItem = tagName === 'li'
     const gap = isItem ? '\n' : '\n\n'
     this.part(gap)
     if (isItem || level > 0) this.opener = isItem ? '- ' : `${'#'.repeat(level)} `

@@ -8,7 +8,9 @@ export type JsonObject = Record<string, unknown>
 const DEPTH_LIMIT = 64
 const STRING = /"[^"\\]*(?:\\.[^"\\]*)*"?/.source
 const COMMENT = new RegExp(`(${STRING})|//.*|/\\*[^]*?(?:\\*/|$)`, 'g')
-const SLIP = new RegExp(`(${STRING})|(\\bNaN\\b)|,(?=\\s*(?:[}\\]]|$))`, 'g')
+const SLIP = new RegExp(`(${STRING})|(\\bNaN\\b|-?\\bInfinity\\b)|,(?=\\s*(?:[}\\]]|$))`, 'g')
+/** A numeric id too long for a double, which would round it into another's. */
+const LONG_ID = /([{,]\s*"[\w ]*(?:id|user|conversation)"\s*:\s*)(\d{16,})(?=\s*[,}])/gi
 
 export function isObject(value: unknown): value is JsonObject {
   return typeof value === 'object' && value !== null && !Array.isArray(value)
@@ -34,7 +36,8 @@ export function splitRecords(
 
 /** Parses one record. Its errors never quote the text, which may hold a claim to be removed. */
 export function parseRecord({ text, line }: RecordText, name: string): JsonObject {
-  const value = parseLeniently(text, (offset) => {
+  const exact = /\d{16}/.test(text) ? text.replace(LONG_ID, '$1"$2"') : text
+  const value = parseLeniently(exact, (offset) => {
     return `${name}, line ${line + countLines(text.slice(0, offset))}`
   })
   const where = `${name}, line ${line}`
@@ -54,7 +57,7 @@ export function parseLeniently(text: string, whereIs: (offset: number) => string
   } catch {
     const mended = text
       .replace(COMMENT, (comment, string) => string ?? comment.replace(/./g, ' '))
-      .replace(SLIP, (_, string, missing) => string ?? (missing ? 'null' : ' '))
+      .replace(SLIP, (_, string, word) => string ?? (word ? mendNumber(word) : ' '))
     try {
       return JSON.parse(mended)
     } catch (error) {
@@ -64,6 +67,11 @@ export function parseLeniently(text: string, whereIs: (offset: number) => string
       )
     }
   }
+}
+
+/** Infinity becomes text, so that the field that cannot take it is named. */
+function mendNumber(word: string): string {
+  return word === 'NaN' ? 'null' : `"${word}"`
 }
 
 function isDeeperThan(value: unknown, depth: number): boolean {

@@ -4,10 +4,13 @@ import type { Example } from '../../calibration/example.ts'
 import { readThreshold } from '../../calibration/threshold.ts'
 import type { Edit, Span } from '../../claims/claim.ts'
 import type { PlacedClaim } from '../../claims/cuts.ts'
+import { LOOSE_LIMITS } from '../../claims/limits.ts'
 import { render } from '../../claims/render.ts'
+import { splitSentences } from '../../claims/sentences.ts'
 import { overlapping } from '../../claims/spans.ts'
 import type { Gate } from '../../gate/gate.ts'
 import type { Verdict } from '../../gate/verdict.ts'
+import { applyEdits } from '../apply-edits.ts'
 import { findSections, type Section } from './sections.ts'
 import { guaranteeForWhole, type WholeGuarantee } from './whole.ts'
 
@@ -67,7 +70,8 @@ export async function filterReport(
   const editsIn = indexEdits(rendering.edits)
   const sections = found.map(({ span }, index) => {
     const shown = (): string => applyEdits(text, span, editsIn(span)).trim()
-    return { span, verdict: reconcile(verdicts[index], placed[index], shown) }
+    const verdict = reconcile(verdicts[index], placed[index], shown)
+    return { span, verdict: rendering.text ? withCode(verdict, text.slice(...span)) : verdict }
   })
   return {
     text: rendering.text,
@@ -118,19 +122,15 @@ function reconcile(verdict: Verdict, decided: readonly Decided[], shown: () => s
   return { ...rest, ...outcome, text: shown(), claims, kept, removed: claims.length - kept }
 }
 
+/** In a report, code stays even where all the prose around it goes. */
+function withCode(verdict: Verdict, section: string): Verdict {
+  if (verdict.status !== 'withheld' || verdict.claims.length === 0) return verdict
+  const { unchecked } = splitSentences(section, LOOSE_LIMITS)
+  return unchecked.length > 0 ? { ...verdict, unchecked } : verdict
+}
+
 function indexEdits(edits: readonly Edit[]): (span: Span) => Edit[] {
   const spans = edits.map(({ span }) => span)
   const bySpan = new Map(edits.map((edit) => [edit.span, edit]))
   return (span) => overlapping(spans, span).flatMap((each) => bySpan.get(each) ?? [])
-}
-
-/** The part of the edited text that comes from `span`. `edits` are in order. */
-export function applyEdits(text: string, [start, end]: Span, edits: readonly Edit[]): string {
-  let [edited, at] = ['', start]
-  for (const edit of edits) {
-    const [from, to] = edit.span
-    edited += text.slice(at, Math.max(at, from)) + (from >= start ? edit.text : '')
-    at = Math.max(at, to)
-  }
-  return edited + text.slice(at, Math.max(at, end))
 }

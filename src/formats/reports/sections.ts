@@ -1,5 +1,6 @@
 import type { Span } from '../../claims/claim.ts'
 import { LOOSE_LIMITS } from '../../claims/limits.ts'
+import { CODE_INDENT } from '../../claims/scan/code.ts'
 import type { Piece } from '../../claims/scan/piece.ts'
 import { Scanner } from '../../claims/scan/scanner.ts'
 
@@ -25,17 +26,23 @@ interface Run {
   opensBlock: boolean
 }
 
+/** Whether it reads the same at the start of a text: not as code, a list's number or a fence. */
+function standsAlone({ line, startsLine, text }: Piece): boolean {
+  if (!startsLine) return line.containers.length === 0 && /^["'“‘(¿¡]?\p{L}/u.test(text)
+  return line.inherited === 0 && line.indent.length < CODE_INDENT && !line.indent.includes('\t')
+}
+
 function runsOf(pieces: readonly Piece[]): Run[] {
   const runs: Run[] = []
   let [block, fencedBlock] = [0, 0]
   let followsHeader = false
-  for (const { kind, line, start, startsLine, isClaim } of pieces) {
+  for (const piece of pieces) {
+    const { kind, line, start, startsLine, isClaim } = piece
     if (kind === 'fence') fencedBlock = line.block
     const opensBlock = line.block !== block
     block = line.block
     if (!isClaim) continue
-    const isOutermost = line.containers.length === 0 || (startsLine && line.inherited === 0)
-    const mayPart = isOutermost && line.block !== fencedBlock && !followsHeader
+    const mayPart = standsAlone(piece) && line.block !== fencedBlock && !followsHeader
     if (mayPart || runs.length === 0) {
       const at = startsLine ? line.start : start
       const opensWithHeading = kind === 'heading' && line.containers.length === 0

@@ -5,6 +5,7 @@ import type { Reading } from '../fields/reading.ts'
 import { RECORD_LIMIT, tooLong } from '../json/lines.ts'
 import { HEADER_ROWS, headerScore } from './header.ts'
 import { isBlank, type Row, type Sheet } from './row.ts'
+import { unguarded } from './write.ts'
 
 const DELIMITERS = [',', ';', '\t', '|']
 const UNCLOSED = 'a quote opens a cell and is not closed. Inside a cell, write a quote as "".'
@@ -63,7 +64,7 @@ async function* readRows(
       if (cells.some((cell) => swallowedRows(cell, raw))) {
         throw new InputError(`${whereIs(line)}: ${UNCLOSED}`)
       }
-      if (!cells.every(isBlank)) yield { cells, line }
+      if (!cells.every(isBlank)) yield { cells: cells.map(unguarded), line }
       line += 1 + cells.reduce((sum, cell) => sum + countLines(cell), 0)
     }
     if (failure) throw explain(failure, whereIs(line))

@@ -1,4 +1,4 @@
-const FORMULA = /^(\s*[=+\-@＝＋－＠]|[\t\r\n])/
+const FORMULA = /^'*(\s*[=+\-@＝＋－＠]|[\t\r\n])/
 const NUMBER = /^[+-]?\d+([.,]\d+)?(e[+-]?\d+)?$/i
 
 /** One row of CSV. A cell that a spreadsheet would run as a formula gets a leading apostrophe. */
@@ -10,4 +10,9 @@ export function csvLine(cells: readonly string[], delimiter = ','): string {
     return isPlain ? text : `"${text.replaceAll('"', '""')}"`
   })
   return `${written.join(delimiter)}\r\n`
+}
+
+/** Undoes that apostrophe, so that what was written reads back the same. */
+export function unguarded(cell: string): string {
+  return cell.startsWith("'") && FORMULA.test(cell) ? cell.slice(1) : cell
 }

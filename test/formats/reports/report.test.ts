@@ -1,0 +1,62 @@
+import { expect, it } from 'vitest'
+import { filterReport } from '../../../src/formats/reports/report.ts'
+import { createGate } from '../../../src/gate/gate.ts'
+import { calibration, SOURCES } from '../calibrated.ts'
+
+const gate = createGate({ calibration })
+const setting = { id: 'r.md', context: SOURCES }
+const GOOD = 'Every plan includes 100 GB of storage.'
+const BAD = 'Penguins receive 77 golden trumpets.'
+
+it('gives back the very text when nothing is removed', async () => {
+  const text = `# Ledgerloft billing  \r\n\r\n${GOOD}\r\n\r\n## The Team plan\r\n*  ${GOOD}\r\n\r\n`
+  expect((await filterReport(text, setting, gate)).text).toBe(text)
+})
+
+it('passes the sections as the turns of one conversation', async () => {
+  const seen = []
+  const filter = (example) => {
+    seen.push([example.id, example.conversation, example.turn])
+    return gate.filter(example)
+  }
+  await filterReport(`# A\n${GOOD}\n# B\n${GOOD}`, setting, { ...gate, filter })
+  expect(seen).toEqual([
+    ['r.md#1', 'r.md', 0],
+    ['r.md#2', 'r.md', 1],
+  ])
+})
+
+it('keeps a title whose first section goes, and says so in that verdict', async () => {
+  const text = `# Ledgerloft billing\n\n## The Basic plan\n\n${BAD}\n\n## The Team plan\n\n${GOOD}\n`
+  const { text: left, sections } = await filterReport(text, setting, gate)
+  expect(left).toBe(`# Ledgerloft billing\n\n## The Team plan\n\n${GOOD}\n`)
+  expect(sections[0].verdict).toMatchObject({
+    status: 'checked',
+    text: '# Ledgerloft billing',
+    kept: 1,
+    removed: 2,
+  })
+})
+
+it('numbers a list through, although it was checked in parts', async () => {
+  const items = Array.from({ length: 14 }, (_, at) => `${at + 1}. ${at % 2 ? GOOD : BAD}\n`)
+  const report = await filterReport(items.join(''), setting, gate)
+  expect(report.sections).toHaveLength(3)
+  expect(report.text).toBe([1, 2, 3, 4, 5, 6, 7].map((at) => `${at}. ${GOOD}\n`).join(''))
+  expect(report.warnings).toEqual([expect.stringContaining('far longer')])
+})
+
+it('lists code as unchecked in a section that lost all its prose', async () => {
+  const text = `# Ledgerloft billing\n${GOOD}\n# Volcanic Mongolia\n${BAD}\n\`\`\`sh\nls\n\`\`\`\n`
+  const report = await filterReport(text, setting, gate)
+  expect(report.text).toContain('ls\n')
+  expect(report.sections[1].verdict.unchecked).toMatchObject([{ kind: 'code' }])
+})
+
+it('removes the whole of a section whose check failed', async () => {
+  const failed = { status: 'withheld', text: 'Sorry.', kept: 0, removed: 0, claims: [] }
+  const filter = async (example) => (example.turn === 0 ? failed : gate.filter(example))
+  const text = `# The Basic plan\n${GOOD}\n\n# The Team plan\n${GOOD}\n`
+  const report = await filterReport(text, setting, { ...gate, filter })
+  expect(report.text).toBe(`# The Team plan\n${GOOD}\n`)
+})
