@@ -7,11 +7,13 @@ import { Source } from './lexical/source.ts'
 import { Support } from './lexical/support.ts'
 import type { AnswerText, Run, Scorer, Signals } from './scorer.ts'
 
+/** Traffic draws this many. An example's further ones are left out, so that both are scored alike. */
 const SAMPLES_WANTED = 5
 
 async function samplesFor(answer: Pick<AnswerText, 'samples'>, run: Run): Promise<Source[]> {
   const samples = answer.samples?.length ? answer.samples : await run.resample?.()
-  if (samples?.length) return samples.map((sample) => new Source().load([sample]))
+  if (samples?.length)
+    return samples.slice(0, SAMPLES_WANTED).map((sample) => new Source().load([sample]))
   throw new ScorerError(
     'The consistency scorer needs other answers to the same request, and there are none. ' +
       'Give the example "samples", or filter through the proxy, which asks the model for them.',

@@ -20,18 +20,15 @@ const PENALTIES: Record<Role, number> = { score: 15, signal: 40, surrounding: 10
 const INTERCEPT_PENALTY = 0.01
 const GROUP_PENALTY = 10
 const PINNED = 1e12
-/** Multiples of the penalties to choose among. */
-const CAUTIONS = [0.25, 1, 4, 16]
 /** Before any label, the scorers are believed: this much log-odds for a standard deviation. */
-const TRUST = 1.5
+const TRUST = 2
 /** Traffic that lacks its group is scored harshly, so groups must cut the loss by this share. */
 const GROUP_WORTH = 0.03
 
-function priorOf({ layout, groups }: TrainingTable, caution: number, usesGroups: boolean): Prior {
+function priorOf({ layout, groups }: TrainingTable, usesGroups: boolean): Prior {
   const roles = columnsOf(layout).map(({ role }) => role)
   const scorers = layout.scorers.length
-  const penaltyOf = (role: Role): number =>
-    caution * PENALTIES[role] * (role === 'score' ? scorers : 1)
+  const penaltyOf = (role: Role): number => PENALTIES[role] * (role === 'score' ? scorers : 1)
   return {
     penalties: [
       ...roles.map(penaltyOf),
@@ -65,23 +62,23 @@ function startOf(table: TrainingTable): Float64Array {
   return start
 }
 
-/** The penalties, and whether to use the groups, are chosen by cross-validation. */
+/** Cross-validation decides whether to use the groups. */
 export function regress(task: LearningTask): Regression {
   const table = tableOf(task)
-  const first = fitLogistic(table, priorOf(table, 1, false), startOf(table))
-  const heldOutUnder = crossValidate(table, first, foldsOf(table))
-  const candidates = (table.groups.length > 0 ? [false, true] : [false]).flatMap((usesGroups) =>
-    CAUTIONS.map((caution) => {
-      const prior = priorOf(table, caution, usesGroups)
-      const heldOut = heldOutUnder(prior)
-      const loss = logLoss(heldOut, table.labels) * (usesGroups ? 1 + GROUP_WORTH : 1)
-      return { prior, usesGroups, heldOut, loss }
-    }),
-  )
-  const { prior, usesGroups, heldOut } = candidates.reduce((best, next) =>
-    next.loss < best.loss ? next : best,
-  )
-  return { table, coefficients: fitLogistic(table, prior, first), usesGroups, heldOut }
+  const [plain, grouped] = [priorOf(table, false), priorOf(table, true)]
+  const coefficients = fitLogistic(table, plain, startOf(table))
+  const heldOutUnder = crossValidate(table, coefficients, foldsOf(table))
+  const ungrouped = { table, coefficients, usesGroups: false, heldOut: heldOutUnder(plain) }
+  if (table.groups.length === 0) return ungrouped
+  const heldOut = heldOutUnder(grouped)
+  const lossRatio = logLoss(heldOut, table.labels) / logLoss(ungrouped.heldOut, table.labels)
+  if (lossRatio > 1 - GROUP_WORTH) return ungrouped
+  return {
+    table,
+    coefficients: fitLogistic(table, grouped, coefficients),
+    usesGroups: true,
+    heldOut,
+  }
 }
 
 export function logisticModel(

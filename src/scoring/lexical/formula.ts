@@ -1,16 +1,17 @@
 import type { Support } from './support.ts'
 
-/** One imagined match is added, so that a claim with nothing to check has nothing against it. */
+/** Half an imagined match is added, so that a claim with nothing to check has nothing against it. */
 function share(part: number, whole: number): number {
-  return (part + 1) / (whole + 1)
+  return (part + 0.5) / (whole + 0.5)
 }
 
 export function wordShare({ found, words }: Support): number {
   return share(found, words)
 }
 
-export function phraseShare({ pairsFound, pairs }: Support): number {
-  return share(pairsFound, pairs)
+/** A claim too short to hold a phrase is judged by its words. */
+export function phraseShare(support: Support): number {
+  return support.pairs > 0 ? share(support.pairsFound, support.pairs) : wordShare(support)
 }
 
 export function passageShare({ inBestPassage, words }: Support): number {
@@ -34,6 +35,8 @@ export function supportScore(support: Support): number {
     0.1 * support.missingInRuns +
     0.2 * (support.fieldsOpposed + support.fieldsUnknown) +
     0.6 * support.fieldsUnbacked +
+    (support.hours < 0 ? 0.8 : 0) +
+    0.1 * support.missingInLists +
     0.8 * contradiction(support)
   return wording / (1 + doubt)
 }

@@ -1,4 +1,5 @@
 import { PassageSearch } from './passages.ts'
+import { readSchedule, type Schedule } from './schedule.ts'
 import { firstSlot, pairTerm } from './terms.ts'
 import { Tokenizer } from './tokenizer.ts'
 import { COMPOUND, FIELDS, MOST_TOKENS_KEPT, type Tokens } from './tokens.ts'
@@ -23,12 +24,19 @@ export class Source {
   firstPassages: number[] = []
   /** The share of tokens that name a field: about 0 for prose. */
   structure = 0
+  private hours?: Schedule
 
   get tokens(): Tokens {
     return this.tokenizer.tokens
   }
 
+  get schedule(): Schedule {
+    this.hours ??= readSchedule(this.tokens)
+    return this.hours
+  }
+
   load(texts: readonly string[]): this {
+    this.hours = undefined
     this.tokens.clear()
     this.firstPassages = texts.map((text) => {
       const first = this.tokens.passageCount

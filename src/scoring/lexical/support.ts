@@ -1,4 +1,5 @@
 import { BEST, type PassageSearch } from './passages.ts'
+import { compareSchedules, readSchedule } from './schedule.ts'
 import type { Source } from './source.ts'
 import {
   AFFIRMED,
@@ -11,7 +12,6 @@ import {
   FIELD_SET,
   FIELDS,
   FRAME,
-  HEDGING,
   LIGHT,
   MORNING,
   NAME,
@@ -20,6 +20,7 @@ import {
   TIME,
   type Tokens,
 } from './tokens.ts'
+import { LIST_OPENER_TERMS } from './vocabulary.ts'
 
 /** Counts of what a source does and does not hold of one claim. "Words" include numbers. */
 export class Support {
@@ -29,16 +30,19 @@ export class Support {
   inTwoPassages = 0
   /** Missing words that directly follow another missing word. */
   missingInRuns = 0
+  /** Missing words after an opening such as "including". */
+  missingInLists = 0
   endsMissing = false
   pairs = 0
   pairsFound = 0
   framing = 0
-  hedges = 0
   numbers = 0
   numbersMissing = 0
   /** In the source, but beside neither of the words that the claim puts them with. */
   numbersMoved = 0
   times = 0
+  /** Whether the source gives the same times for the same days of the week: 1, -1, or 0 if silent. */
+  hours = 0
   names = 0
   namesMissing = 0
   /** Of the words shared with the best passage, how many the claim denies, and the passage. */
@@ -54,12 +58,12 @@ export class Support {
   constructor(claim: Tokens, source: Source) {
     const search = source.locate(claim)
     let previous = -1
+    let inList = false
     for (let at = 0; at < claim.count; at++) {
       const flags = claim.flags[at]
       if (flags & COMPOUND) continue
       if (flags & FRAME) {
         this.framing++
-        if (flags & HEDGING) this.hedges++
         previous = -1
         continue
       }
@@ -70,14 +74,18 @@ export class Support {
       if (previous >= 0) this.pairs++
       if (paired) this.pairsFound++
       previous = at
-      if (flags & LIGHT) continue
+      if (flags & LIGHT) {
+        inList ||= LIST_OPENER_TERMS.includes(claim.terms[at])
+        continue
+      }
       this.countWord(flags)
-      if (known === 0) this.countMissing(flags)
+      if (known === 0) this.countMissing(flags, inList)
       else this.countFound(flags, search, slot)
       if (known & FIELDS && !(flags & NUMBER)) this.countField(flags, known)
       if (known !== 0 && flags & NUMBER && !paired && !leadsPair(claim, at, source))
         this.numbersMoved++
     }
+    if (this.times > 0) this.hours = compareSchedules(readSchedule(claim), source.schedule)
   }
 
   private countWord(flags: number): void {
@@ -87,7 +95,8 @@ export class Support {
     if (flags & NAME) this.names++
   }
 
-  private countMissing(flags: number): void {
+  private countMissing(flags: number, inList: boolean): void {
+    if (inList) this.missingInLists++
     if (this.endsMissing) this.missingInRuns++
     this.endsMissing = true
     if (flags & (NUMBER | DATE)) this.numbersMissing++

@@ -20,15 +20,16 @@ export class Tokenizer {
   private wordStart = 0
   private wordEnd = 0
   private opensSentence = true
-  /** The offsets at which the last word, number and word such as "passage" ended. */
+  /** The offsets at which the last word, number, word such as "passage" and dash or "to" ended. */
   private afterWord = NOWHERE
   private afterNumber = NOWHERE
   private afterPointer = NOWHERE
+  private afterRange = NOWHERE
 
   /** Adds to `tokens`, from an offset on. No passage runs from one text into the next. */
   read(raw: string, start = 0): void {
     const text = Character.unescaped(raw)
-    this.afterWord = this.afterNumber = this.afterPointer = NOWHERE
+    this.afterWord = this.afterNumber = this.afterPointer = this.afterRange = NOWHERE
     let at = this.endSentence(start)
     while (at < text.length) {
       const character = characterAt(text, at)
@@ -59,6 +60,10 @@ export class Tokenizer {
       case '{':
       case '}':
         return this.endSentence(at + 1)
+      case '-':
+      case '–':
+        this.afterRange = at + 1
+        break
       case ':':
         this.stance.colon()
         this.opensSentence = true
@@ -154,10 +159,12 @@ export class Tokenizer {
       tokens.push(stem, stance.current | name, start)
     } else if (role === Role.CLAUSE_OPENER) stance.endClause()
     else if (role === Role.NEGATION) stance.negate()
+    else if (role === Role.RANGE) this.afterRange = this.afterWord
     else if (role === Role.SCALE && followsNumber) this.numbers.multiply(value)
-    else if (role === Role.CALENDAR && !capital)
-      tokens.push(term, stance.current | Token.LIGHT, start)
-    else {
+    else if (role === Role.CALENDAR) {
+      const through = start - this.afterRange <= 1 ? Token.THROUGH : 0
+      tokens.push(term, stance.current | through | (capital ? flags : Token.LIGHT), start)
+    } else {
       if (role === Role.POINTER) this.afterPointer = this.afterWord
       if (role === Role.TEXT_UNIT && followsNumber) tokens.flags[tokens.count - 1] |= Token.FRAME
       if (role === Role.NUMERAL) {

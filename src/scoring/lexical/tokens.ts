@@ -5,7 +5,8 @@ export const DATE = 1 << 2
 export const NAME = 1 << 3
 export const LIGHT = 1 << 4
 export const FRAME = 1 << 5
-export const HEDGING = 1 << 6
+/** It closes a range, as in "Monday to Friday". */
+export const THROUGH = 1 << 6
 /** Not in the text by itself: the two halves of "Wi-Fi" or "TakeOut" as one word. */
 export const COMPOUND = 1 << 7
 

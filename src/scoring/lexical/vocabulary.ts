@@ -1,5 +1,5 @@
 import { firstSlot, numberTerm, spellingHash, stemTerm } from './terms.ts'
-import { DATE, FRAME, HEDGING, LIGHT, NUMBER } from './tokens.ts'
+import { DATE, FRAME, LIGHT, NUMBER } from './tokens.ts'
 import * as lists from './word-lists.ts'
 
 /** What a word does in a sentence. Any word that is not listed is `CONTENT`. */
@@ -9,7 +9,7 @@ export const CLAUSE_OPENER = 2
 export const NEGATION = 3
 export const NO_VALUE = 4
 export const FRAMING = 5
-export const HEDGE = 6
+export const RANGE = 6
 export const GENERIC = 7
 export const NUMERAL = 8
 export const SCALE = 9
@@ -22,7 +22,6 @@ const TOKEN_FLAGS: Record<number, number> = {
   [FRAMING]: FRAME,
   [POINTER]: FRAME,
   [TEXT_UNIT]: FRAME,
-  [HEDGE]: FRAME | HEDGING,
   [CALENDAR]: DATE,
   [NUMERAL]: NUMBER,
 }
@@ -96,7 +95,8 @@ function withInflections(list: string): string {
 addList(lists.NEGATIONS, NEGATION)
 addList(lists.NO_VALUES, NO_VALUE)
 addList(lists.CLAUSE_OPENERS, CLAUSE_OPENER)
-addList(lists.HEDGES, HEDGE)
+addList(lists.HEDGES, FRAMING)
+addList(lists.RANGE_WORDS, RANGE)
 addList(lists.FUNCTION_WORDS, FUNCTION)
 addList(`${lists.MONTHS} ${lists.WEEKDAYS}`, CALENDAR)
 addList(lists.IRREGULAR_FORMS, CONTENT)
@@ -107,4 +107,12 @@ addList(lists.TEXT_UNITS, TEXT_UNIT)
 addList(withInflections(lists.FRAMING_WORDS), FRAMING)
 addList(withInflections(lists.GENERIC_WORDS), GENERIC)
 
-export const MONTH_TERMS = wordsIn(lists.MONTHS).map((month) => termOf(month.split('/')[0]))
+function termsIn(list: string): number[] {
+  return wordsIn(list).map((spellings) => termOf(spellings.split('/')[0]))
+}
+
+export const MONTH_TERMS = termsIn(lists.MONTHS)
+/** From Monday on. */
+export const WEEKDAY_TERMS = termsIn(lists.WEEKDAYS)
+export const [WORKING_DAYS_TERM, WEEKEND_TERM] = termsIn('weekdays weekends')
+export const LIST_OPENER_TERMS = termsIn(lists.LIST_OPENERS)

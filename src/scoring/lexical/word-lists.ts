@@ -26,7 +26,7 @@ export const FUNCTION_WORDS = `
   through during before after up down out off than then that this these those is are was were be
   been being am has have had having do does did will would shall should can must its their theirs
   his her hers him them our ours us you your yours me my whom whose what when where why how if
-  whether also too very just such both either each any some other others another own same here
+  whether also too very just both either each any some other others another own same here
   all more most much many ll ve re one ones upon within per via etc true yes
   der die das und ein eine einer ist von zu mit im dem des auf fur le la les un une et est du au
   en dans pour que qui el los las una es del por con se il di che da em um uma het een van`
@@ -54,7 +54,12 @@ export const GENERIC_WORDS = `
   due order term able available people person individual customer user business company
   establishment option item issue concern aspect factor process method time current recent
   previous later next still even now new good great high positive negative mixed review reviewer
-  rate average known hand along among around across against further similar example instance`
+  rate average known hand along among around across against further similar example instance such`
+
+/** What follows one of these is a list of particulars, where a model likes to add its own. */
+export const LIST_OPENERS = 'including such like example'
+
+export const RANGE_WORDS = 'to through thru until till'
 
 export const IRREGULAR_FORMS = `
   child/children man/men woman/women foot/feet die/died/dies/dying/death/deaths/dead win/won

@@ -22,7 +22,7 @@ interface Expansion {
 
 const MOST_STEPS = 50
 /** In units of log-likelihood: a step that promises less than this is the last. */
-const TOLERANCE = 0.01
+const TOLERANCE = 0.25
 
 export function sigmoid(z: number): number {
   return 1 / (1 + Math.exp(-z))
