@@ -10,10 +10,15 @@ export interface SplitLimits {
 
 export const DEFAULT_LIMITS: SplitLimits = { maxLength: 2 ** 20, maxClaims: 5000, maxDepth: 64 }
 
-const EXCESS: Record<keyof SplitLimits, (limit: number) => string> = {
-  maxLength: (limit) => `is longer than ${limit} characters`,
-  maxClaims: (limit) => `has more than ${limit} claims`,
-  maxDepth: (limit) => `nests lists or quotes more than ${limit} deep`,
+const REFUSALS: Record<keyof SplitLimits, (limit: number) => string> = {
+  maxLength: (limit) =>
+    `The answer is longer than the limit of ${limit} characters. ` +
+    'Filter it in sections, or raise CLAIMGATE_MAX_ANSWER_BYTES (limits.answerBytes).',
+  maxClaims: (limit) =>
+    `The answer has more than the limit of ${limit} claims. ` +
+    'Filter it in sections, or raise CLAIMGATE_MAX_CLAIMS (limits.claims).',
+  maxDepth: (limit) =>
+    `The answer nests lists or quotes deeper than the limit of ${limit}. Ask for a flatter one.`,
 }
 
 export function settleLimits(limits: Partial<SplitLimits> = {}): SplitLimits {
@@ -25,9 +30,7 @@ export function settleLimits(limits: Partial<SplitLimits> = {}): SplitLimits {
 }
 
 export function checkLimit(limits: SplitLimits, name: keyof SplitLimits, value: number): void {
-  if (value <= limits[name]) return
-  const excess = EXCESS[name](limits[name])
-  throw new LimitError(`The answer ${excess}. Ask for a shorter one, or raise the limit ${name}.`)
+  if (value > limits[name]) throw new LimitError(REFUSALS[name](limits[name]))
 }
 
 /** For text whose claims are already made. Depth stays bounded, since time grows with it. */

@@ -57,6 +57,23 @@ describe('for any text', { timeout: FUZZ_TIMEOUT }, () => {
     fc.assert(property, fuzz(500))
   })
 
+  it('the edits give the rendering for any claims, atomic or with stray spans', () => {
+    const span = fc.tuple(fc.nat(60), fc.nat(30)).map(([at, length]): Span => [at, at + length])
+    const spans = fc.array(span, { maxLength: 4 })
+    const property = fc.property(noise, spans, choices, (text, drawn, pattern) => {
+      const claims = drawn.flatMap((each, index) => [
+        { text: `Q${2 * index}q`, span: each },
+        { text: `Q${2 * index + 1}q`, span: each },
+      ])
+      const kept = decisions(claims, pattern)
+      const rendering = render(text, claims, kept)
+      expect(applied(text, rendering.edits)).toBe(rendering.text)
+      const gone = claims.filter((_, index) => !kept[index] || rendering.orphans.includes(index))
+      expect(gone.filter((claim) => rendering.text.includes(claim.text))).toEqual([])
+    })
+    fc.assert(property, fuzz(500))
+  })
+
   it('a stream gives the same claims and text, however it is cut', () => {
     const sizes = fc.oneof(
       fc.constant([1]),

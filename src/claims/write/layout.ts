@@ -10,7 +10,7 @@ const LINE_BREAK = /\r\n?|\n/
 
 /** Writes the entries that are shown, and mends the space and markup around those that are not. */
 export class Layout {
-  /** The spans of the prose and code that went out, and of the last character that added text replaced. */
+  /** The spans of the prose and code that went out, and those that added text replaced. */
   readonly shown: Record<'kept' | 'added', Span[]> = { kept: [], added: [] }
   hasShownClaim = false
   private readonly lists = new Lists()
@@ -62,9 +62,9 @@ export class Layout {
   private write(entry: Entry, part: Part): void {
     if (this.last?.line === entry.piece.line) this.writeSpace(part)
     else this.startLine(entry)
-    if (part.fate === 'added') {
+    if (part.replaces) {
       this.output.insert(part.text)
-      this.shown.added.push([part.start - 1, part.start])
+      this.shown.added.push(part.replaces)
     } else {
       this.output.insert(this.marks.keep(part.text))
       this.output.copy(part.start, part.text)

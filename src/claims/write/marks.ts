@@ -6,10 +6,11 @@ interface Mark {
   written: boolean
 }
 
+// Single quotes are left out, since they cannot be told from apostrophes.
 const TOKEN =
-  /\\.|`[^`]{1,300}`|\*{1,3}|_{1,3}|~~|(?<![\p{L}\d])['‘](?=\p{Lu})|(?<=[.!?])['’]|[`"„“”«»「」『』()（）[\]]|<\/?(?:[abipsu]|em|strong|span|mark|del|su[bp]|li|[uo]l|div|h[1-6]|t[rdh]|table|summary|blockquote)(?: [^<>]{0,300})?>/gu
-const [OPENERS, CLOSERS] = ['„“‘«「『(（[', '“”’»」』)）]']
-const SYMMETRIC = /^(?:[*_~]+|["'`])$/
+  /\\.|`[^`]{1,300}`|\*{1,3}|_{1,3}|~~|[`"„“”«»「」『』()（）[\]]|<\/?(?:[abipsu]|em|strong|span|mark|del|su[bp]|li|[uo]l|div|h[1-6]|t[rdh]|table|summary|blockquote)(?: [^<>]{0,300})?>/g
+const [OPENERS, CLOSERS] = ['„“«「『(（[', '“”»」』)）]']
+const SYMMETRIC = /^(?:[*_~]+|["`])$/
 const WORD_CHARACTER = /[\p{L}\p{N}]/u
 /** A star before one of these is a wildcard or a footnote sign, as in `*.ts`. */
 const WILDCARD_FOLLOWERS = '.,;:/)'

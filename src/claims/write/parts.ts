@@ -14,6 +14,8 @@ export interface Part {
   space: string
   start: number
   text: string
+  /** For added text, the span that it stands in for. */
+  replaces?: Span
 }
 
 /** A piece on its way out. If it is not `shown`, even its kept parts go. */
@@ -53,18 +55,19 @@ class Carver {
   }
 
   /** A row keeps the borders of its cells. */
-  removeUntil(end: number, replacement: string): void {
+  removeUntil(end: number, cut: Cut): void {
     const text = this.piece.text.slice(this.at, end)
     const [first, ...others] = isRow(this.piece) ? text.split(CELL_BORDER) : [text]
     this.take('removed', first)
-    if (replacement !== '') this.add(replacement)
+    if (cut.text !== '') this.add(cut)
     for (const other of others) this.take(other === '|' ? 'kept' : 'removed', other)
   }
 
-  private add(replacement: string): void {
-    const oneLine = replacement.trim().replace(/\s+/g, ' ')
+  private add(cut: Cut): void {
+    const oneLine = cut.text.trim().replace(/\s+/g, ' ')
     const text = isRow(this.piece) ? oneLine.replace(/(?<!\\)\|/g, '\\|') : oneLine
-    this.parts.push({ fate: 'added', space: '', start: this.piece.start + this.at, text })
+    const start = this.piece.start + this.at
+    this.parts.push({ fate: 'added', space: '', start, text, replaces: cut.span })
     this.hasWords = true
   }
 
@@ -90,14 +93,14 @@ export function carve(piece: Piece, cuts: readonly Cut[]): Entry {
   const carver = new Carver(piece)
   const { length } = piece.text
   let widen: ((cut: Span) => Span) | undefined
-  for (const { span, text } of cuts) {
-    let cut: Span = [Math.max(0, span[0] - piece.start), span[1] - piece.start]
-    if (cut[0] > 0 || cut[1] < length) {
+  for (const cut of cuts) {
+    let span: Span = [Math.max(0, cut.span[0] - piece.start), cut.span[1] - piece.start]
+    if (span[0] > 0 || span[1] < length) {
       widen ??= widenerFor(piece.text)
-      cut = widen(cut)
+      span = widen(span)
     }
-    carver.keepUntil(cut[0])
-    carver.removeUntil(cut[1], text)
+    carver.keepUntil(span[0])
+    carver.removeUntil(span[1], cut)
   }
   carver.keepUntil(length)
   return { piece, parts: carver.parts, shown: carver.hasWords, isCut: true }

@@ -1,14 +1,21 @@
 import type { Split } from '../../claims/claim.ts'
+import type { SplitLimits } from '../../claims/limits.ts'
 import { splitSentences } from '../../claims/sentences.ts'
-import { checkAnswerSize, checkClaimCount } from '../limits.ts'
+import { checkAnswerSize, DEFAULT_LIMITS, type Limits } from '../limits.ts'
 import type { Resources } from '../resources.ts'
 import type { AnswerText, Splitter } from '../scorer.ts'
 
+/** The gate's limits as the scanner counts them. A text has no more UTF-16 units than bytes. */
+export function splitLimitsOf(limits: Partial<Limits> = {}): Partial<SplitLimits> {
+  return {
+    maxLength: limits.answerBytes ?? DEFAULT_LIMITS.answerBytes,
+    maxClaims: limits.claims ?? DEFAULT_LIMITS.claims,
+  }
+}
+
 export function splitWithinLimits(response: string, { limits }: Resources): Split {
   checkAnswerSize(response, limits)
-  const split = splitSentences(response)
-  checkClaimCount(split.claims.length, limits)
-  return split
+  return splitSentences(response, splitLimitsOf(limits))
 }
 
 export function createSentenceSplitter(resources: Resources): Splitter {
