@@ -3,7 +3,7 @@ import { StringOutputParser } from '@langchain/core/output_parsers'
 import { ChatPromptTemplate } from '@langchain/core/prompts'
 import { RunnablePassthrough } from '@langchain/core/runnables'
 import { ChatOpenAI } from '@langchain/openai'
-import { createAgent, initChatModel, tool } from 'langchain'
+import { createAgent, initChatModel, modelFallbackMiddleware, tool } from 'langchain'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { z } from 'zod'
 import { createGate, fit } from '../../src/index.ts'
@@ -178,6 +178,14 @@ describe('in an agent', () => {
       expect(await streamed([claimgateMiddleware({ calibration })])).toBe(KEPT)
     },
   )
+
+  test('placed last, it covers the model that a fallback picks', async () => {
+    const [down, spare] = [await startModel({ status: 400, json: {} }), await startModel()]
+    const middleware = [modelFallbackMiddleware(spare.model), claimgateMiddleware({ calibration })]
+    const agent = createAgent({ model: down.model, systemPrompt: context, middleware })
+    const events = await collect(agent.stream(input, { streamMode: 'messages' }))
+    expect(events.map(([chunk]) => chunk.text)).toEqual([KEPT])
+  })
 
   test('a structured response is refused, since it would go out unchecked', async () => {
     const { model } = await startModel()
