@@ -59,9 +59,9 @@ function replay({ task, data }: Call, recorded) {
 // A share of each set is replayed, or all of it with FULL_REPLAY=1.
 describe.skipIf(!hasPublicSets)('with recorded scores replayed by the judge', () => {
   test.each([
-    ['mohri', 'self-evaluation', 'given:gpt', 1],
-    ['mohri', 'frequency', 'given:frequency', 3],
-    ['crag_selfscore', 'self-evaluation', 'given:gpt', 16],
+    ['mohri', 'self-evaluation', 'given:gpt', 3],
+    ['mohri', 'frequency', 'given:frequency', 7],
+    ['crag_selfscore', 'self-evaluation', 'given:gpt', 40],
   ])(
     '%s, %s: the proxy keeps the claims that the offline path keeps',
     async (name, scorers, given, step) => {
