@@ -9,6 +9,7 @@ const LAYERS = [
   'scoring',
   'calibration',
   'gate',
+  'langchain',
   'formats',
   'openai',
   'store',

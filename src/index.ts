@@ -1,4 +1,10 @@
 export { type Calibration, parseCalibration } from './calibration/calibration.ts'
+export {
+  type Comparison,
+  type ComparisonSettings,
+  compare,
+} from './calibration/choosing/compare.ts'
+export { type Plan, type PlanSettings, plan } from './calibration/choosing/plan.ts'
 export type { CustomLoss } from './calibration/criterion.ts'
 export {
   type Evaluation,
@@ -24,3 +30,14 @@ export {
 export { createGate, type Gate, type GateOptions } from './gate/gate.ts'
 export type { PolicySettings } from './gate/policy.ts'
 export type { BriefVerdict, Verdict } from './gate/verdict.ts'
+export { type ClaimgateOptions, claimgate, type Report } from './http/middleware.ts'
+export { ReplyError } from './openai/errors.ts'
+export { resourcesFromVariables } from './scoring/environment.ts'
+export { type Evidence, findEvidence } from './scoring/evidence.ts'
+export type {
+  JudgeCache,
+  JudgeChatModel,
+  JudgeEndpoint,
+  RemoteService,
+  Resources,
+} from './scoring/resources.ts'

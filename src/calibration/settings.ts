@@ -1,5 +1,6 @@
 import { parseInput } from '../errors.ts'
 import { type Resources, resourcesOf } from '../scoring/registry.ts'
+import { checkCombiner } from './combiners/index.ts'
 import { atMostFalse, type Criterion, type CustomLoss, withinTolerance } from './criterion.ts'
 import type { Example } from './example.ts'
 import { type FitOptions, type FitOptionsInput, fitOptionsSchema } from './options.ts'
@@ -37,6 +38,7 @@ export function parseSettings(settings: FitSettings): Request {
     ([name, value]) => value !== undefined && !(name in resources),
   )
   const options = parseInput(fitOptionsSchema, Object.fromEntries(given), 'Options')
+  checkCombiner(options)
   return { options, resources, signal, onProgress, set, borrowed, customLoss }
 }
 

@@ -3,7 +3,7 @@ import { seededRandom } from '../stats/random.ts'
 import { type Observed, type Rated, rate } from './answer.ts'
 import type { Variant } from './calibration.ts'
 import { splitByCluster } from './clusters.ts'
-import { learnScore, loadScore, trainingSize } from './combiners/index.ts'
+import { learnScore, loadScore, notesOnScore, trainingSize } from './combiners/index.ts'
 import { isModelLabelled } from './example.ts'
 import { type LabelSource, stateGuarantee } from './guarantee.ts'
 import { requireExamples } from './method.ts'
@@ -83,7 +83,11 @@ export function fitVariant(prepared: Prepared, names: string[], request: Request
     variant: { score, rule: fitted.rule, guarantee },
     training: rated.training,
     answers: rated.answers,
-    notes: [...(fitted.notes ?? []), ...partialLabelNotes(rated.answers, options, criterion)],
+    notes: [
+      ...notesOnScore(score),
+      ...(fitted.notes ?? []),
+      ...partialLabelNotes(rated.answers, options, criterion),
+    ],
   }
 }
 

@@ -1,1 +1,5 @@
 export { conformalQuantile, conformalRank, fewestForQuantile } from './conformal.ts'
+export { type ConditionalFit, fitConditional } from './quantile-regression/conditional.ts'
+export type { QuantileProblem } from './quantile-regression/program.ts'
+export { rankWindow } from './synthetic/transport.ts'
+export { greedyWeakSet, type WeakLabel } from './weak-labels.ts'

@@ -9,13 +9,14 @@ import { type Prepared, prepare } from '../prepare.ts'
 import { type Examples, selectExamples } from '../select.ts'
 import { type FitSettings, parseSettings, type Request } from '../settings.ts'
 import { type Assessment, assess, type Plan } from './assess.ts'
+import { TEST_SHARE } from './trial.ts'
 
 export const evaluationOptionsSchema = z.object({
   splits: z.int().positive().default(100).describe('How many random splits to fit and test on'),
   alphas: z
     .array(probability)
     .default([])
-    .describe('Further values of alpha to measure retention at, on a tenth of the splits'),
+    .describe('Further values of alpha to measure retention at, on fewer splits'),
   people: z
     .int()
     .positive()
@@ -46,7 +47,8 @@ export interface Evaluation extends Assessment {
 /** Values of alpha for a plot of retention. */
 export const CURVE_ALPHAS = [0.02, 0.05, 0.1, 0.2, 0.3]
 
-const CURVE_SHARE = 0.1
+/** Each further alpha gets just enough splits to test this many answers. */
+const CURVE_TESTS = 3000
 
 /** One request for each method, with just the options that it reads. */
 function requestsFor(request: Request): Request[] {
@@ -127,7 +129,10 @@ export async function evaluate(
 
   const { alpha } = request.options
   const others = alphas.filter((other) => other !== alpha)
-  const curveSplits = Math.ceil(CURVE_SHARE * splits)
+  const curveSplits = Math.min(
+    splits,
+    Math.ceil(CURVE_TESTS / (TEST_SHARE * prepared.labelled.length)),
+  )
   const pause = pauseFor(request, requests.length * (splits + others.length * curveSplits))
   const plan = { splits, people, fields: fieldsFor(prepared, request.options), pause }
   const methods: Assessment[] = []

@@ -40,24 +40,27 @@ export interface Contest {
 
 /**
  * The sign test's p-value against wins being no likelier than losses. A uniform `u` makes the test
- * exact; give every run the same one.
+ * exact.
  */
 export function signTest({ wins, losses }: Contest, u = 1): number {
   const n = wins + losses
   return binomialCdf(losses - 1, n, 0.5) + u * binomialPmf(wins, n, 0.5)
 }
 
-/** Whether wins are likelier than losses on real data. It errs with probability at most α + ε. */
+/**
+ * Whether wins are likelier than losses on real data. It errs with probability at most α + ε. The
+ * two runs on real data share the draw `u`, so that they nest, and the pooled run has `v`.
+ */
 export function winsMoreOften(
   real: Contest,
   synthetic: Contest,
-  { alpha, epsilon, u }: { alpha: number; epsilon: number; u?: number },
+  { alpha, epsilon, u, v }: { alpha: number; epsilon: number; u?: number; v?: number },
 ): boolean {
   const p = signTest(real, u)
   const pooled = { wins: real.wins + synthetic.wins, losses: real.losses + synthetic.losses }
   return guardedRejection({
     base: p <= alpha,
     guard: p <= alpha + epsilon,
-    pool: signTest(pooled, u) <= alpha,
+    pool: signTest(pooled, v) <= alpha,
   })
 }
