@@ -1,6 +1,7 @@
-import { type Cutoffs, restoreCutoffs } from './cutoff.ts'
+import { type Cutoffs, cutoffsOf } from './cutoff.ts'
 import { pinballProgram, type QuantileProblem, type SolvedProgram } from './program.ts'
-import { solveProgram } from './solve.ts'
+import { arrange } from './rows.ts'
+import { optimise, writeSolved } from './solve.ts'
 
 export interface ConditionalFit extends Cutoffs {
   /** Plain JSON, from which `restoreCutoffs` gives the same cutoffs without a fit. */
@@ -14,6 +15,8 @@ export interface ConditionalFit extends Cutoffs {
  * non-negative combination of the features, with equality if u is drawn and scores do not tie.
  */
 export function fitConditional(problem: QuantileProblem): ConditionalFit {
-  const state = solveProgram(pinballProgram(problem))
-  return { ...restoreCutoffs(state), state }
+  const program = pinballProgram(problem)
+  const rows = arrange(program)
+  const state = writeSolved(program, optimise(rows))
+  return { ...cutoffsOf(rows, state), state }
 }

@@ -1,11 +1,12 @@
 import { InputError } from '../../errors.ts'
 import { Frontier } from './frontier.ts'
 import { neighbourhoodOf, weighOnBasis } from './neighbourhood.ts'
-import { checkNumber, checkNumbers, checkProgram, type SolvedProgram } from './program.ts'
+import { checkNumber, checkNumbers, type SolvedProgram } from './program.ts'
+import { type Arranged, arrange } from './rows.ts'
 import { Simplex } from './simplex.ts'
 import { project } from './span.ts'
 import { addRow, dot } from './vectors.ts'
-import { ABOVE, arrange, BELOW, type Rows, type Vertex, vertexAt } from './vertex.ts'
+import { ABOVE, BELOW, type Vertex, vertexAt } from './vertex.ts'
 
 /** A cutoff within this relative distance of a score in the basis is that score. */
 const ROUNDING = 2e-14
@@ -21,7 +22,7 @@ export interface Cutoffs {
   effort(): { pivots: number; rowsRead: number }
 }
 
-function restoreVertex(rows: Rows, { basis, above }: SolvedProgram): Vertex {
+function restoreVertex(rows: Arranged, { basis, above }: SolvedProgram): Vertex {
   const sides = new Int8Array(rows.count).fill(BELOW)
   for (const row of above) sides[row] = ABOVE
   const vertex = vertexAt(rows, basis, sides)
@@ -49,8 +50,12 @@ function heightAt(point: Float64Array, { basis, edges }: Vertex, scores: Float64
 
 /** Readies a solved program for requests. It sorts the rows, and makes no pivot. */
 export function restoreCutoffs(solved: SolvedProgram): Cutoffs {
-  checkProgram(solved)
-  const { span, rows } = arrange(solved)
+  return cutoffsOf(arrange(solved), solved)
+}
+
+/** As `restoreCutoffs`, for a caller that has the program's rows arranged already. */
+export function cutoffsOf(rows: Arranged, solved: SolvedProgram): Cutoffs {
+  const { span } = rows
   const optimum = restoreVertex(rows, solved)
   const { edges } = optimum
   const neighbourhood = neighbourhoodOf(rows, optimum)

@@ -1,5 +1,6 @@
+import type { Rows } from './rows.ts'
 import { addRow, dot, multiply } from './vectors.ts'
-import type { Rows, Vertex } from './vertex.ts'
+import type { Vertex } from './vertex.ts'
 
 /** Room for rounding in the proof. */
 const SAFETY = 1 + 1e-6

@@ -1,7 +1,8 @@
 import type { Neighbourhood } from './frontier.ts'
+import type { Rows } from './rows.ts'
 import { project, type Span, spanOf } from './span.ts'
 import { dot, identity, largestSize, multiply, rowOf } from './vectors.ts'
-import { BASIC, type Rows, type Vertex } from './vertex.ts'
+import { BASIC, type Vertex } from './vertex.ts'
 
 /** A weight this small beside a row's largest is the rounding of a zero. */
 const ZERO = 1e-12
@@ -19,28 +20,39 @@ export function weighOnBasis(target: Float64Array, edges: Float64Array, point: F
 
 function weighAll({ count, rank, coordinates }: Rows, { edges }: Vertex): Float64Array {
   const weights = new Float64Array(coordinates.length)
+  const point = new Float64Array(rank)
+  const weighed = new Float64Array(rank)
   for (let row = 0; row < count; row++) {
-    weighOnBasis(rowOf(weights, row, rank), edges, rowOf(coordinates, row, rank))
+    for (let k = 0; k < rank; k++) point[k] = coordinates[row * rank + k]
+    weighOnBasis(weighed, edges, point)
+    weights.set(weighed, row * rank)
   }
   return weights
+}
+
+/** Puts a step among the shortest so far, which are ascending, if it belongs there. */
+function keepShortest(shortest: Float64Array, step: number): void {
+  let slot = shortest.length - 1
+  if (!(step < shortest[slot])) return
+  for (; slot > 0 && shortest[slot - 1] > step; slot--) shortest[slot] = shortest[slot - 1]
+  shortest[slot] = step
 }
 
 /**
  * The natural length of each edge. These differ by many orders of magnitude when the plane lies in
  * a block of ties for one group and not for another, and one round ball would take in the whole block.
+ * The longer way counts: at the rim of a block, requests step out of it.
  */
 function stridesOf(weights: Float64Array, { basis, residuals }: Vertex): Float64Array {
   const rank = basis.length
   return new Float64Array(rank).map((_, slot) => {
-    const nearest = new Float64Array(CROSSINGS_PER_STRIDE).fill(Infinity)
+    const up = new Float64Array(CROSSINGS_PER_STRIDE).fill(Infinity)
+    const down = up.slice()
     for (let row = 0; row < residuals.length; row++) {
-      const step = Math.abs(residuals[row] / weights[row * rank + slot])
-      if (step > 0 && step < nearest[CROSSINGS_PER_STRIDE - 1]) {
-        nearest[CROSSINGS_PER_STRIDE - 1] = step
-        nearest.sort()
-      }
+      const step = residuals[row] / weights[row * rank + slot]
+      if (step !== 0) keepShortest(step > 0 ? up : down, Math.abs(step))
     }
-    return nearest.findLast(Number.isFinite) ?? 1
+    return Math.max(up.findLast(Number.isFinite) ?? 0, down.findLast(Number.isFinite) ?? 0) || 1
   })
 }
 
@@ -54,13 +66,15 @@ function gapsOf(
   const rank = strides.length
   const scaled = new Float64Array(rank)
   const point = axes ? new Float64Array(rank) : scaled
-  return residuals.map((residual, row) => {
-    if (sides[row] === BASIC) return 0
+  const gaps = new Float64Array(residuals.length)
+  for (let row = 0; row < gaps.length; row++) {
+    if (sides[row] === BASIC) continue
     for (let k = 0; k < rank; k++) scaled[k] = weights[row * rank + k] * strides[k]
     if (axes) project(axes, scaled, point)
     const norm = Math.sqrt(dot(point, 0, point))
-    return norm > 0 ? Math.abs(residual) / norm : Infinity
-  })
+    gaps[row] = norm > 0 ? Math.abs(residuals[row]) / norm : Infinity
+  }
+  return gaps
 }
 
 /** Axes on which the nearest rows point evenly in all directions, which makes the proof tight. */
@@ -90,6 +104,14 @@ function metricOf({ rank, columns }: Span, strides: Float64Array): Float64Array 
   return metric
 }
 
+function reordered(matrix: Float64Array, order: readonly number[], width: number): Float64Array {
+  const result = new Float64Array(matrix.length)
+  for (let at = 0; at < order.length; at++) {
+    for (let k = 0; k < width; k++) result[at * width + k] = matrix[order[at] * width + k]
+  }
+  return result
+}
+
 /** Restates an optimum with its own basis as the axes, that basis first, and the rest by their gaps. */
 export function neighbourhoodOf(rows: Rows, vertex: Vertex): Neighbourhood {
   const { count, rank } = rows
@@ -99,18 +121,14 @@ export function neighbourhoodOf(rows: Rows, vertex: Vertex): Neighbourhood {
   const gaps = gapsOf(weights, vertex, strides, axes)
   const others = [...gaps.keys()].filter((row) => vertex.sides[row] !== BASIC)
   const order = [...vertex.basis, ...others.sort((a, b) => gaps[a] - gaps[b] || a - b)]
-  const inOrder = (values: Float64Array): Float64Array => values.map((_, at) => values[order[at]])
-  const coordinates = new Float64Array(count * rank)
-  order.forEach((row, at) => {
-    coordinates.set(rowOf(weights, row, rank), at * rank)
-  })
+  const inOrder = (values: Float64Array): Float64Array => reordered(values, order, 1)
   const onBasis = (vector: Float64Array): Float64Array =>
     vector.map((_, slot) => dot(vertex.edges, slot * rank, vector))
   return {
     rows: {
       count,
       rank,
-      coordinates,
+      coordinates: reordered(weights, order, rank),
       scores: inOrder(rows.scores),
       lower: inOrder(rows.lower),
       upper: inOrder(rows.upper),

@@ -1,8 +1,9 @@
-import { checkNumbers, checkProgram, pinballProgram, type QuantileProblem } from './program.ts'
+import { checkNumbers, pinballProgram, type QuantileProblem } from './program.ts'
+import { arrange } from './rows.ts'
 import { optimise } from './solve.ts'
 import { project, toCoefficients } from './span.ts'
 import { dot } from './vectors.ts'
-import { arrange, planeThrough } from './vertex.ts'
+import { planeThrough } from './vertex.ts'
 
 export interface QuantileRegression {
   /** One for each column. A column that is collinear with earlier ones gets 0. */
@@ -21,9 +22,8 @@ export interface QuantileRegression {
 export function fitQuantileRegression(
   problem: QuantileProblem & { warmStart?: readonly number[] },
 ): QuantileRegression {
-  const program = pinballProgram(problem)
-  checkProgram(program)
-  const { span, rows } = arrange(program)
+  const rows = arrange(pinballProgram(problem))
+  const { span } = rows
   const vertex = optimise(rows, problem.warmStart)
   const plane = planeThrough(vertex, rows.scores)
   const basis = Array.from(vertex.basis)

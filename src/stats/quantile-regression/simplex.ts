@@ -1,8 +1,9 @@
 import { ClaimgateError } from '../../errors.ts'
 import { Crossings } from './crossings.ts'
 import type { Frontier } from './frontier.ts'
+import type { Rows } from './rows.ts'
 import { addRow, dot, largestSize } from './vectors.ts'
-import { ABOVE, BASIC, BELOW, exchange, type Rows, type Vertex } from './vertex.ts'
+import { ABOVE, BASIC, BELOW, exchange, type Vertex } from './vertex.ts'
 
 /** An η this near to a bound, relative to the widest interval, is on it. */
 const ON_BOUND = 1e-10
@@ -32,7 +33,10 @@ export class Simplex {
     private readonly vertex: Vertex,
     private readonly frontier?: Frontier,
   ) {
-    const widest = largestSize(rows.upper.map((upper, row) => upper - rows.lower[row]))
+    let widest = 0
+    for (let row = 0; row < rows.count; row++) {
+      widest = Math.max(widest, rows.upper[row] - rows.lower[row])
+    }
     this.tolerance = ON_BOUND * widest * Math.max(1, rows.count / 10_000)
     this.crossings = new Crossings(rows.count)
     this.point = new Float64Array(rows.rank)

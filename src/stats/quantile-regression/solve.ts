@@ -1,12 +1,13 @@
 import { InputError } from '../../errors.ts'
-import { checkProgram, type PerRow, type Program, type SolvedProgram } from './program.ts'
+import type { PerRow, Program, SolvedProgram } from './program.ts'
+import { type Arranged, arrange } from './rows.ts'
 import { Simplex } from './simplex.ts'
-import { ABOVE, arrange, type Rows, type Vertex, vertexAt } from './vertex.ts'
+import { ABOVE, type Vertex, vertexAt } from './vertex.ts'
 
 const MOST_ROUNDS = 5
 
 /** Pivots to the optimum, and rebuilds it afresh until that confirms it without another pivot. */
-export function optimise(rows: Rows, warmStart: readonly number[] = []): Vertex {
+export function optimise(rows: Arranged, warmStart: readonly number[] = []): Vertex {
   const suggested = warmStart.filter((row) => Number.isInteger(row) && row >= 0 && row < rows.count)
   let vertex = vertexAt(rows, suggested)
   for (let round = 0; round < MOST_ROUNDS; round++) {
@@ -24,10 +25,10 @@ function copy(values: PerRow): number | number[] {
   return typeof values === 'number' ? values : Array.from(values)
 }
 
-/** The offline solve. `warmStart` is the basis of a similar program. */
-export function solveProgram(program: Program, warmStart?: readonly number[]): SolvedProgram {
-  checkProgram(program)
-  const { basis, sides } = optimise(arrange(program).rows, warmStart)
+/** A program and its optimum as plain JSON, which shares nothing with the caller's arrays. */
+export function writeSolved(program: Program, { basis, sides }: Vertex): SolvedProgram {
+  const above: number[] = []
+  for (let row = 0; row < sides.length; row++) if (sides[row] === ABOVE) above.push(row)
   return {
     features: program.features.map((row) => Array.from(row)),
     scores: Array.from(program.scores),
@@ -35,6 +36,11 @@ export function solveProgram(program: Program, warmStart?: readonly number[]): S
     upper: copy(program.upper),
     ...(program.rhs && { rhs: Array.from(program.rhs) }),
     basis: Array.from(basis),
-    above: [...sides.keys()].filter((row) => sides[row] === ABOVE),
+    above,
   }
+}
+
+/** The offline solve. `warmStart` is the basis of a similar program. */
+export function solveProgram(program: Program, warmStart?: readonly number[]): SolvedProgram {
+  return writeSolved(program, optimise(arrange(program), warmStart))
 }

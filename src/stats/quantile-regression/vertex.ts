@@ -1,11 +1,6 @@
-import { InputError } from '../../errors.ts'
-import { drawFrom } from '../random.ts'
-import { type Program, valueAt } from './program.ts'
-import { project, projectAll, type Span, spanOf } from './span.ts'
+import type { Arranged, Rows } from './rows.ts'
 import { addRow, dot, identity, largestSize, rowOf } from './vectors.ts'
 
-/** Ties would stall the pivots, so they steer by scores moved this much, relative to their size. */
-const DITHER = 1e-13
 /** A relative residual under this is a tie, whose sign is only rounding. */
 const TIE = 1e-11
 /** A suggested row joins the basis if it is at least this independent of those already in. */
@@ -14,17 +9,6 @@ const INDEPENDENT = 1e-10
 export const ABOVE = 1
 export const BELOW = -1
 export const BASIC = 0
-
-/** A program on orthogonal axes, in typed arrays. */
-export interface Rows {
-  count: number
-  rank: number
-  coordinates: Float64Array
-  scores: Float64Array
-  lower: Float64Array
-  upper: Float64Array
-  rhs: Float64Array
-}
 
 /** A plane through `rank` rows, and where every other row lies. */
 export interface Vertex {
@@ -36,25 +20,6 @@ export interface Vertex {
   sides: Int8Array
   /** The right-hand side, less Σ η_i·φ_i outside the basis. The basis' own η must make it up. */
   imbalance: Float64Array
-}
-
-export function arrange(program: Program): { span: Span; rows: Rows } {
-  const span = spanOf(program.features)
-  const rhs = new Float64Array(span.rank)
-  if (program.rhs && !project(span, program.rhs, rhs)) {
-    throw new InputError('rhs is no combination of the rows of features, so nothing can meet it.')
-  }
-  const scores = new Float64Array(program.scores)
-  const rows = {
-    count: scores.length,
-    rank: span.rank,
-    coordinates: projectAll(span, program.features),
-    scores,
-    lower: scores.map((_, row) => valueAt(program.lower, row)),
-    upper: scores.map((_, row) => valueAt(program.upper, row)),
-    rhs,
-  }
-  return { span, rows }
 }
 
 /** Updates the inverse for `row` taking over `slot` of the basis. */
@@ -121,13 +86,6 @@ export function planeThrough(
   return plane
 }
 
-/** The median size of the scores that are not zero. An outlier must not set the dither. */
-function typicalSize(scores: Float64Array): number {
-  const stride = Math.ceil(scores.length / 256)
-  const sizes = scores.filter((score, row) => row % stride === 0 && score !== 0).map(Math.abs)
-  return sizes.sort()[sizes.length >> 1] ?? (largestSize(scores) || 1)
-}
-
 /** Kahan's summation: a plain sum of many rows drifts enough to put a rank on the wrong side. */
 function imbalanceOf(rows: Rows, sides: Int8Array): Float64Array {
   const { count, rank, coordinates, lower, upper } = rows
@@ -146,25 +104,40 @@ function imbalanceOf(rows: Rows, sides: Int8Array): Float64Array {
   return imbalance
 }
 
-/** Builds a vertex afresh, free of rounding from pivots. Tied rows keep their `earlier` sides. */
-export function vertexAt(rows: Rows, suggested: Iterable<number>, earlier?: Int8Array): Vertex {
-  const { count, rank, coordinates, scores } = rows
-  const frame = chooseBasis(rows, suggested)
-  const typical = typicalSize(scores)
-  const dither = scores.map((score, row) => DITHER * (typical + Math.abs(score)) * drawFrom(0, row))
-  const plane = planeThrough(frame, scores)
-  const ditherPlane = planeThrough(frame, dither)
-  const tie = TIE * (typical + largestSize(plane))
+function residualsFrom(
+  rows: Arranged,
+  plane: Float64Array,
+  ditherPlane: Float64Array,
+): Float64Array {
+  const { count, rank, coordinates, scores, dither } = rows
   const residuals = new Float64Array(count)
-  const sides = new Int8Array(count).fill(BELOW)
-  for (const row of frame.basis) sides[row] = BASIC
   for (let row = 0; row < count; row++) {
-    if (sides[row] === BASIC) continue
     const plain = scores[row] - dot(coordinates, row * rank, plane)
-    const residual = plain + (dither[row] - dot(coordinates, row * rank, ditherPlane))
-    const side = (Math.abs(residual) < tie && earlier?.[row]) || (residual > 0 ? ABOVE : BELOW)
-    sides[row] = side
-    residuals[row] = side * Math.abs(residual)
+    residuals[row] = plain + (dither[row] - dot(coordinates, row * rank, ditherPlane))
+  }
+  return residuals
+}
+
+/** The side of each row. It turns the residual of a tied row to agree with the side kept. */
+function takeSides(residuals: Float64Array, tie: number, earlier?: Int8Array): Int8Array {
+  const sides = earlier?.slice() ?? new Int8Array(residuals.length).fill(BASIC)
+  for (let row = 0; row < sides.length; row++) {
+    const size = Math.abs(residuals[row])
+    if (size >= tie || sides[row] === BASIC) sides[row] = residuals[row] > 0 ? ABOVE : BELOW
+    else residuals[row] = sides[row] * size
+  }
+  return sides
+}
+
+/** Builds a vertex afresh, free of rounding from pivots. Tied rows keep their `earlier` sides. */
+export function vertexAt(rows: Arranged, suggested: Iterable<number>, earlier?: Int8Array): Vertex {
+  const frame = chooseBasis(rows, suggested)
+  const plane = planeThrough(frame, rows.scores)
+  const residuals = residualsFrom(rows, plane, planeThrough(frame, rows.dither))
+  const sides = takeSides(residuals, TIE * (rows.typical + largestSize(plane)), earlier)
+  for (const row of frame.basis) {
+    sides[row] = BASIC
+    residuals[row] = 0
   }
   return { ...frame, residuals, sides, imbalance: imbalanceOf(rows, sides) }
 }

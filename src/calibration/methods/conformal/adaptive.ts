@@ -16,14 +16,9 @@ import { type FitTask, type Method, requireExamples } from '../../method.ts'
 import type { FitOptions } from '../../options.ts'
 import { cutoffsSchema, fitCutoffs, loadCutoffs } from './cutoffs.ts'
 import { complement, fixedAlpha, fixedLevelsSchema, planFixedLevels } from './fixed-levels.ts'
-import {
-  alphaGrid,
-  learnedAlpha,
-  learnedLevelsSchema,
-  learnLevels,
-  type Placed,
-  reaches,
-} from './learned-levels.ts'
+import { learnedAlpha, learnedLevelsSchema, type Placed, reaches } from './learned-levels.ts'
+import { alphaGrid } from './level-bins.ts'
+import { learnLevels } from './level-learning.ts'
 import { issuedStatement, overallStatement } from './level-wording.ts'
 
 const DEFAULT_RETAIN = 0.7
@@ -56,10 +51,10 @@ function checkLevels({ alpha, retain, maxAlpha, levels }: FitOptions): void {
   }
 }
 
-function planFixed({ answers, options }: FitTask, levels: Record<string, number>): Plan {
-  const { groups = ['group'], alpha } = options
-  const planned = planDesign(answers, { ...options, groups })
-  return { ...planned, levels: planFixedLevels(levels, groups, alpha, answers) }
+function planFixed(task: FitTask, levels: Record<string, number>): Plan {
+  const { groups = ['group'] } = task.options
+  const planned = planDesign(task.answers, { ...task.options, groups })
+  return { ...planned, levels: planFixedLevels(levels, groups, task) }
 }
 
 function planLearned(task: FitTask): Plan {

@@ -4,6 +4,7 @@ import { fewestForQuantile } from '../../../stats/conformal.ts'
 import type { Rated } from '../../answer.ts'
 import { quoted } from '../../design/wording.ts'
 import { valuesOf } from '../../fields.ts'
+import type { FitTask } from '../../method.ts'
 
 /** The levels that an operator set for some groups, and the alpha of all the others. */
 export const fixedLevelsSchema = z.object({
@@ -52,9 +53,10 @@ function groupsNamed(
 export function planFixedLevels(
   levels: Readonly<Record<string, number>>,
   fields: readonly string[],
-  otherwise: number,
-  answers: readonly Rated[],
+  { answers, training, options: { alpha: otherwise } }: FitTask,
 ): FixedLevels {
+  const orLearnNothing =
+    training.length > 0 ? ' With --combine mean, none are set aside to learn the score.' : ''
   const named = Object.entries(levels).flatMap(([name, level]) =>
     groupsNamed(name, fields, answers).map(({ field, group, size }) => {
       const alpha = complement(level)
@@ -62,7 +64,7 @@ export function planFixedLevels(
       if (size >= needed) return { field, group, alpha }
       throw new TooFewExamplesError(
         `Too few examples: "${group}" needs at least ${needed} to calibrate on at the level ${level}, ` +
-          `and has ${size}. Label ${needed - size} more, or lower its level.`,
+          `and has ${size}. Label ${needed - size} more, or lower its level.${orLearnNothing}`,
         answers.length + needed - size,
         answers.length,
       )

@@ -1,31 +1,34 @@
 import { z } from 'zod'
-import { ascending, fewestForQuantile, safeCeil } from '../../../stats/conformal.ts'
-import { fitQuantileRegression } from '../../../stats/quantile-regression/regression.ts'
-import { mean, standardDeviation, sum } from '../../../stats/summary.ts'
-import { type Rated, retention } from '../../answer.ts'
-import { splitByCluster } from '../../clusters.ts'
-import { floorUnder } from '../../design/floor.ts'
-import type { FitTask } from '../../method.ts'
+import { ascending, safeCeil } from '../../../stats/conformal.ts'
+import { sigmoid } from '../../../stats/learning/logistic.ts'
+import { type Matrix, matrixOf, multiply } from '../../../stats/learning/matrix.ts'
+import { type Scaling, standardise } from '../../../stats/learning/scaling.ts'
+import { mean, standardDeviation } from '../../../stats/summary.ts'
+import type { Rated } from '../../answer.ts'
 
 /** The levels issued are this far apart. */
-const STEP = 0.05
-/** The level is chosen so that about this share of answers would reach the retention. */
-const AIM = 0.85
-/** A level is issued only if it can expect this many times the fewest examples that calibrate. */
-const ROOM = 3
+export const STEP = 0.05
+
+const numbers = z.array(z.number())
 
 /** Predicts the alpha that an answer needs, and rounds it to one of those that are issued. */
 export const learnedLevelsSchema = z.object({
   retain: z.number(),
   streaming: z.boolean(),
-  coefficients: z.array(z.number()),
-  /** Ascending. */
-  alphas: z.array(z.number()).min(1),
+  scaling: z.object({ centres: numbers, scales: numbers }),
+  /** Coefficients of the alpha at which the answer keeps its share. */
+  needed: numbers,
+  /** Coefficients of the log-odds that the answer fails with no filter. */
+  unfiltered: numbers,
+  /** A prediction falls in the first bin that reaches up to it, or else the last. */
+  bins: z.array(z.object({ upTo: z.number(), alpha: z.number() })).min(1),
+  /** All that the bins issue, ascending. */
+  alphas: numbers.min(1),
 })
 
 export type LearnedLevels = z.output<typeof learnedLevelsSchema>
-type Target = Pick<LearnedLevels, 'retain' | 'streaming'>
 
+/** An answer with its row of the design. */
 export interface Placed {
   answer: Rated
   row: number[]
@@ -35,105 +38,44 @@ export function reaches(kept: number, retain: number): boolean {
   return kept >= retain - 1e-9
 }
 
-/** The answer keeps its share exactly when the threshold is under this score. */
-function criticalScore({ scores }: Rated, retain: number): number {
-  return ascending(scores)[scores.length - safeCeil(retain * scores.length)] ?? 0
-}
-
 /** What the level is predicted from. A stream knows only its first score. */
-function predictorsOf({ answer, row }: Placed, { retain, streaming }: Target): number[] {
-  const { scores } = answer
-  if (streaming) return [...row, scores[0] ?? 0]
-  const size = Math.log1p(scores.length)
-  return [...row, criticalScore(answer, retain), mean(scores), standardDeviation(scores), size]
-}
-
-/** `alpha`, the multiples of the step above it, and `maxAlpha`. */
-export function alphaGrid(alpha: number, maxAlpha: number): number[] {
-  const steps = Array.from({ length: 1 / STEP }, (_, index) => Number((index * STEP).toFixed(9)))
-  return [...new Set([alpha, ...steps.filter((step) => step > alpha && step < maxAlpha), maxAlpha])]
-}
-
-/**
- * For each of `probed`, the least alpha from which on it reaches the retention, under thresholds
- * that were fitted on `fitted`. One step past the grid if even the last does not do.
- */
-function neededAlphas(
-  fitted: readonly Placed[],
-  probed: readonly Placed[],
-  grid: readonly number[],
-  retain: number,
-  { criterion }: FitTask,
+export function predictorsOf(
+  { answer: { scores }, row }: Placed,
+  { retain, streaming }: Pick<LearnedLevels, 'retain' | 'streaming'>,
 ): number[] {
-  const floor = floorUnder(fitted.map(({ answer }) => answer))
-  const features = fitted.map(({ row }) => row)
-  const scores = fitted.map(({ answer }) => Math.max(floor, criterion.conformity(answer)))
-  const needed = probed.map(() => grid[0])
-  let warmStart: number[] = []
-  grid.forEach((alpha, step) => {
-    const { predict, basis } = fitQuantileRegression({ features, scores, alphas: alpha, warmStart })
-    warmStart = basis
-    probed.forEach(({ answer, row }, index) => {
-      if (reaches(retention(answer, predict(row)), retain)) return
-      needed[index] = grid[step + 1] ?? alpha + STEP
-    })
-  })
-  return needed
+  if (streaming) return [...row, scores[0] ?? 0]
+  // The answer keeps its share exactly when the threshold is under this score.
+  const critical = ascending(scores)[scores.length - safeCeil(retain * scores.length)] ?? 0
+  return [...row, critical, mean(scores), standardDeviation(scores), Math.log1p(scores.length)]
 }
 
-function predictAlpha(placed: Placed, levels: Omit<LearnedLevels, 'alphas'>): number {
-  return sum(predictorsOf(placed, levels).map((value, at) => value * levels.coefficients[at]))
-}
-
-function roundUp(alpha: number, alphas: readonly number[]): number {
-  return alphas.find((each) => each >= alpha - 1e-9) ?? alphas[alphas.length - 1]
-}
-
-/** Merges each thin bin into the next weaker one. `weight` is calibrating answers per prediction. */
-function wellFilled(grid: readonly number[], predictions: number[], weight: number): number[] {
-  const bins = predictions.map((alpha) => roundUp(alpha, grid))
-  const alphas: number[] = []
-  let expected = 0
-  for (const alpha of grid) {
-    expected += weight * bins.filter((bin) => bin === alpha).length
-    if (expected < ROOM * fewestForQuantile(Math.min(alpha, 0.1))) continue
-    alphas.push(alpha)
-    expected = 0
-  }
-  return alphas.length > 0 ? alphas : [roundUp(mean(bins), grid)]
+/** Standardised, with wild values cut, and with the design's constant restored. */
+export function scaled(predictors: readonly number[][], scaling: Scaling): Matrix {
+  const matrix = standardise(matrixOf(predictors), scaling)
+  for (let row = 0; row < matrix.rows; row++) matrix.values[row * matrix.columns] = 1
+  return matrix
 }
 
 /**
- * Cherian, Gibbs and Candès (2024), appendix B.1. Each half of `learning` finds the levels that the
- * other needed. None of it may calibrate: `calibrating` only counts the answers that will.
+ * An alpha above the risk with no filter would keep no more claims, and would understate how often
+ * such answers succeed. So that risk, to the nearest step, is the most that is issued.
  */
-export function learnLevels(
-  learning: readonly Placed[],
-  calibrating: number,
-  { retain, grid }: { retain: number; grid: readonly number[] },
-  task: FitTask,
-): LearnedLevels {
-  const target = { retain, streaming: task.options.streaming }
-  const clustered = learning.map((placed) => ({
-    ...placed,
-    row: predictorsOf(placed, target),
-    cluster: placed.answer.cluster,
-  }))
-  const [first, rest] = splitByCluster(clustered, learning.length / 2, task.random)
-  // When all share one prompt or context there is no other half. That costs retention at worst.
-  const folds = rest.length > 0 ? [first, rest] : [first]
-  const { coefficients } = fitQuantileRegression({
-    features: folds.flat().map(({ row }) => row),
-    scores: folds.flatMap((fold, at) =>
-      neededAlphas(folds[(at + 1) % folds.length], fold, grid, retain, task),
-    ),
-    alphas: 1 - AIM,
-  })
-  const predictions = learning.map((placed) => predictAlpha(placed, { ...target, coefficients }))
-  const alphas = wellFilled(grid, predictions, calibrating / learning.length)
-  return { ...target, coefficients, alphas }
+export function predictAlphas(
+  predictors: Matrix,
+  { needed, unfiltered }: Pick<LearnedLevels, 'needed' | 'unfiltered'>,
+): Float64Array {
+  const logOdds = multiply(predictors, unfiltered)
+  return multiply(predictors, needed).map((alpha, row) =>
+    Math.min(alpha, sigmoid(logOdds[row]) - STEP / 2),
+  )
+}
+
+export function isWithin(alpha: number, upTo: number): boolean {
+  return alpha <= upTo + 1e-9
 }
 
 export function learnedAlpha(placed: Placed, levels: LearnedLevels): number {
-  return roundUp(predictAlpha(placed, levels), levels.alphas)
+  const { bins, scaling } = levels
+  const [predicted] = predictAlphas(scaled([predictorsOf(placed, levels)], scaling), levels)
+  return (bins.find(({ upTo }) => isWithin(predicted, upTo)) ?? bins[bins.length - 1]).alpha
 }

@@ -1,5 +1,5 @@
 import { conformalQuantile, fewestForQuantile } from '../../../stats/conformal.ts'
-import { percent } from '../../guarantee.ts'
+import { ON_AVERAGE, withConfidence } from '../../guarantee.ts'
 import type { Method } from '../../method.ts'
 import { writeThreshold } from '../../threshold.ts'
 import { type FixedRule, fixedThreshold } from '../fixed-threshold.ts'
@@ -18,10 +18,7 @@ export const split: Method<FixedRule> = {
   fit({ answers, criterion, options: { alpha, delta, maxFalse } }) {
     const threshold = conformalQuantile(answers.map(criterion.conformity), alpha, delta)
     const level = 1 - alpha
-    const extent =
-      delta === undefined
-        ? "This is an average over answers like the calibration's examples, and over the draw of those examples."
-        : `This is an average over answers like the calibration's examples, and holds for this very calibration with ${percent(1 - delta)} confidence.`
+    const extent = delta === undefined ? ON_AVERAGE : withConfidence(delta)
     return {
       rule: { threshold: writeThreshold(threshold) },
       terms: {
