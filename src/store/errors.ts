@@ -13,8 +13,10 @@ export class DatabaseError extends ClaimgateError {
   }
 }
 
-/** Socket errors, and the SQLSTATEs of a server that is starting, stopping, full or deadlocked. */
-const TRANSIENT = /^(E[A-Z_]+|CONNECT\w+|\w+_TIMEOUT|08...|53...|57P0.|40001|40P01)$/
+/** Any other code is a socket's or the driver's. */
+const SQLSTATE = /^(?!E)[0-9A-Z]{5}$/
+/** Of a server that is starting, stopping, full or deadlocked. */
+const TRANSIENT = /^(08...|53...|57P0.|40001|40P01)$/
 
 const NEXT_STEPS: [RegExp, string][] = [
   [/^28/, 'Postgres refused the login. Check the user and password in DATABASE_URL.'],
@@ -30,24 +32,17 @@ function fieldOf(error: unknown, name: string): string | undefined {
   return typeof value === 'string' ? value : undefined
 }
 
-/** Both drivers hang the query on their errors; only `postgres` sets `address` on a lost link. */
-function comesFromDriver(error: unknown): boolean {
-  if (!(error instanceof Error) || error instanceof ClaimgateError) return false
-  return ['query', 'severity', 'address'].some((name) => name in error)
-}
-
 /**
  * Drizzle's errors list the bound values, and Postgres quotes them in `message` and `detail`. So
  * only the error's code and the constraint's name go on, and no `cause`.
  */
-export function withoutValues(error: unknown): unknown {
-  if (!comesFromDriver(error)) return error
+export function withoutValues(error: unknown): ClaimgateError {
   const cause = error instanceof DrizzleQueryError ? error.cause : error
   if (cause instanceof ClaimgateError) return cause
   const code = fieldOf(cause, 'code') ?? 'unknown'
   const known = NEXT_STEPS.find(([pattern]) => pattern.test(code))
   if (known) return new DatabaseError(known[1], code)
-  if (TRANSIENT.test(code) || code === 'unknown') {
+  if (TRANSIENT.test(code) || !SQLSTATE.test(code)) {
     return new UnavailableError(
       `The database cannot be reached (${code}). Check that it is running, and try again.`,
     )

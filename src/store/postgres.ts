@@ -33,9 +33,15 @@ export function postgresStore(client: Sql): Store {
   })
 }
 
+/** The driver would take the start of a password with a slash in it for a host, and look it up. */
+const URL_SHAPE = /^postgres(ql)?:\/\/([^/?]*@)?(\[[^\]]*\]|:\d|[^:@/?[])*(\/[^@?]*)?(\?.*)?$/i
+
 function connect(url: string, options: postgres.Options<Record<string, never>>): Sql {
-  const refusal = 'DATABASE_URL must look like postgres://user:password@host:5432/database.'
-  if (!/^postgres(ql)?:\/\//i.test(url)) throw new InputError(refusal)
+  const refusal = new InputError(
+    'DATABASE_URL must look like postgres://user:password@host:5432/database. ' +
+      'Percent-encode any special character in the password.',
+  )
+  if (!URL_SHAPE.test(url)) throw refusal
   try {
     return postgres(url, {
       connect_timeout: CONNECT_SECONDS,
@@ -43,8 +49,8 @@ function connect(url: string, options: postgres.Options<Record<string, never>>):
       ...options,
     })
   } catch {
-    // The parser's own error quotes the URL, password and all.
-    throw new InputError(`${refusal} Percent-encode any special character in the password.`)
+    // The parser's own error may quote the URL, password and all.
+    throw refusal
   }
 }
 

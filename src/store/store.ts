@@ -1,4 +1,4 @@
-import { type SQL, sql } from 'drizzle-orm'
+import { DrizzleQueryError, type SQL } from 'drizzle-orm'
 import type { PgDatabase, PgQueryResultHKT } from 'drizzle-orm/pg-core'
 import { withoutValues } from './errors.ts'
 
@@ -21,19 +21,29 @@ export interface Driver extends Pick<Store, 'execute' | 'close'> {
   db: Database
 }
 
-async function guarded<Result>(task: () => PromiseLike<Result>): Promise<Result> {
-  try {
-    return await task()
-  } catch (error) {
-    throw withoutValues(error)
+/** An error of the task's own, such as a bad line in an import, goes on as it is. */
+async function guarded<Result>(
+  task: (db: Database) => PromiseLike<Result>,
+  within: (task: (db: Database) => Promise<Result>) => Promise<Result>,
+): Promise<Result> {
+  let own: unknown
+  async function watched(db: Database): Promise<Result> {
+    try {
+      return await task(db)
+    } catch (error) {
+      if (!(error instanceof DrizzleQueryError)) own = error
+      throw error
+    }
   }
+  return within(watched).catch((error) => Promise.reject(own ?? withoutValues(error)))
 }
 
 export function createStore({ db, execute, close }: Driver): Store {
   return {
-    run: (task) => guarded(() => task(db)),
-    transaction: (task) => guarded(() => db.transaction(task)),
-    execute: (text, values) => guarded(() => execute(text, values)),
+    run: (task) => guarded(task, (watched) => watched(db)),
+    transaction: (task) => guarded(task, (watched) => db.transaction(watched)),
+    execute: (text, values) =>
+      execute(text, values).catch((error) => Promise.reject(withoutValues(error))),
     close,
   }
 }
@@ -42,8 +52,4 @@ export function createStore({ db, execute, close }: Driver): Store {
 export async function rowsOf<Row>(db: Database, query: SQL): Promise<Row[]> {
   const result = (await db.execute(query)) as Row[] | { rows: Row[] }
   return Array.isArray(result) ? result : result.rows
-}
-
-export async function ping(store: Store): Promise<void> {
-  await store.run((db) => db.execute(sql`select 1`))
 }

@@ -25,6 +25,8 @@ export interface EmbeddedOptions {
 }
 
 const DEFAULT_WAIT_SECONDS = 120
+/** PGlite has no autovacuum, so a server that runs for long would only grow. */
+const VACUUM_MS = 3_600_000
 
 export function pgliteStore(client: PGlite): Store {
   return createStore({
@@ -58,7 +60,10 @@ async function hold(lock: Lock, { dataDir, host, onDelay }: EmbeddedOptions): Pr
       void hostGuest(client, socket, host.onLeave).finally(() => guests.delete(socket))
     })
   }
+  const vacuum = (): Promise<unknown> => client.exec('vacuum analyze').catch(() => undefined)
+  const vacuuming = setInterval(vacuum, VACUUM_MS).unref()
   async function close(): Promise<void> {
+    clearInterval(vacuuming)
     lock.answerWith((socket) => socket.destroy())
     for (const guest of guests) guest.destroy()
     // Queues behind a guest's transaction, which is rolling back.
