@@ -18,7 +18,8 @@ const REFUSALS: Record<keyof SplitLimits, (limit: number) => string> = {
     `The answer has more than the limit of ${limit} claims. ` +
     'Filter it in sections, or raise CLAIMGATE_MAX_CLAIMS (limits.claims).',
   maxDepth: (limit) =>
-    `The answer nests lists or quotes deeper than the limit of ${limit}. Ask for a flatter one.`,
+    `The answer nests lists or quotes deeper than the limit of ${limit}. ` +
+    'Ask for a flatter one, or raise CLAIMGATE_MAX_DEPTH (limits.depth).',
 }
 
 export function settleLimits(limits: Partial<SplitLimits> = {}): SplitLimits {

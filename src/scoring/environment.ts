@@ -32,6 +32,7 @@ const variablesSchema = z
     CLAIMGATE_REMOTE_TIMEOUT_MS: count,
     CLAIMGATE_MAX_ANSWER_BYTES: count,
     CLAIMGATE_MAX_CLAIMS: count,
+    CLAIMGATE_MAX_DEPTH: count,
   })
   .partial()
 
@@ -95,6 +96,7 @@ export function resourcesFromVariables(environment: object): Resources {
     limits: {
       answerBytes: variables.CLAIMGATE_MAX_ANSWER_BYTES,
       claims: variables.CLAIMGATE_MAX_CLAIMS,
+      depth: variables.CLAIMGATE_MAX_DEPTH,
     },
   }
 }

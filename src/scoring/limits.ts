@@ -4,9 +4,11 @@ export interface Limits {
   /** The size of one answer in UTF-8. */
   answerBytes: number
   claims: number
+  /** How deep lists and block quotes may nest. */
+  depth: number
 }
 
-export const DEFAULT_LIMITS: Limits = { answerBytes: 1024 * 1024, claims: 5000 }
+export const DEFAULT_LIMITS: Limits = { answerBytes: 1024 * 1024, claims: 5000, depth: 64 }
 
 const MOST_BYTES_PER_UNIT = 3
 

@@ -10,6 +10,7 @@ export function splitLimitsOf(limits: Partial<Limits> = {}): Partial<SplitLimits
   return {
     maxLength: limits.answerBytes ?? DEFAULT_LIMITS.answerBytes,
     maxClaims: limits.claims ?? DEFAULT_LIMITS.claims,
+    maxDepth: limits.depth ?? DEFAULT_LIMITS.depth,
   }
 }
 
