@@ -75,6 +75,7 @@ function incremental(machinery: Machinery, example: Example, run: Run): AnswerSt
         await release([...claims.push(response.slice(received.length)), ...claims.end()])
       }
       if (hasGivenUp || !decision) return checkWhole({ ...example, response }, run)
+      decision.answer.response = response
       const { rendering, unchecked } = claims.finish()
       const outcome = decided({ response, decision, rendering, unchecked }, rules)
       return signed(outcome, example.id, run.usage)

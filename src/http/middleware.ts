@@ -40,7 +40,9 @@ const BODY_HEADERS = [
   'etag',
 ]
 
-const sampleRequests = new WeakSet<Request>()
+/** Marks a request for a sample. Its value is random, and good for that one request. */
+const TICKET = 'x-claimgate-sample'
+const tickets = new Set<string>()
 
 function withBody({ url, method, headers }: Request, body: string, signal: AbortSignal): Request {
   const request = new Request(url, { method, headers, body, signal })
@@ -122,11 +124,17 @@ export function claimgate(options: ClaimgateOptions): MiddlewareHandler {
   async function askAgain(c: Context, body: string, signal: AbortSignal): Promise<string> {
     const request = withBody(c.req.raw, body, signal)
     request.headers.delete('idempotency-key')
-    sampleRequests.add(request)
-    const reply = await resample?.(request, c)
-    if (reply?.ok) return replyText(reply, limits.replyBytes)
-    await reply?.body?.cancel()
-    throw new ScorerError(`The handler answered ${reply?.status} when asked for another sample.`)
+    const ticket = crypto.randomUUID()
+    request.headers.set(TICKET, ticket)
+    tickets.add(ticket)
+    try {
+      const reply = await resample?.(request, c)
+      if (reply?.ok) return await replyText(reply, limits.replyBytes)
+      await reply?.body?.cancel()
+      throw new ScorerError(`The handler answered ${reply?.status} when asked for another sample.`)
+    } finally {
+      tickets.delete(ticket)
+    }
   }
 
   function notify(c: Context, report: Report): void {
@@ -153,8 +161,9 @@ export function claimgate(options: ClaimgateOptions): MiddlewareHandler {
   }
 
   return async (c, next): Promise<void> => {
-    const { method, path, raw } = c.req
-    if (method !== 'POST' || path.endsWith('/embeddings') || sampleRequests.has(raw)) return next()
+    const { method, path } = c.req
+    const isSample = tickets.has(c.req.header(TICKET) ?? '')
+    if (method !== 'POST' || path.endsWith('/embeddings') || isSample) return next()
     let exchange: Exchange | undefined
     try {
       exchange = await open(c)

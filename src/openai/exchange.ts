@@ -119,8 +119,14 @@ class OpenExchange implements Exchange {
       example,
       explain: explain && settings.explain,
       streamed,
-      report: onVerdict,
+      report: onVerdict && ((report) => onVerdict(this.withSamples(report))),
     }
+  }
+
+  /** So that a captured answer can calibrate on the very samples that scored it. */
+  private withSamples(report: Report): Report {
+    if (this.sampling?.drawn) report.example.samples = this.sampling.drawn
+    return report
   }
 
   private async filterWhole(text: string, signal?: AbortSignal): Promise<unknown> {

@@ -5,6 +5,8 @@ import type { JsonObject } from './json.ts'
 export type Send = (body: string, signal: AbortSignal) => Promise<string>
 
 export interface Sampling {
+  /** Set once they have all come. */
+  drawn?: string[]
   samples(): Promise<readonly string[]>
   stop(): void
 }
@@ -46,7 +48,7 @@ async function draw({ request, count, send, read }: Order, signal: AbortSignal):
   }
   const body = sampleBody(request)
   // Lets the caller send the first request before these.
-  await Promise.resolve()
+  await new Promise((resume) => setTimeout(resume))
   const drawOne = async (): Promise<string> => {
     signal.throwIfAborted()
     const sample = read(await send(body, signal))
@@ -65,7 +67,8 @@ export function startSampling(order: Order): Sampling {
   const stop = (): void => stopper.abort()
   const signal = order.signal ? AbortSignal.any([order.signal, stopper.signal]) : stopper.signal
   const drawn = draw(order, signal)
-  drawn.catch(stop)
+  const sampling: Sampling = { samples, stop }
+  drawn.then((texts) => Object.assign(sampling, { drawn: texts }), stop)
 
   function samples(): Promise<readonly string[]> {
     return new Promise((resolve, reject) => {
@@ -80,5 +83,5 @@ export function startSampling(order: Order): Sampling {
     })
   }
 
-  return { samples, stop }
+  return sampling
 }

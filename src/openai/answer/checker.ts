@@ -60,14 +60,13 @@ export function proseOf(parts: readonly Part[], checker: Parameters<typeof jsonO
 }
 
 function leakTest(response: string, { status, claims }: Verdict): Filtered['leaks'] {
-  const isQuoted = (text: string): boolean =>
-    claims.some(
-      (claim) =>
-        !claim.kept && text.includes(claim.span ? response.slice(...claim.span) : claim.text),
-    )
+  const removed = claims
+    .filter(({ kept }) => !kept)
+    .map(({ text, span }) => (span ? response.slice(span[0], span[1]) : text))
+  const isQuoted = (text: string): boolean => removed.some((claim) => text.includes(claim))
   if (status !== 'withheld') return isQuoted
   // An answer that could not be split has no claims to look for, so no prose at all may go.
-  return (text) => /\s/.test(text) || text.includes(response) || isQuoted(text)
+  return (text) => /\s|\P{ASCII}/u.test(text) || text.includes(response) || isQuoted(text)
 }
 
 /** One choice, or one response. Await each call before the next. */
@@ -105,7 +104,7 @@ export class Answer {
     const json = jsonOf(whole.text, this.checker)
     const prose = json ? joinParts(json.fields) : whole
     const kinds = json?.hasOthers ? [...beside, 'json'] : [...beside]
-    const { verdict, edits } = await this.check(prose.text, json, kinds)
+    const { verdict, edits } = await this.check(prose.text, json)
     if (kinds.length > 0) {
       verdict.unchecked = [...(verdict.unchecked ?? []), ...kinds.map((kind) => ({ kind }))]
     }
@@ -127,11 +126,7 @@ export class Answer {
     }
   }
 
-  private check(
-    response: string,
-    json: ReturnType<typeof jsonOf>,
-    beside: readonly string[],
-  ): Outcome | Promise<Outcome> {
+  private check(response: string, json: ReturnType<typeof jsonOf>): Outcome | Promise<Outcome> {
     const { gate, run } = this.checker
     const skip = (reason: string): Outcome => leftUnchecked(response, reason, this.rules)
     if (!gate) return skip('The policy has no calibration that can be served.')
@@ -140,8 +135,7 @@ export class Answer {
       return failed(response, error, this.rules)
     }
     if (json?.fields.length === 0) return skip('The answer has no string that "jsonFields" names.')
-    if (this.stream && response.trim() !== '') return this.stream.finish(response)
-    if (response.trim() === '' && beside.length > 0) return skip('The answer has no text to check.')
+    if (response.trim() === '') return skip('The answer has no text to check.')
     return this.stream?.finish(response) ?? gate.check({ ...this.example, response }, run)
   }
 }

@@ -47,7 +47,8 @@ export function screenKinds(
   }
 }
 
-export const isProse = (value: unknown): boolean => /\S\s+\S/.test(stringsIn(value))
+/** Ids and codes are ASCII with no spaces. */
+export const isProse = (value: unknown): boolean => /\S\s+\S|\P{ASCII}/u.test(stringsIn(value))
 
 /** Whether a field that the protocol does not define holds words, which nothing has checked. */
 export function hasUnknownProse(object: JsonObject, known: ReadonlySet<string>): boolean {

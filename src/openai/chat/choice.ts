@@ -22,6 +22,12 @@ function pieceOf(content: unknown): string {
   return parts.map(({ text }) => text).join('')
 }
 
+function hasNews(slice: Slice): boolean {
+  const isNews = (name: string): boolean =>
+    (name === 'logprobs' || !SLICE_FIELDS.has(name)) && isPresent(slice[name])
+  return Object.values(slice.delta).some(isPresent) || Object.keys(slice).some(isNews)
+}
+
 function moveOut(from: JsonObject, isWanted: (name: string) => boolean): JsonObject {
   const moved: JsonObject = {}
   for (const name in from) {
@@ -91,9 +97,9 @@ export class StreamedChoice {
       this.sent += released.length
       delta.content = released
     }
-    const now = Object.values(delta).some(isPresent) ? [slice] : []
-    if (!isPresent(reason)) return now
-    return [...now, ...(await this.finish({ ...slice, finish_reason: reason }))]
+    if (!isPresent(reason)) return hasNews(slice) ? [slice] : []
+    const last = [{ index: this.index, delta, finish_reason: null }].filter(hasNews)
+    return [...last, ...(await this.finish({ ...slice, finish_reason: reason }))]
   }
 
   /** Gives all that was held back, and last the slice that ends the choice. */
@@ -114,8 +120,7 @@ export class StreamedChoice {
         for (const object of objects) delete object[name]
       }
     }
-    const hasNews = (slice: Slice): boolean =>
-      isPresent(slice.delta) || Object.keys(slice).some((name) => !SLICE_FIELDS.has(name))
+
     const held = [this.remainder(filtered), ...waiting.splice(0)].filter(hasNews)
     return [...held, { ...ending, index, delta: {} }]
   }

@@ -1,7 +1,7 @@
 import type { Checker } from '../answer/checker.ts'
 import { dropLeaks, TOKEN_FIELDS } from '../answer/fields.ts'
 import { unreadable } from '../errors.ts'
-import { isObject, isPresent, type JsonObject } from '../json.ts'
+import { isObject, isPresent, type JsonObject, stringsIn } from '../json.ts'
 import type { Emit, EventFilter } from '../protocol.ts'
 import { parseReply } from '../reply.ts'
 import { brokeOff, errorIn } from '../stream/failure.ts'
@@ -12,6 +12,12 @@ import { REPLY_FIELDS } from './reply.ts'
 const DONE = '[DONE]'
 /** The most that OpenAI's `n` allows. */
 const MOST_CHOICES = 128
+
+/** Whether a field of a chunk repeats the chunk's text, which has not been checked yet. */
+function echoes(value: unknown, choices: readonly JsonObject[]): boolean {
+  const pieces = choices.map(({ delta }) => stringsIn(isObject(delta) && delta.content).trim())
+  return pieces.some((piece) => piece !== '' && stringsIn(value).includes(piece))
+}
 
 /** Filters the chunks of a chat completion, each choice alone. */
 export class ChatStream implements EventFilter {
@@ -43,8 +49,8 @@ export class ChatStream implements EventFilter {
     const given = choices ?? (isPresent(fields.usage) ? [] : undefined)
     if (!Array.isArray(given) || !given.every(isObject))
       throw unreadable('a chunk has no "choices"')
-    this.remember(fields)
-    if (given.length === 0) this.send([])
+    this.remember(fields, given)
+    if (given.length === 0) this.send([], true)
     const slices: Slice[] = []
     for (const choice of given)
       slices.push(...(await this.choiceAt(choice.index ?? 0).take(choice)))
@@ -61,12 +67,14 @@ export class ChatStream implements EventFilter {
     this.emit(JSON.stringify({ error }))
   }
 
-  private remember(fields: JsonObject): void {
+  private remember(fields: JsonObject, choices: readonly JsonObject[]): void {
     const { id, object, created, model } = fields
     if (id || !this.identity.id) this.identity = { id, object, created, model }
     for (const name in fields) {
-      if (TOKEN_FIELDS.has(name)) continue
-      if (!REPLY_FIELDS.has(name) && !(name in this.unsent)) this.tally(name)
+      if (!REPLY_FIELDS.has(name)) {
+        if (TOKEN_FIELDS.has(name) || echoes(fields[name], choices)) continue
+        if (!(name in this.unsent)) this.tally([name, fields[name]])
+      }
       this.unsent[name] = fields[name] ?? this.unsent[name] ?? null
     }
   }
@@ -91,12 +99,13 @@ export class ChatStream implements EventFilter {
    * The verdicts ride on the last choice's last chunk. A chunk of their own would have no choice,
    * which breaks the many clients that read `choices[0]` without looking.
    */
-  private sendEach(slices: readonly Slice[], isLast = false): void {
+  private sendEach(slices: readonly Slice[], isClosing = false): void {
     const { size } = this.choices
-    const hasAll = isLast || size >= this.checker.question.choices
+    const hasAll = isClosing || size >= this.checker.question.choices
     const isDue = slices.length > 0 && this.verdictsSent < size && hasAll && this.isFinished()
     slices.forEach((slice, position) => {
-      this.send([slice], isDue && position === slices.length - 1 ? this.verdicts() : undefined)
+      const isFinal = position === slices.length - 1
+      this.send([slice], isFinal, isDue && isFinal ? this.verdicts() : undefined)
     })
   }
 
@@ -106,12 +115,14 @@ export class ChatStream implements EventFilter {
     return { choices: ordered.map(([, { filtered }]) => filtered?.verdict) }
   }
 
-  private send(choices: Slice[], claimgate?: JsonObject): void {
-    const chunk = { ...this.identity, ...this.unsent, choices }
+  /** When one chunk has become several, only the final one counts the usage. */
+  private send(choices: Slice[], isFinal: boolean, claimgate?: JsonObject): void {
+    const chunk: JsonObject = { ...this.identity, ...this.unsent, choices }
+    if (isFinal) this.unsent = {}
+    else chunk.usage &&= null
     for (const { filtered } of this.choices.values()) {
       if (filtered) dropLeaks(chunk, REPLY_FIELDS, filtered)
     }
-    this.unsent = {}
     this.emit(JSON.stringify({ ...chunk, claimgate }))
   }
 

@@ -1,6 +1,7 @@
 import { contentOf, kindOfPart } from '../answer/content.ts'
 import { unreadable } from '../errors.ts'
 import { isObject, type JsonObject, objectsIn } from '../json.ts'
+import { isToolType } from './reply.ts'
 
 export const TEXT_DELTA = 'response.output_text.delta'
 
@@ -9,9 +10,11 @@ export function placeOf({ output_index, content_index }: JsonObject): string {
   return `${output_index ?? 0}/${content_index ?? 0}`
 }
 
-/** Whether an event carries a message's text whole, and so must wait for the verdict. */
+/** Whether an event could carry the answer's text whole, and so must wait for the verdict. */
 export function repeatsText({ type, part, item }: JsonObject): boolean {
-  if (type === 'response.output_item.done') return isObject(item) && item.type === 'message'
+  if (type === 'response.output_item.done') {
+    return isObject(item) && item.type !== 'reasoning' && !isToolType(item.type)
+  }
   if (type === 'response.content_part.done') {
     return isObject(part) && ['text', 'other'].includes(kindOfPart(part))
   }
@@ -22,7 +25,7 @@ function itemFor(event: JsonObject, items: readonly JsonObject[]): JsonObject {
   const id = isObject(event.item) ? event.item.id : event.item_id
   const atIndex = items[Number(event.output_index ?? 0)]
   const item = atIndex?.id === id ? atIndex : (items.find((each) => each.id === id) ?? atIndex)
-  if (item?.type !== 'message') throw unreadable('the final response lacks a streamed message')
+  if (!item) throw unreadable('the final response lacks a streamed item')
   return item
 }
 

@@ -26,7 +26,8 @@ const RESPONSE_FIELDS = new Set([
 const ITEM_FIELDS = new Set(['id', 'type', 'role', 'status'])
 const MESSAGE_FIELDS = new Set([...ITEM_FIELDS, 'content'])
 
-export const isToolType = (type: unknown): boolean => /_call|mcp_|tool|program/.test(String(type))
+export const isToolType = (type: unknown): boolean =>
+  /_call|mcp_|tool|program|compaction/.test(String(type))
 
 export function itemsOf({ output }: JsonObject): JsonObject[] {
   if (Array.isArray(output) && output.every(isObject)) return output
