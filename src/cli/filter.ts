@@ -10,6 +10,7 @@ export interface FilterFlags {
   context?: string[]
   prompt?: string
   group?: string
+  feature?: string[]
   requests?: string
   maxRemoved?: number
   keepGoing?: boolean
@@ -57,6 +58,11 @@ export function defineFilter(program: Command): void {
     .option('--context <path>', 'a file or folder of sources; may be repeated', append)
     .option('--prompt <text>', 'what the model was asked, where the input does not say')
     .option('--group <name>', "the input's group, where it does not say")
+    .option(
+      '--feature <name=value>',
+      'a feature, where the input does not say; may be repeated',
+      append,
+    )
     .option('--requests <file>', 'for OpenAI batch output: the file of its requests')
     .option('--max-removed <share>', 'exit with 2 if a file loses more of its claims', parseShare)
     .option('--keep-going', 'withhold an answer that cannot be read, and go on')

@@ -2,6 +2,7 @@ import { type Calibration, parseCalibration } from '../calibration/calibration.t
 import { InputError } from '../errors.ts'
 import { decodeWhole } from './decode.ts'
 import { nameOf, readBytes } from './file.ts'
+import { parseLeniently } from './json/records.ts'
 
 export async function readCalibration(path: string): Promise<Calibration> {
   return parseCalibration(await readJson(path), nameOf(path))
@@ -11,7 +12,7 @@ export async function readCalibration(path: string): Promise<Calibration> {
 export async function readJson(path: string): Promise<unknown> {
   const text = await decodeWhole(readBytes(path), nameOf(path))
   try {
-    return JSON.parse(text)
+    return parseLeniently(text, () => nameOf(path))
   } catch {
     throw new InputError(
       `${nameOf(path)}: not one JSON document. Check that this is the right file, and that it is whole.`,

@@ -98,7 +98,9 @@ function guessEncoding(sample: Uint8Array): string | undefined {
     .decode(sample, { stream: true })
     .match(/[^\0-\x7f]+/g)
   const isForeign = runs?.some((run) => /\p{L}{4}|[\x80-\x9f]|.{6}/u.test(run))
-  return isForeign ? undefined : 'windows-1252'
+  // Half of a Shift JIS character may be ASCII, which would pass for a word with accents.
+  const hasKana = /[ぁ-ヶ]{2}/.test(new TextDecoder('shift_jis').decode(sample))
+  return isForeign || hasKana ? undefined : 'windows-1252'
 }
 
 async function* decodeAs(

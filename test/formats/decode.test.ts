@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest'
 import { decodeWhole } from '../../src/formats/decode.ts'
-import { chunked, ENCODINGS } from './reading.ts'
+import { chunked, ENCODINGS, read } from './reading.ts'
 
 const text = 'id,claim\n1,“Zoë’s” crêpes cost €4\n'
 const cyrillic = Buffer.from('claim\n\xcf\xf0\xe8\xe2\xe5\xf2', 'latin1')
@@ -35,4 +35,10 @@ describe('decodeText', () => {
     await expect(decodeWhole(chunked('a'), 'file', { encoding: 'runes' })).rejects.toThrow('runes')
     await expect(decodeWhole(chunked('ab\0\0cd'), 'file')).rejects.toThrow('not text')
   })
+})
+
+it('does not take Shift JIS for Western text', async () => {
+  const table = Buffer.from('response\n\x83\x65\x83\x58\x83\x67\n', 'latin1')
+  await expect(read(table)).rejects.toThrow('--encoding')
+  expect(await read(table, { encoding: 'shift_jis' })).toEqual([{ response: 'テスト' }])
 })

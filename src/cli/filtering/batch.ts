@@ -13,7 +13,7 @@ export interface Job {
   calibration: Calibration
   settings: PolicySettings
   /** From the flags, for answers that do not say. */
-  shared: Pick<Example, 'prompt' | 'context' | 'group'>
+  shared: Pick<Example, 'prompt' | 'context' | 'group' | 'features'>
   reading: Omit<InputOptions & FileOptions, 'onNotice' | 'openSources'>
   product: Product
   printsVerdicts: boolean
@@ -24,21 +24,27 @@ export interface Job {
 /** An item, with the request that it answers if it is a line of OpenAI's batch output. */
 export type Task = Item & { request?: string }
 
-/** Some consecutive items of one input. The last batch of an input may be empty. */
-export interface Batch {
+/** Where some consecutive items stand in a run. */
+export interface Place {
   /** The input's place in the plan. */
   input: number
   path: string
   layout: Layout
   /** How many of the input's items came before. */
   offset: number
-  tasks: Task[]
   isLast: boolean
 }
 
-export interface Outcome {
-  /** The product for these items. */
-  output: string
+/** The last batch of an input may be empty. */
+export interface Batch extends Place {
+  tasks: Task[]
+}
+
+/** It holds no strings of the batch, which would outlive the young heap while it waits its turn. */
+export interface Outcome extends Place {
+  items: number
+  /** The product for these items, in UTF-8. */
+  output: Uint8Array<ArrayBuffer>
   /** Their verdicts, if those are printed beside the product. */
   verdicts: string
   tally: Tally

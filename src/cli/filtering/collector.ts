@@ -2,7 +2,7 @@ import { InputError } from '../../errors.ts'
 import type { Layout } from '../../formats/answers/open.ts'
 import { writeHeader } from '../../formats/answers/rows.ts'
 import { REDLINE_START, redlineEnd, redlineHeading } from '../../formats/html/redline.ts'
-import type { Batch, Outcome } from './batch.ts'
+import type { Outcome, Place } from './batch.ts'
 import type { Checkpoint, Standing } from './checkpoint.ts'
 import { type Output, openOutput, standardOutput } from './output.ts'
 import type { Plan } from './plan.ts'
@@ -10,6 +10,7 @@ import { breachOf, summaryOf } from './summary.ts'
 import { addTally, emptyTally } from './tally.ts'
 
 const SAVE_EVERY_MS = 1000
+const LINE_FEED = 10
 
 /** Takes outcomes in order, writes them where they belong, and notes how far it has come. */
 export class Collector {
@@ -27,19 +28,19 @@ export class Collector {
     this.standing = checkpoint.standing
   }
 
-  async add(batch: Batch, outcome: Outcome): Promise<void> {
+  async add(outcome: Outcome): Promise<void> {
     const { standing } = this
-    const { target } = this.plan.inputs[batch.input]
+    const { target } = this.plan.inputs[outcome.input]
     this.output ??= target ? await openOutput(target, standing.bytes) : standardOutput
-    const text = (batch.offset === 0 ? this.opening(batch) : '') + outcome.output
-    await this.output.write(text)
+    if (outcome.offset === 0) await this.output.write(this.opening(outcome))
+    await this.output.write(outcome.output)
     await standardOutput.write(outcome.verdicts)
     if (outcome.failure) throw new InputError(outcome.failure)
-    if (text !== '') this.endsLine = text.endsWith('\n')
+    if (outcome.output.length > 0) this.endsLine = outcome.output.at(-1) === LINE_FEED
     addTally(standing.tally, outcome.tally)
     addTally(standing.inputTally, outcome.tally)
-    standing.offset = batch.offset + batch.tasks.length
-    if (batch.isLast) await this.endInput(batch, this.output)
+    standing.offset = outcome.offset + outcome.items
+    if (outcome.isLast) await this.endInput(outcome, this.output)
     if (Date.now() >= this.saveAt && standing.input < this.plan.inputs.length) await this.save()
   }
 
@@ -55,7 +56,7 @@ export class Collector {
     return one !== undefined && other !== undefined && one.target === other.target
   }
 
-  private opening({ input, layout }: Batch): string {
+  private opening({ input, layout }: Place): string {
     const { product } = this.plan
     if (product === 'verdicts') return ''
     if (product === 'filtered') return this.openingOfFile(input, layout)
@@ -76,7 +77,7 @@ export class Collector {
     return follows ? '' : openingOf(layout)
   }
 
-  private closing({ input, layout }: Batch): string {
+  private closing({ input, layout }: Place): string {
     const { tally, inputTally } = this.standing
     const goesOn = this.share(input, input + 1)
     if (this.plan.product === 'redline') {
@@ -86,16 +87,16 @@ export class Collector {
     return goesOn && !this.endsLine ? '\n' : ''
   }
 
-  private async endInput(batch: Batch, output: Output): Promise<void> {
+  private async endInput(place: Place, output: Output): Promise<void> {
     const { standing, maxRemoved } = this
-    await output.write(this.closing(batch))
+    await output.write(this.closing(place))
     this.endsLine = true
-    const { name } = batch.layout
+    const { name } = place.layout
     const breach =
       maxRemoved === undefined ? undefined : breachOf(name, standing.inputTally, maxRemoved)
     if (breach) standing.breaches.push(breach)
-    Object.assign(standing, { input: batch.input + 1, offset: 0, inputTally: emptyTally() })
-    if (this.share(batch.input, batch.input + 1)) return
+    Object.assign(standing, { input: place.input + 1, offset: 0, inputTally: emptyTally() })
+    if (this.share(place.input, place.input + 1)) return
     this.output = undefined
     standing.bytes = 0
     await output.finish()

@@ -7,8 +7,8 @@ interface Pending<Result> {
 async function* started<Input, Result>(
   inputs: AsyncIterable<Input>,
   work: (input: Input) => Promise<Result>,
-): AsyncGenerator<Pending<[Input, Result]>> {
-  const track = (result: Promise<[Input, Result]>): Pending<[Input, Result]> => {
+): AsyncGenerator<Pending<Result>> {
+  const track = (result: Promise<Result>): Pending<Result> => {
     const pending = { result, isDone: false }
     const settle = (): void => {
       pending.isDone = true
@@ -17,19 +17,19 @@ async function* started<Input, Result>(
     return pending
   }
   try {
-    for await (const input of inputs) yield track(work(input).then((result) => [input, result]))
+    for await (const input of inputs) yield track(work(input))
   } catch (error) {
     yield track(Promise.reject(error))
   }
 }
 
-/** Works on up to `window` inputs at once, and gives each with its result, in order. */
+/** Works on up to `window` inputs at once, and gives the results in the order of the inputs. */
 export async function* inOrder<Input, Result>(
   inputs: AsyncIterable<Input>,
   work: (input: Input) => Promise<Result>,
   window: number,
-): AsyncGenerator<[Input, Result]> {
-  const queue: Pending<[Input, Result]>[] = []
+): AsyncGenerator<Result> {
+  const queue: Pending<Result>[] = []
   for await (const pending of started(inputs, work)) {
     queue.push(pending)
     while (queue.length >= window || queue[0]?.isDone) yield await queue.splice(0, 1)[0].result

@@ -44,6 +44,16 @@ async function rulesOf({ calibration, policy }: FilterFlags): Promise<Rules> {
   }
 }
 
+function featuresOf({ feature }: FilterFlags): Job['shared']['features'] {
+  const pairs = feature?.map((pair) => {
+    const [, name, value] = /^([^=]+)=(.*\S.*)$/.exec(pair) ?? []
+    if (name === undefined) throw new InputError(`--feature ${pair}: write NAME=VALUE.`)
+    if (/^(true|false)$/.test(value)) return [name, value === 'true']
+    return [name, Number.isFinite(Number(value)) ? Number(value) : value]
+  })
+  return pairs && Object.fromEntries(pairs)
+}
+
 export async function describeJob(plan: Plan, flags: FilterFlags): Promise<Job> {
   const document = DOCUMENT_FORMATS.find((format) => format === flags.format)
   const { onNotice, ...options } = await readOptionsFrom({
@@ -57,7 +67,7 @@ export async function describeJob(plan: Plan, flags: FilterFlags): Promise<Job> 
     : undefined
   return {
     ...rules,
-    shared: { prompt: flags.prompt, group: flags.group, context },
+    shared: { prompt: flags.prompt, group: flags.group, features: featuresOf(flags), context },
     reading: { ...options, document },
     product: plan.product,
     printsVerdicts: plan.printsVerdicts,

@@ -27,7 +27,11 @@ function requestOf(
   const given = request[field] ?? shared.prompt ?? ''
   const messages = Array.isArray(given) ? given : [{ role: 'user', content: given }]
   const sources = shared.context ? [{ role: 'system', content: shared.context }] : []
-  const claimgate = { group: shared.group, ...(isObject(request.claimgate) && request.claimgate) }
+  const claimgate = {
+    group: shared.group,
+    features: shared.features,
+    ...(isObject(request.claimgate) && request.claimgate),
+  }
   return JSON.stringify({
     ...request,
     [field]: [...sources, ...messages],

@@ -1,12 +1,13 @@
 import { once } from 'node:events'
-import { closeSync, fsyncSync, ftruncateSync, openSync, writeFileSync } from 'node:fs'
+import { closeSync, fstatSync, fsyncSync, ftruncateSync, openSync, writeFileSync } from 'node:fs'
 import { mkdir, realpath, rename, rm } from 'node:fs/promises'
 import { dirname } from 'node:path'
+import { ConflictError } from '../../errors.ts'
 import { isSpecialFile } from '../../formats/atomic.ts'
 import { explainFileError } from '../../formats/file.ts'
 
 export interface Output {
-  write(text: string): Promise<void>
+  write(content: string | Uint8Array): Promise<void>
   /** Gets what was written onto the disk, and says how many bytes that is. */
   sync(): number
   /** Puts the file in place. */
@@ -16,8 +17,8 @@ export interface Output {
 }
 
 export const standardOutput: Output = {
-  async write(text) {
-    if (text !== '' && !process.stdout.write(text)) await once(process.stdout, 'drain')
+  async write(content) {
+    if (content.length > 0 && !process.stdout.write(content)) await once(process.stdout, 'drain')
   },
   sync: () => 0,
   finish: async () => undefined,
@@ -48,20 +49,25 @@ export async function openOutput(target: string, kept: number): Promise<Output> 
   })
   let bytes = kept
   return {
-    write: (text) =>
+    write: (content) =>
       explained(() => {
-        const encoded = Buffer.from(text)
-        writeFileSync(file, encoded)
-        bytes += encoded.length
+        writeFileSync(file, content)
+        bytes += Buffer.byteLength(content)
       }),
     sync() {
       if (!isDirect) fsyncSync(file)
       return bytes
     },
     async finish() {
-      if (!isDirect) fsyncSync(file)
+      if (isDirect) return closeSync(file)
+      fsyncSync(file)
+      const { size } = fstatSync(file)
       closeSync(file)
-      if (isDirect) return
+      if (size !== bytes) {
+        throw new ConflictError(
+          `${target}: another run is writing it too. Stop one, and pass --restart.`,
+        )
+      }
       await explained(async () => rename(draft, await realpath(target).catch(() => target)))
     },
     async abandon(keepsDraft) {

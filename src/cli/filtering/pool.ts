@@ -10,8 +10,8 @@ export interface Pool {
 const QUEUE_LENGTH = 6
 /** A thread takes a while to start, so less work than this is done sooner without. */
 const BATCHES_BEFORE_THREADS = 8
-/** By default V8 gives each thread's short-lived objects three times as much. */
-const YOUNG_GENERATION_MB = 16
+/** Under V8's defaults, each thread lets several times as much garbage pile up. */
+const HEAP_LIMITS = { maxYoungGenerationSizeMb: 24, maxOldGenerationSizeMb: 1024 }
 
 const ENTRY = import.meta.url.endsWith('.ts') ? './thread.ts' : './filter-thread.js'
 
@@ -24,7 +24,7 @@ class Thread {
   constructor(job: Job) {
     this.worker = new Worker(new URL(ENTRY, import.meta.url), {
       workerData: job,
-      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
+      resourceLimits: HEAP_LIMITS,
     })
     this.worker.on('message', (message: Outcome | 'ready') => {
       if (message === 'ready') this.isReady = true

@@ -67,6 +67,7 @@ async function* batchesOf(
     if (error instanceof ClaimgateError) yield batch
     throw error
   }
+  if (seen === 0) onNotice(`${layout.name}: holds nothing to filter.`)
   yield { ...batch, isLast: true }
 }
 

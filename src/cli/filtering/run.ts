@@ -83,11 +83,11 @@ export async function runFilter(paths: readonly string[], flags: FilterFlags): P
     },
   })
   try {
-    for await (const [batch, outcome] of inOrder(batches, pool.work, pace.window)) {
+    for await (const outcome of inOrder(batches, pool.work, pace.window)) {
       outcome.notices.forEach(onNotice)
       // A judge that is down should be heard of now, and not after hours.
       if (outcome.tally.failed + outcome.tally.unchecked > 0) onNotice(FAILING)
-      await collector.add(batch, outcome)
+      await collector.add(outcome)
       const [read, total] = [bytes, Math.max(size, bytes)].map((each) => Math.ceil(each / 1000))
       progress.update({ stage: `${done()} filtered, kB read`, done: read, total })
     }

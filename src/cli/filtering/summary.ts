@@ -43,7 +43,7 @@ export function summaryOf(tally: Tally): string[] {
   const of = (part: number): string => `${part} of ${total}`
   const parts = Object.entries(tally.parts).map(([kind, times]) => `${kind} (${times})`)
   const isVaried = Object.keys(tally.guarantees).length > 1
-  const problems = { withheld: tally.failed, 'passed on unchecked': tally.unchecked }
+  const problems = { withheld: tally.failed, 'passed on as they were': tally.unchecked }
   return [
     headline(tally),
     ...(tally.withheld > 0 ? [`Nothing could be kept in ${of(tally.withheld)}.`] : []),
@@ -59,7 +59,7 @@ export function summaryOf(tally: Tally): string[] {
     ),
     ...Object.entries(problems)
       .filter(([, times]) => times > 0)
-      .map(([fate, times]) => `Warning: the check failed for ${of(times)}, which were ${fate}.`),
+      .map(([fate, times]) => `Warning: ${of(times)} could not be checked, and were ${fate}.`),
     ...lines(tally.failures, (text, times) => `  ${text}${times > 1 ? ` (${times} times)` : ''}`),
   ]
 }
@@ -68,8 +68,7 @@ export function summaryOf(tally: Tally): string[] {
 export function breachOf(name: string, tally: Tally, most: number): string | undefined {
   const { kept, removed } = tally
   const failures = tally.failed + tally.unchecked
-  if (failures > 0)
-    return `${name}: ${count(failures, 'check')} failed, so --max-removed is not met.`
+  if (failures > 0) return `${name}: ${failures} could not be checked, so --max-removed is not met.`
   if (removed / Math.max(kept + removed, 1) <= most) return undefined
   return `${name}: ${share(removed, kept + removed)} of its claims were removed, and --max-removed allows ${share(most, 1)}.`
 }

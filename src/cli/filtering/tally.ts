@@ -36,15 +36,17 @@ export function note(messages: Messages, message: string, times = 1): void {
   else if (Object.keys(messages).length < MOST_MESSAGES) messages[message] = times
 }
 
-export function countVerdict(tally: Tally, verdict: Verdict): void {
+/** `isSection` for a part of a report, whose whole may have the only guarantee. */
+export function countVerdict(tally: Tally, verdict: Verdict, isSection: boolean): void {
   const { status, guarantee, reason = '' } = verdict
   tally.kept += verdict.kept
   tally.removed += verdict.removed
   tally.judgeCalls += verdict.judge?.calls ?? 0
   if (status === 'unchecked') tally.unchecked++
   else if (status === 'withheld') tally[guarantee ? 'withheld' : 'failed']++
-  if (guarantee) note(tally.guarantees, guarantee.statement)
-  else note(tally.failures, reason)
+  const isOfWhole = isSection && guarantee?.scope === 'conversation'
+  if (!guarantee) note(tally.failures, reason)
+  else if (!isOfWhole) note(tally.guarantees, guarantee.statement)
   for (const warning of verdict.warnings ?? []) note(tally.warnings, warning)
   for (const { kind } of verdict.unchecked ?? []) note(tally.parts, kind)
 }

@@ -48,12 +48,13 @@ export function filterTask(task: Task, desk: Desk): Promise<Filtered> {
   return task.kind === 'record' ? filterRecord(task, desk) : filterGathered(task, desk)
 }
 
-/** An answer's own prompt and group stand. Sources from the flags add to its own. */
+/** An answer's own prompt, group and features stand. Sources from the flags add to its own. */
 function withShared(example: Example, { shared }: Job): Example {
   return {
     ...example,
     prompt: example.prompt || shared.prompt,
     group: example.group ?? shared.group,
+    features: shared.features ? { ...shared.features, ...example.features } : example.features,
     context: [example.context, shared.context].filter(Boolean).join('\n\n') || undefined,
   }
 }

@@ -8,5 +8,8 @@ if (parentPort) {
   const work = createWork(workerData, offlineResources())
   const messages = on(parentPort, 'message')
   parentPort.postMessage('ready')
-  for await (const [batch] of messages) parentPort.postMessage(await work(batch))
+  for await (const [batch] of messages) {
+    const outcome = await work(batch)
+    parentPort.postMessage(outcome, [outcome.output.buffer])
+  }
 }

@@ -6,7 +6,7 @@ import { startReading } from '../../formats/fields/reading.ts'
 import { redlineOf } from '../../formats/html/redline.ts'
 import { brief, type Verdict } from '../../gate/verdict.ts'
 import type { Resources } from '../../scoring/resources.ts'
-import type { Batch, Job, Outcome, Task, Work } from './batch.ts'
+import type { Job, Place, Task, Work } from './batch.ts'
 import { createOfflineGate } from './offline-gate.ts'
 import { countVerdict, emptyTally, note, type Tally } from './tally.ts'
 import { type Desk, type Filtered, filterTask, placeOf } from './tasks.ts'
@@ -17,7 +17,7 @@ export function createWork(job: Job, resources: Resources): Work {
   const notices: string[] = []
   let current: { input: number; desk: Desk } | undefined
 
-  function deskFor({ input, path, layout }: Batch): Desk {
+  function deskFor({ input, path, layout }: Place): Desk {
     if (current?.input !== input) {
       const onNotice = (message: string): void => void notices.push(message)
       const reading = startReading(layout.name, withSources(path, { ...job.reading, onNotice }))
@@ -27,18 +27,46 @@ export function createWork(job: Job, resources: Resources): Work {
     return current.desk
   }
 
-  return async (batch) => {
-    const desk = deskFor(batch)
-    const results = await Promise.allSettled(batch.tasks.map((task) => attempt(task, desk)))
-    const outcome: Outcome = { output: '', verdicts: '', tally: emptyTally(), notices: [] }
-    for (const [index, result] of results.entries()) {
-      if (result.status === 'fulfilled') add(outcome, result.value, batch.offset + index, desk)
-      else if (result.reason instanceof ClaimgateError) outcome.failure = result.reason.message
-      else throw result.reason
-      if (outcome.failure) break
+  return async ({ tasks, ...place }) => {
+    const desk = deskFor(place)
+    const { done, failure } = await filterUntilFailure(tasks, desk)
+    const tally = emptyTally()
+    for (const filtered of done) count(tally, filtered, place.layout.name)
+    const products = done.map((filtered, at) => productOf(filtered, place.offset + at, desk))
+    return {
+      ...place,
+      items: tasks.length,
+      output: encode(products),
+      verdicts: job.printsVerdicts ? done.map(verdictsOf).join('') : '',
+      tally,
+      notices: notices.splice(0),
+      failure,
     }
-    return { ...outcome, notices: notices.splice(0) }
   }
+}
+
+/** Into memory of its own, which can be handed to another thread without a copy. */
+function encode(texts: readonly string[]): Uint8Array<ArrayBuffer> {
+  const bytes = Buffer.allocUnsafeSlow(
+    texts.reduce((sum, text) => sum + Buffer.byteLength(text), 0),
+  )
+  let offset = 0
+  for (const text of texts) offset += bytes.write(text, offset)
+  return bytes
+}
+
+async function filterUntilFailure(
+  tasks: readonly Task[],
+  desk: Desk,
+): Promise<{ done: Filtered[]; failure?: string }> {
+  const done: Filtered[] = []
+  for (const result of await Promise.allSettled(tasks.map((task) => attempt(task, desk)))) {
+    if (result.status === 'fulfilled') done.push(result.value)
+    else if (result.reason instanceof ClaimgateError)
+      return { done, failure: result.reason.message }
+    else throw result.reason
+  }
+  return { done }
 }
 
 async function attempt(task: Task, desk: Desk): Promise<Filtered> {
@@ -66,32 +94,27 @@ function unreadable(title: string, reason: string, { job, layout }: Desk): Filte
   return { parts: [{ title, original: '', verdict }], write, isUnreadable: true }
 }
 
-function add(outcome: Outcome, filtered: Filtered, position: number, desk: Desk): void {
-  const { product, printsVerdicts } = desk.job
-  const { parts } = filtered
-  count(outcome.tally, filtered, desk.layout.name)
-  if (product === 'verdicts' || printsVerdicts) {
-    const lines = parts.map(({ verdict }) => `${JSON.stringify(verdict)}\n`).join('')
-    outcome[printsVerdicts ? 'verdicts' : 'output'] += lines
+function verdictsOf({ parts }: Filtered): string {
+  return parts.map(({ verdict }) => `${JSON.stringify(verdict)}\n`).join('')
+}
+
+function productOf(filtered: Filtered, position: number, { job, layout }: Desk): string {
+  if (job.product === 'verdicts') return verdictsOf(filtered)
+  if (job.product === 'redline') {
+    return filtered.parts.map((part) => redlineOf(part.title, part.original, part.verdict)).join('')
   }
-  if (product === 'redline') {
-    outcome.output += parts
-      .map((part) => redlineOf(part.title, part.original, part.verdict))
-      .join('')
-  } else if (product === 'filtered') {
-    const { format } = desk.layout
-    const comma = format === 'json' && position > 0 ? ',\n' : ''
-    outcome.output += comma + filtered.write() + (format === 'jsonl' ? '\n' : '')
-  }
+  const comma = layout.format === 'json' && position > 0 ? ',\n' : ''
+  return comma + filtered.write() + (layout.format === 'jsonl' ? '\n' : '')
 }
 
 function count(tally: Tally, { parts, report, isUnreadable }: Filtered, name: string): void {
   tally[report ? 'sections' : 'answers'] += parts.length
   if (isUnreadable) tally.unreadable++
-  for (const { verdict } of parts) countVerdict(tally, verdict)
+  const isInSections = report !== undefined && parts.length > 1
+  for (const { verdict } of parts) countVerdict(tally, verdict, isInSections)
   if (!report) return
   tally.reports++
-  if (parts.length > 1) note(tally.wholes, `For the whole of ${name}: ${report.statement}`)
+  if (isInSections) note(tally.wholes, `For the whole of ${name}: ${report.statement}`)
   for (const kind of report.unchecked) note(tally.parts, kind)
   for (const warning of report.warnings) note(tally.warnings, warning)
 }

@@ -23,36 +23,32 @@ export function parsePage(source: string, name: string): Parent {
     ...defaultTreeAdapter,
     insertText: (parent, text) => appendChild(parent, createTextNode(text)),
     insertTextBefore: (parent, text, next) => insertBefore(parent, createTextNode(text), next),
+    setNodeSourceCodeLocation(node, location) {
+      node.sourceCodeLocation = location
+      if (isTextNode(node)) joinToPrevious(node)
+    },
     onItemPop: () => void depth--,
     onItemPush() {
       if (++depth <= DEPTH_LIMIT) return
       throw new LimitError(`${name}: nested more than ${DEPTH_LIMIT} deep. Close its open tags.`)
     },
   }
-  const page = parse(source, { treeAdapter, sourceCodeLocationInfo: true, scriptingEnabled: false })
-  joinText(page)
-  return page
+  return parse(source, { treeAdapter, sourceCodeLocationInfo: true, scriptingEnabled: false })
 }
 
 export function childrenOf(parent: Parent): Node[] {
   return ('content' in parent ? parent.content : parent).childNodes
 }
 
-function joinText(parent: Parent): void {
-  const children = childrenOf(parent)
-  let length = 0
-  for (const child of children) {
-    if (isElementNode(child)) joinText(child)
-    if (!joins(children[length - 1], child)) children[length++] = child
-  }
-  children.length = length
-}
-
-function joins(first: Node | undefined, second: Node): boolean {
-  if (!first || !isTextNode(first) || !isTextNode(second)) return false
-  const [before, after] = [first.sourceCodeLocation, second.sourceCodeLocation]
-  if (!before || before.endOffset !== after?.startOffset) return false
-  first.value += second.value
-  before.endOffset = after.endOffset
-  return true
+/** Merges a new text node into the one before it, if nothing parts them in the source. */
+function joinToPrevious(node: TextNode): void {
+  const siblings = node.parentNode?.childNodes ?? []
+  const index = siblings.lastIndexOf(node)
+  const previous = siblings[index - 1]
+  if (!previous || !isTextNode(previous)) return
+  const [before, own] = [previous.sourceCodeLocation, node.sourceCodeLocation]
+  if (!before || before.endOffset !== own?.startOffset) return
+  previous.value += node.value
+  before.endOffset = own.endOffset
+  siblings.splice(index, 1)
 }

@@ -32,7 +32,9 @@ export interface CheckedReport {
 }
 
 /** What holds for every section. `id` names the report. */
-export type ReportSetting = Pick<Example, 'prompt' | 'context' | 'group'> & { id: string }
+export type ReportSetting = Pick<Example, 'prompt' | 'context' | 'group' | 'features'> & {
+  id: string
+}
 
 /** Enough to keep a judge busy. */
 const SECTIONS_AT_ONCE = 8

@@ -25,13 +25,16 @@ export function guaranteeForWhole(
   }
   const guarantees = sections.map(({ guarantee = calibrated }) => guarantee)
   const weakest = guarantees.reduce((least, each) => (each.level < least.level ? each : least))
-  if (sections.length === 1 || guarantees.every(({ scope }) => scope === 'conversation')) {
-    return { level: weakest.level, statement: weakest.statement }
+  const { level, statement } = weakest
+  if (sections.length === 1) return { level, statement }
+  if (guarantees.every(({ scope }) => scope === 'conversation')) {
+    const turns = `Its ${sections.length} sections are the turns of one conversation.`
+    return { level, statement: `${turns} ${statement}` }
   }
   if (guarantees.some(({ scope }) => scope === 'long-run')) {
     return { statement: 'Nothing is promised of one report: the guarantee is a long-run rate.' }
   }
-  const risk = guarantees.reduce((sum, { level }) => sum + (1 - level), 0)
+  const risk = guarantees.reduce((sum, each) => sum + (1 - each.level), 0)
   const whole = weakest.loss ? meanLoss(guarantees, risk) : unionBound(guarantees, risk)
   return { ...whole, statement: [whole.statement, ...conditions(weakest)].join(' ') }
 }

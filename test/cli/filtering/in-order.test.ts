@@ -16,7 +16,7 @@ it('gives results in order, with no more under way than its window', async () =>
     return index * 2
   }
   const results = []
-  for await (const [, result] of inOrder(upTo(20), work, 4)) results.push(result)
+  for await (const result of inOrder(upTo(20), work, 4)) results.push(result)
   expect(results).toEqual(Array.from({ length: 20 }, (_, index) => index * 2))
   expect(most).toBe(4)
 })
@@ -24,7 +24,7 @@ it('gives results in order, with no more under way than its window', async () =>
 it("gives what came before the source's failure, and then the failure", async () => {
   const results = []
   const run = async () => {
-    for await (const [index] of inOrder(upTo(3, new Error('cut')), () => turn(), 9)) {
+    for await (const index of inOrder(upTo(3, new Error('cut')), (each) => turn(each), 9)) {
       results.push(index)
     }
   }

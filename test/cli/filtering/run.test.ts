@@ -2,6 +2,7 @@ import { existsSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs'
 import { describe, expect, it, onTestFinished, vi } from 'vitest'
 import { fit } from '../../../src/calibration/fit.ts'
 import { Collector } from '../../../src/cli/filtering/collector.ts'
+import { openOutput } from '../../../src/cli/filtering/output.ts'
 import { harbourExamples, startJudge } from '../../support/judge-server.ts'
 import { BAD, filtered, fromLines, GOOD, toLines, workspace } from './workspace.ts'
 
@@ -131,6 +132,16 @@ it('resamples through the judge, and withholds once the judge is gone', async ()
   server.close()
   const { code, messages } = await space.filter(['second'], 'out', { maxRemoved: 1 })
   expect(JSON.parse(space.read('out')).claimgate.status).toBe('withheld')
-  expect(messages).toContain('the check failed for 1 of 1')
+  expect(messages).toContain('1 of 1 could not be checked')
   expect(code).toBe(2)
+})
+
+it('does not put in place a file that another run wrote into', async () => {
+  const { path } = workspace()
+  const [first, second] = [await openOutput(path('out'), 0), await openOutput(path('out'), 0)]
+  await first.write('one')
+  await second.write('two')
+  await expect(first.finish()).rejects.toThrow('another run')
+  await second.abandon(false)
+  expect(existsSync(path('out'))).toBe(false)
 })

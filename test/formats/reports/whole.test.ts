@@ -25,7 +25,10 @@ it('promises no probability once they add up to one, and says which alpha would'
 })
 
 it('states one guarantee when the calibration covers a conversation', () => {
-  expect(whole(20, { scope: 'conversation' })).toEqual({ level: 0.9, statement: 'Its own words.' })
+  expect(whole(20, { scope: 'conversation' })).toEqual({
+    level: 0.9,
+    statement: 'Its 20 sections are the turns of one conversation. Its own words.',
+  })
 })
 
 it('averages a bound on a mean loss', () => {
