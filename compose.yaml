@@ -23,7 +23,13 @@ services:
     ports:
       - 127.0.0.1:8787:8787
     healthcheck:
-      test: [CMD, node, -e, "fetch('http://127.0.0.1:8787/ready').then((r) => process.exit(r.ok ? 0 : 1))"]
+      test:
+        [
+          CMD,
+          node,
+          -e,
+          "fetch('http://127.0.0.1:8787/ready').then((r) => process.exit(r.ok ? 0 : 1))",
+        ]
       interval: 10s
 
   worker:

@@ -1,12 +1,25 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { expect, it, onTestFinished } from 'vitest'
+import { expect, it, onTestFinished, vi } from 'vitest'
 import { hashText } from '../src/stats/random.ts'
+import { openStore } from '../src/store/open.ts'
+import { savePolicy } from '../src/store/policies.ts'
 import { runCli, scratchFolder } from './support/cli.ts'
 import { hasPublicSets, publicSet } from './support/data.ts'
 import { freshDatabase, hasPostgres } from './support/database.ts'
 import { clientFor, startServe } from './support/gateway.ts'
 import { startUpstream } from './support/upstream.ts'
+
+const PATIENTLY = { timeout: 60_000, interval: 200 }
+
+/** `seed` tells the upstream which answer to replay. */
+function requestFor({ prompt, context, group, model }, seed: number) {
+  const messages = [
+    { role: 'system' as const, content: context },
+    { role: 'user' as const, content: prompt },
+  ]
+  return { model, seed, messages, claimgate: { group } }
+}
 
 const mean = (values: number[]) => values.reduce((sum, value) => sum + value) / values.length
 
@@ -28,7 +41,8 @@ it.skipIf(!hasPostgres || !hasPublicSets)(
     writeFileSync(file, lines.join('\n'))
 
     const database = await freshDatabase()
-    onTestFinished(database.drop)
+    let drop = database.drop
+    onTestFinished(() => drop())
     const upstream = await startUpstream(({ body }) => heldOut[body.seed].response)
     onTestFinished(upstream.close)
     const env = {
@@ -37,7 +51,6 @@ it.skipIf(!hasPostgres || !hasPublicSets)(
       CLAIMGATE_ADMIN_TOKEN: 'admin-token',
     }
 
-    // The gateway starts first, so it must notice the activation by itself.
     const { url } = await startServe([], env)
     expect(await runCli(['import', file, '--set', 'rag'], { env })).toMatchObject({ code: 0 })
     const fit = 'fit --set rag --scorers grounding --alpha 0.1 --activate default'
@@ -51,17 +64,13 @@ it.skipIf(!hasPostgres || !hasPublicSets)(
 
     const { completions } = clientFor(url).chat
     const verdicts = []
-    for (const [seed, { prompt, context, group, model, response }] of heldOut.entries()) {
-      const messages = [
-        { role: 'system' as const, content: context },
-        { role: 'user' as const, content: prompt },
-      ]
-      const asked = { model, seed, messages, claimgate: { group } }
+    for (const [seed, example] of heldOut.entries()) {
+      const asked = requestFor(example, seed)
       const reply = await completions.create(asked, { headers: { 'x-claimgate-explain': 'true' } })
       const { content } = reply.choices[0].message
       const [verdict] = reply.claimgate.choices
       expect(verdict).toMatchObject({ text: content, guarantee: { level: 0.9 } })
-      expect(content === response).toBe(verdict.removed === 0)
+      expect(content === example.response).toBe(verdict.removed === 0)
       if (seed % 10 === 0) expect(await completions.stream(asked).finalContent()).toBe(content)
       verdicts.push(verdict)
     }
@@ -74,5 +83,20 @@ it.skipIf(!hasPostgres || !hasPublicSets)(
     expect(before).toBeLessThan(0.7)
     expect(coverage).toBeGreaterThan(0.83)
     expect(mean(verdicts.map(({ kept, removed }) => kept / (kept + removed)))).toBeGreaterThan(0.53)
+
+    // A change made elsewhere reaches the gateway, which then outlasts its database.
+    const seed = verdicts.findIndex(({ removed }) => removed > 0)
+    const isInShadow = async () => {
+      const reply = await completions.create(requestFor(heldOut[seed], seed))
+      expect(reply.choices[0].message.content).toBe(heldOut[seed].response)
+    }
+    const store = await openStore({ url: database.url })
+    await savePolicy(store, 'default', { mode: 'shadow' }).finally(store.close)
+    await vi.waitFor(isInShadow, PATIENTLY)
+    await drop()
+    drop = async () => undefined
+    const readiness = async () => (await fetch(`${url}/ready`)).json()
+    await expect.poll(readiness, PATIENTLY).toEqual({ status: 'degraded' })
+    await isInShadow()
   },
 )

@@ -8,6 +8,7 @@ import { createClaimStream } from '../claims/stream.ts'
 import { InputError, ScorerError } from '../errors.ts'
 import { checkAnswerSize, type Limits } from '../scoring/limits.ts'
 import type { Run } from '../scoring/scorer.ts'
+import { splitLimitsOf } from '../scoring/splitters/sentences.ts'
 import { decided, type Outcome, passes, type Rules, signed } from './outcome.ts'
 
 /** One answer, filtered as it arrives. Await each call before the next. */
@@ -30,7 +31,7 @@ interface Machinery {
 
 function incremental(machinery: Machinery, example: Example, run: Run): AnswerStream {
   const { loaded, rules, limits, checkWhole } = machinery
-  const claims = createClaimStream({ maxLength: limits?.answerBytes, maxClaims: limits?.claims })
+  const claims = createClaimStream(splitLimitsOf(limits))
   let decide: ReturnType<typeof openAnswer> | undefined
   let decision: Decision | undefined
   let received = ''

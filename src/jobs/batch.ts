@@ -1,9 +1,8 @@
 import pLimit from 'p-limit'
 import { exampleSchema } from '../calibration/example.ts'
 import { InputError, parseInput } from '../errors.ts'
+import { parseRecord } from '../formats/json/records.ts'
 import { createGate, type Gate } from '../gate/gate.ts'
-import { parseJson } from '../openai/json.ts'
-import { DEFAULT_LIMITS } from '../openai/limits.ts'
 import { type BatchInput, pendingItems, saveResults } from '../store/batches.ts'
 import { getCalibration } from '../store/records.ts'
 import type { ItemResult } from '../store/schema/jobs.ts'
@@ -21,7 +20,7 @@ function idOf(item: unknown): string | undefined {
 async function filterItem(gate: Gate, text: string, signal?: AbortSignal): Promise<ItemResult> {
   let item: unknown
   try {
-    item = parseJson(text, DEFAULT_LIMITS.depth, 'The item')
+    item = parseRecord({ text, line: 1 }, 'The item')
     const example = parseInput(exampleSchema, item, 'The item')
     return { id: example.id, verdict: await gate.filter(example, { signal }) }
   } catch (error) {

@@ -9,7 +9,7 @@ export interface ModelRequest {
   text: string
   body: JsonObject
   question: Question
-  /** All but the response. */
+  /** Its response is empty: a copy that adds a field is far slower than one that replaces it. */
   example: Example
 }
 
@@ -52,7 +52,7 @@ export function readRequest(protocol: Protocol, text: string, maxDepth: number):
   const question = protocol.read(body)
   const { prompt, context, turn } = question
   const model = typeof body.model === 'string' ? body.model : undefined
-  const example: Example = { prompt, context, turn, model }
+  const example: Example = { prompt, context, turn, model, response: '' }
   if (!('claimgate' in body)) return { text, body, question, example }
 
   const { claimgate, ...forwarded } = body

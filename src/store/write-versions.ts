@@ -53,28 +53,21 @@ function exampleRow(draft: Version, set: number, by?: string): typeof examples.$
 
 function forEachClaim<Row>(
   versions: Version[],
-  rowsFor: (claim: ExampleClaim, place: { version: number; claim: number }) => Row | Row[],
+  rowsFor: (each: ExampleClaim, version: number, claim: number) => Row | Row[],
 ): Row[] {
   return versions.flatMap(({ version, example }) =>
-    (example.claims ?? []).flatMap((each, claim) => rowsFor(each, { version, claim })),
+    (example.claims ?? []).flatMap((each, claim) => rowsFor(each, version, claim)),
   )
 }
 
 async function insertClaims(tx: Database, versions: Version[]): Promise<void> {
-  const claimRows = forEachClaim(versions, ({ text, span, errorTypes }, place) => ({
-    ...place,
-    text,
-    start: span?.[0],
-    end: span?.[1],
-    errorTypes,
-  }))
-  const scoreRows = forEachClaim(versions, (claim, place) =>
-    Object.entries(claim.scores ?? {}).map(([name, value], position) => ({
-      ...place,
-      position,
-      name,
-      value,
-    })),
+  const claimRows = forEachClaim(versions, ({ text, span, errorTypes }, version, claim) => {
+    return { version, claim, text, start: span?.[0], end: span?.[1], errorTypes }
+  })
+  const scoreRows = forEachClaim(versions, (each, version, claim) =>
+    Object.entries(each.scores ?? {}).map(([name, value], position) => {
+      return { version, claim, position, name, value }
+    }),
   )
   const labelRows = versions.flatMap(({ version, labels }) =>
     labels.map((label) => ({ version, ...label })),

@@ -24,7 +24,9 @@ function saved(calibration: object) {
 it('serves the bundled set as the policy "example", with no key and no server', async () => {
   const { url, output } = await startServe(['--example'], { CLAIMGATE_DATA_DIR: scratchFolder() })
   await vi.waitFor(() => expect(output.stdout).toContain(`curl ${url}/v1/filter`), 60_000)
-  expect(output.stdout).toMatch(/synthetic.*Before.*Removed.*\(false\).*After.*Guarantee.*90%/s)
+  expect(output.stdout).toMatch(
+    /synthetic.*Before.*Removed.*\(false\).*After.*Guarantee.*90%.*Measured/s,
+  )
 
   const reply = await post(`${url}/v1/filter`, TRY_THIS, { 'x-claimgate-policy': 'example' })
   expect(await reply.json()).toMatchObject({ text: 'The kettle holds 1.7 litres of water.' })

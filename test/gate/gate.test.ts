@@ -1,11 +1,8 @@
-import { beforeAll, expect, it } from 'vitest'
+import { expect, it } from 'vitest'
 import { createGate, fit, LimitError } from '../../src/index.ts'
 import { simulatedExamples } from '../support/simulate.ts'
 
-let calibration
-beforeAll(async () => {
-  calibration = await fit(simulatedExamples(60, 1, { fields: { model: 'small' } }))
-})
+const calibration = await fit(simulatedExamples(60, 1, { fields: { model: 'small' } }))
 
 const scored = (...scores) => ({
   claims: scores.map((s, index) => ({ text: `Claim ${index + 1}.`, scores: { s } })),

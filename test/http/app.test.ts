@@ -69,8 +69,11 @@ describe('the proxy', () => {
     const calibration = await fit(examples, { scorers: 'consistency', combine: 'mean' })
     const { client, upstream } = await startGateway({ calibration })
     upstream.reply(({ body }) => (body.stream ? ANSWER : { text: Array(body.n ?? 1).fill(SOURCE) }))
-    expect(await client.chat.completions.stream(CHAT).finalContent()).toBe(SUPPORTED)
+    const stream = client.chat.completions.stream(CHAT, { headers: { 'idempotency-key': 'once' } })
+    expect(await stream.finalContent()).toBe(SUPPORTED)
     expect(upstream.requests.length).toBeGreaterThan(1)
+    const keyed = upstream.requests.filter(({ headers }) => headers['idempotency-key'])
+    expect(keyed.map(({ body }) => body.stream)).toEqual([true])
     for (const { headers } of upstream.requests) {
       expect(headers.authorization).toBe('Bearer client-own-key')
     }

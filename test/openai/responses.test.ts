@@ -75,7 +75,7 @@ describe.each(MANNERS)('a response, whole and in a stream that is %s', (manner) 
   })
 
   it('becomes the fallback, once, when nothing is kept', async () => {
-    const { whole, verdict } = await both(manner, [message([DOLPHINS, DOLPHINS])])
+    const { whole, verdict } = await both(manner, [message(['', DOLPHINS, DOLPHINS])])
     expect([whole.output_text, verdict.status]).toEqual([FALLBACK, 'withheld'])
   })
 

@@ -11,10 +11,14 @@ import { type Ranking, rank } from './ranking.ts'
 import { type Member, smoothRetention } from './smooth-retention.ts'
 import { byAnswer, linearOf, type TrainingTable } from './training.ts'
 
-const STEPS = 100
-const LEARNING_RATE = 0.003
+const LEARNING_RATE = 0.001
 /** In log-odds: the width of the soft step that stands in for keeping a claim. */
 const TEMPERATURE = 0.3
+
+/** The fewer the examples, the sooner further steps only fit their noise. */
+function stepsFor(examples: number): number {
+  return Math.min(Math.max(Math.round(examples / 5), 50), 400)
+}
 
 function rankingOf({ options }: LearningTask): Ranking {
   if (options.rule === 'product') return { by: 'product' }
@@ -59,12 +63,13 @@ export function boostedModel(task: LearningTask): RankedModel {
   const problem = { features, criterion, alpha: options.alpha, temperature: TEMPERATURE }
   const descend = createAdam(coefficients, LEARNING_RATE)
   const learnable = features.columns - (usesGroups ? 0 : table.groups.length)
-  for (let step = 1; step <= STEPS; step++) {
+  const steps = stepsFor(members.length)
+  for (let step = 1; step <= steps; step++) {
     const [calibrating, tested] = splitByCluster(members, members.length / 2, random)
     if (calibrating.length === 0 || tested.length === 0) break
     const { gradient } = smoothRetention(problem, coefficients, calibrating, tested)
     descend(gradient.map((slope, column) => (column < learnable ? -slope : 0)))
-    report(step, STEPS)
+    report(step, steps)
   }
   return {
     kind: 'boosted',

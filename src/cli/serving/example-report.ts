@@ -1,3 +1,4 @@
+import type { Evaluation } from '../../calibration/evaluation/evaluate.ts'
 import type { Example } from '../../calibration/example.ts'
 import type { Verdict } from '../../gate/verdict.ts'
 
@@ -29,7 +30,7 @@ function field(label: string, text = ''): string {
   return label.padEnd(LABEL_WIDTH) + lines.join(`\n${' '.repeat(LABEL_WIDTH)}`)
 }
 
-/** The first that shows what the filter is for. The tally under it covers them all. */
+/** The first that shows what the filter is for. The figures under it cover the whole set. */
 function clearest(trials: Trial[]): Trial {
   const catches = trials.filter(
     ({ claims, verdict }) =>
@@ -39,12 +40,9 @@ function clearest(trials: Trial[]): Trial {
   return exact ?? catches[0] ?? trials[0]
 }
 
-function tally(trials: Trial[]): string {
-  const before = trials.filter(({ claims }) => claims.every(({ isTrue }) => isTrue))
-  const after = trials.filter(({ claims }) => claims.every(({ isTrue, kept }) => isTrue || !kept))
-  const truths = trials.flatMap(({ claims }) => claims.filter(({ isTrue }) => isTrue))
-  const kept = truths.filter((claim) => claim.kept)
-  return `Of ${trials.length} answers that the calibration never saw, ${before.length} had no false claim before filtering and ${after.length} after. ${kept.length} of their ${truths.length} true claims were kept.`
+function measured({ splits, unfiltered, coverage, retention }: Evaluation): string {
+  const percent = (share: number): string => `${Math.round(100 * share)}%`
+  return `Over ${splits} random splits of the set, ${percent(unfiltered)} of held-out answers had no false claim before filtering, and ${percent(coverage)} after. On average an answer kept ${percent(retention)} of its claims.`
 }
 
 function curl({ url, policy, ownKeys }: Place): string {
@@ -56,7 +54,7 @@ function curl({ url, policy, ownKeys }: Place): string {
   ].join('\n')
 }
 
-export function describeExample(trials: Trial[], place: Place): string {
+export function describeExample(trials: Trial[], evaluation: Evaluation, place: Place): string {
   const { example, verdict, claims } = clearest(trials)
   const removed = claims
     .filter(({ kept }) => !kept)
@@ -73,7 +71,7 @@ export function describeExample(trials: Trial[], place: Place): string {
     field('After', verdict.text),
     '',
     field('Guarantee', verdict.guarantee?.statement),
-    field('Held out', tally(trials)),
+    field('Measured', measured(evaluation)),
     '',
     'Try it from another terminal:',
     '',

@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module'
 import { dirname, join } from 'node:path'
+import { evaluate } from '../../calibration/evaluation/evaluate.ts'
 import type { Example } from '../../calibration/example.ts'
 import { fit } from '../../calibration/fit.ts'
 import { overlaps } from '../../claims/claim.ts'
@@ -18,6 +19,9 @@ import { describeExample, type Trial } from './example-report.ts'
 /** The name of both the set and the policy. */
 const NAME = 'example'
 const HELD_OUT = 40
+const OPTIONS = { alpha: 0.1, scorers: ['grounding'] }
+/** The guarantee is an average, from which one split of so small a set can stray by ten points. */
+const SPLITS = 30
 
 function bundledPath(): string {
   const manifest = createRequire(import.meta.url).resolve('claimgate/package.json')
@@ -28,7 +32,7 @@ async function calibrate(store: Store, examples: Example[]): Promise<Gate> {
   console.error(`Calibrating on ${examples.length} synthetic answers. This happens once.`)
   await importExamples(store, NAME, examples, { update: true, by: 'serve --example' })
   const { examples: stored, versions } = await readSet(store, NAME)
-  const calibration = await fit(stored, { alpha: 0.1, scorers: ['grounding'] })
+  const calibration = await fit(stored, OPTIONS)
   await saveCalibration(store, NAME, calibration, { set: NAME, versions, activate: true })
   return createGate({ calibration })
 }
@@ -54,10 +58,7 @@ export async function showExample(store: Store, options: GatewayOptions): Promis
     const { prompt, context, response } = example
     return trialOf(example, await gate.filter({ prompt, context, response }))
   })
-  const { url, settings } = options
-  return describeExample(await Promise.all(trials), {
-    url,
-    policy: NAME,
-    ownKeys: settings.ownKeys,
-  })
+  const evaluation = await evaluate(examples, { ...OPTIONS, splits: SPLITS })
+  const place = { url: options.url, policy: NAME, ownKeys: options.settings.ownKeys }
+  return describeExample(await Promise.all(trials), evaluation, place)
 }

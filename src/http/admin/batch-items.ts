@@ -7,7 +7,7 @@ const LIST_FIELDS = ['examples', 'items', 'data', 'records', 'rows', 'inputs', '
 const NAME = 'The batch'
 
 /** The text of each item. It is not checked here, so that a bad one fails alone, on a worker. */
-export async function* itemsOf(upload: Upload): AsyncGenerator<string> {
+export async function* itemsOf(upload: Upload, encoding?: string): AsyncGenerator<string> {
   const { bytes, document, fields, isEmpty } = upload
   const list = [document, ...LIST_FIELDS.map((field) => fields[field])].find(Array.isArray)
   if (list) {
@@ -15,7 +15,7 @@ export async function* itemsOf(upload: Upload): AsyncGenerator<string> {
     return
   }
   if (isEmpty) return
-  const { format, text } = await openText(bytes, NAME, {})
+  const { format, text } = await openText(bytes, NAME, { encoding })
   // A first line that is not JSON looks like a table's header, and is one bad item.
   for await (const record of splitRecords(format === 'json' ? 'json' : 'jsonl', text, NAME)) {
     yield record.text

@@ -25,7 +25,7 @@ async function resample(
   signal: AbortSignal,
   { upstream, settings }: ProxyParts,
 ): Promise<string> {
-  const reply = await upstream(c, body, signal)
+  const reply = await upstream(c, body, signal, 'sample')
   const text = await readReply(reply, settings.limits.replyBytes)
   if (succeeded(reply)) return text
   throw new ScorerError(`The upstream answered ${reply.status} when asked for another sample.`)

@@ -20,6 +20,7 @@ export type Upstream = (
   c: GatewayContext,
   body: string | undefined,
   signal: AbortSignal,
+  purpose?: 'sample',
 ) => Promise<UpstreamReply>
 
 function noUpstream(): never {
@@ -85,9 +86,11 @@ export function createUpstream(
     SECONDS,
   )
 
-  return async (c, body, signal): Promise<UpstreamReply> => {
+  return async (c, body, signal, purpose): Promise<UpstreamReply> => {
     const headers = headersForUpstream(c.req.header(), { ownKeys, key })
     if (body !== undefined) headers['content-type'] = 'application/json'
+    // With it, the upstream would give its first answer again.
+    if (purpose === 'sample') delete headers['idempotency-key']
     const method = body === undefined ? 'GET' : 'POST'
     const path = pathOf(base, c.req.url)
     const request: UpstreamRequest = { method, origin, path, headers, body, timeoutMs, signal }

@@ -14,9 +14,15 @@ const FRAMES_LOGGED = 8
 /** Writes one JSON object a line, for events of `least` level and above. */
 export function createLog(least: LogLevel, write: (line: string) => void): Log {
   const levels = new Set(LOG_LEVELS.slice(LOG_LEVELS.indexOf(least)))
-  return (level, event, fields): void => {
+  let stamped = { at: 0, time: '' }
+  // Under load many lines share a millisecond, and the date costs as much as the rest of a line.
+  return (level, event, fields = {}): void => {
     if (!levels.has(level)) return
-    write(JSON.stringify({ time: new Date().toISOString(), level, event, ...fields }))
+    const at = Date.now()
+    if (at !== stamped.at) stamped = { at, time: new Date(at).toISOString() }
+    const rest = JSON.stringify(fields).slice(1)
+    const head = `{"time":"${stamped.time}","level":"${level}","event":${JSON.stringify(event)}`
+    write(rest === '}' ? head + rest : `${head},${rest}`)
   }
 }
 

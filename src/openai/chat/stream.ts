@@ -117,13 +117,15 @@ export class ChatStream implements EventFilter {
 
   /** When one chunk has become several, only the final one counts the usage. */
   private send(choices: Slice[], isFinal: boolean, claimgate?: JsonObject): void {
-    const chunk: JsonObject = { ...this.identity, ...this.unsent, choices }
+    const { id, object, created, model } = this.identity
+    const chunk: JsonObject = { id, object, created, model, ...this.unsent, choices }
     if (isFinal) this.unsent = {}
     else chunk.usage &&= null
     for (const { filtered } of this.choices.values()) {
       if (filtered) dropLeaks(chunk, REPLY_FIELDS, filtered)
     }
-    this.emit(JSON.stringify({ ...chunk, claimgate }))
+    if (claimgate) chunk.claimgate = claimgate
+    this.emit(JSON.stringify(chunk))
   }
 
   private async close(): Promise<void> {

@@ -66,6 +66,8 @@ export class ResponseStream implements EventFilter {
     }
     if (typeof type !== 'string' || !/^[\w.:-]+$/.test(type))
       throw unreadable('an event has no type')
+    // A part that came with no delta may still need one, as for the fallback.
+    if (type === 'response.output_text.done') await this.takeText({ ...event, delta: '' })
     if (ENDINGS.has(type)) await this.finish(event)
     else if (type === 'response.failed') this.send(this.withoutText(event))
     else if (type === TEXT_DELTA) await this.takeText(event)
@@ -93,18 +95,18 @@ export class ResponseStream implements EventFilter {
   }
 
   private async takeText(event: JsonObject): Promise<void> {
-    const { type, item_id, output_index, content_index, delta } = event
+    const { item_id, output_index, content_index, delta } = event
     if (typeof delta !== 'string') throw unreadable('a text delta holds no text')
     this.length += delta.length
     checkAnswerLength(this.length, this.checker.limits)
     const place = placeOf(event)
-    const marker = { type, item_id, output_index, content_index }
+    const marker = { type: TEXT_DELTA, item_id, output_index, content_index }
     if (!this.sent.has(place)) {
       if (this.live || this.held.length > 0) this.hold(marker)
       else this.live = marker
       this.sent.set(place, 0)
     }
-    if (this.held.length > 0) return
+    if (this.held.length > 0 || delta === '') return
     this.answer ??= new Answer(this.checker, this.model)
     const released = await this.answer.push(delta)
     if (released === '') return

@@ -26,8 +26,7 @@ export function contradiction(support: Support): number {
 
 /** How much of the wording is in the source, cut for each detail that is not. In (0, 1]. */
 export function supportScore(support: Support): number {
-  const wording =
-    0.6 * wordShare(support) + 0.3 * phraseShare(support) + 0.1 * passageShare(support)
+  const wording = (6 * wordShare(support) + 3 * phraseShare(support) + passageShare(support)) / 10
   const doubt =
     0.5 * support.numbersMissing +
     0.1 * support.numbersMoved +

@@ -54,7 +54,11 @@ export function stemTerm(letters: Uint16Array, start: number, end: number): numb
   return (hash << 1) | 1
 }
 
+/** Unknown to whoever writes a text, so that none can crowd one part of a table. No score depends on it. */
+const SALT = (Math.random() * 2 ** 32) | 0
+
 /** The slot at which to start looking for a hash, in a table of 2^`bits` slots. */
 export function firstSlot(hash: number, bits: number): number {
-  return Math.imul(hash, 0x9e3779b1) >>> (32 - bits)
+  const mixed = Math.imul(hash ^ SALT, 0x9e3779b1)
+  return Math.imul(mixed ^ (mixed >>> 15), 0x735a2d97) >>> (32 - bits)
 }

@@ -1,5 +1,5 @@
 import { fewestForQuantile } from '../../../stats/conformal.ts'
-import { mean } from '../../../stats/summary.ts'
+import { mean, standardDeviation } from '../../../stats/summary.ts'
 import { isWithin, type LearnedLevels, STEP } from './learned-levels.ts'
 
 /** A level is issued only if it can expect this many times the fewest examples that calibrate. */
@@ -47,7 +47,10 @@ export function planBins(
   const capped = grid.map((alpha, place) => {
     const own = failures.filter((_, at) => places[at] === place)
     if (own.length < FEWEST_TO_JUDGE) return alpha
-    return Math.min(alpha, roundUp(mean(own) - STEP, grid))
+    // A bin that looks riskier than it is would be issued too low a level, so lean the other way.
+    const standardError = standardDeviation(own) / Math.sqrt(own.length)
+    const risk = Math.min(alpha, mean(own) - standardError / 2)
+    return grid.findLast((each) => isWithin(each, risk)) ?? grid[0]
   })
   const issued = places.map((place) => capped[place])
   const alphas = wellFilled(grid, issued, weight)

@@ -2,6 +2,7 @@ import { z } from 'zod'
 import { exampleSchema } from '../../../calibration/example.ts'
 import { parseInput } from '../../../errors.ts'
 import { EXPORT_TYPES } from '../../../formats/export.ts'
+import { readOptionsSchema } from '../../../formats/options.ts'
 import {
   type BatchInput,
   type BatchResult,
@@ -68,14 +69,17 @@ export const batchRoutes = [
     path: PATH,
     summary: 'Filter many answers, sent as JSON Lines or as a JSON list',
     roles: ['client'],
-    query: waitQuerySchema.extend({ policy: z.string().optional() }),
+    query: waitQuerySchema.extend({
+      policy: z.string().optional(),
+      encoding: readOptionsSchema.shape.encoding,
+    }),
     accepts: z.object({ policy: z.string().optional(), examples: z.array(exampleSchema) }),
     response: jobSchema,
     status: 202,
     async handle(call) {
       const job = await withUpload(call, async (upload) => {
         const request = { ...originOf(call), input: await inputOf(call, upload) }
-        return createBatch(call.store, request, itemsOf(upload))
+        return createBatch(call.store, request, itemsOf(upload, call.query.encoding))
       })
       call.onEnqueue?.()
       return accepted(await waitFor(call, job, call.query.wait), `${PATH}/${job.id}`)

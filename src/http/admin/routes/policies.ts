@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { InputError, NotFoundError } from '../../../errors.ts'
+import { isObject } from '../../../formats/json/records.ts'
 import { createGate } from '../../../gate/gate.ts'
 import { policySettingsSchema } from '../../../gate/policy.ts'
 import {
@@ -22,19 +23,15 @@ import { type Call, route } from '../route.ts'
 
 const policySchema = policySummarySchema.omit({ settings: true }).extend(policySettingsSchema.shape)
 
-const reference = z.union([z.string(), z.int()])
+const referenceSchema = z
+  .union([z.string(), z.int()], 'send {"calibration": ID}, with an id or a version number')
+  .describe("A calibration's id, or its version number")
 
-const activationSchema = z
-  .object({
-    calibration: reference.describe("A calibration's id, or its version number"),
-    calibrationId: reference,
-    id: reference,
-    version: reference,
-  })
-  .partial()
-  .transform((body) => body.calibration ?? body.calibrationId ?? body.id ?? body.version)
-  .or(reference)
-  .pipe(z.union([z.string(), z.int()], 'send {"calibration": ID}, with an id or a version number'))
+/** The reference may come bare, under any likely name, or in a calibration that a GET gave. */
+function referenceIn(body: unknown): unknown {
+  if (!isObject(body)) return body
+  return referenceIn(body.calibration ?? body.calibrationId ?? body.id ?? body.version)
+}
 
 /** What a GET gave may be sent back changed. The fields that are not settings are passed over. */
 const changeSchema = z
@@ -108,7 +105,8 @@ export const policyRoutes = [
     method: 'put',
     path: '/admin/policies/:name/active',
     summary: "Activate one of the policy's calibrations",
-    body: activationSchema,
+    body: z.preprocess(referenceIn, referenceSchema),
+    accepts: z.object({ calibration: referenceSchema }),
     response: calibrationRecordSchema,
     handle: (call) =>
       served(call, activate(call.store, call.params.name, call.body, activationBy(call))),

@@ -140,7 +140,7 @@ describe('from examples to verdicts', () => {
 })
 
 it.skipIf(!hasPublicSets)('covers every group of a real set with tied scores', async () => {
-  const settings = { groups: 'group', combine: 'mean', splits: 20 }
+  const settings = { groups: 'group', combine: 'mean', splits: 10 }
   const groups = Object.values((await evaluate(publicSet('crag_selfscore'), settings)).groups)
   expect(groups).toHaveLength(4)
   for (const group of groups) expect(Math.abs(group.coverage - 0.9)).toBeLessThan(0.03)

@@ -7,10 +7,9 @@ import {
   parseSettings,
 } from '../../../../src/calibration/settings.ts'
 import { type Random, seededRandom } from '../../../../src/stats/random.ts'
-import { answerWith } from '../../design/answers.ts'
 
 /** A claim with score s is false with probability `errorRate * (1 - s)`. Scores lie under `best`. */
-export interface Kind extends Partial<Rated> {
+export interface Kind extends Pick<Rated, 'group' | 'model' | 'features'> {
   errorRate: number
   best?: number
 }
@@ -19,13 +18,26 @@ export type World = (random: Random) => Kind
 
 export function drawAnswers(count: number, world: World, random: Random): (Rated & Kind)[] {
   return Array.from({ length: count }, () => {
-    const kind = world(random)
-    const scores = Array.from({ length: 5 }, () => (kind.best ?? 1) * random())
+    const { errorRate, best = 1, group, model, features } = world(random)
+    const scores = [0, 1, 2, 3, 4].map(() => best * random())
     const claims = scores.map((score) => ({
       text: 'A claim.',
-      label: random() >= kind.errorRate * (1 - score),
+      label: random() >= errorRate * (1 - score),
     }))
-    return { ...kind, ...answerWith({ ...kind, claims }, scores) }
+    return {
+      errorRate,
+      group,
+      model,
+      features,
+      scores,
+      claims,
+      draw: random(),
+      prompt: '',
+      context: '',
+      response: '',
+      signals: {},
+      hash: 0,
+    }
   })
 }
 

@@ -1,0 +1,44 @@
+import { describe, expect, it, vi } from 'vitest'
+import { createConsistency } from '../../src/scoring/consistency.ts'
+import { noUsage } from '../../src/scoring/scorer.ts'
+
+const consistency = createConsistency()
+const answer = { prompt: 'Who was Ida Roth?', context: '', response: '' }
+const samples = [
+  'Ida Roth was a Swiss chemist. She was born in 1901 in Basel.',
+  'Ida Roth, a Swiss chemist, was born in 1899 in Basel.',
+  'Ida Roth was a Swiss chemist from Bern.',
+]
+const claims = [
+  'Ida Roth was a Swiss chemist.',
+  'She was born in Basel.',
+  'She won a Nobel Prize in 1950.',
+].map((text) => ({ text }))
+const score = (given: string[]) =>
+  consistency.score(claims, { ...answer, samples: given }, { usage: noUsage() })
+
+describe('consistency', () => {
+  it('scores a claim by how many of the other answers agree', async () => {
+    const [always, mostly, never] = (await score(samples)).map(([own]) => own)
+    expect(always).toBe(1)
+    expect(mostly).toBeLessThan(always)
+    expect(never).toBeLessThan(mostly / 2)
+  })
+
+  it('reads no more samples than traffic draws', async () => {
+    const five = [...samples, ...samples].slice(0, consistency.samples)
+    expect(await score([...five, 'She won a Nobel Prize in 1950.'])).toEqual(await score(five))
+  })
+
+  it('resamples once for a stream, and scores it as the whole answer', async () => {
+    const resample = vi.fn(async () => samples)
+    const next = consistency.open?.(answer, { usage: noUsage(), resample })
+    const rows = [await next?.(claims.slice(0, 1)), await next?.(claims.slice(1))].flat()
+    expect(rows).toEqual(await score(samples))
+    expect(resample).toHaveBeenCalledOnce()
+  })
+
+  it('fails when there is nothing to compare with', async () => {
+    await expect(score([])).rejects.toThrow(/needs other answers.*"samples"/)
+  })
+})
