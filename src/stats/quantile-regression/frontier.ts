@@ -14,6 +14,8 @@ export interface Neighbourhood {
   metric: Float64Array
   /** Ascending. No shift shorter than gaps[i] can carry the plane across row i. */
   gaps: Float64Array
+  /** For a row that only repeats the features of a row of the basis, that row's slot. Else −1. */
+  twins: Int32Array
 }
 
 /**
@@ -58,6 +60,14 @@ export class Frontier {
     multiply(this.measuredDirection, this.neighbourhood.metric, direction)
   }
 
+  /** How far a change of the plane lifts it at a row. Tied data has many twins, all of them near. */
+  riseAt(row: number, change: Float64Array): number {
+    const { rows, twins } = this.neighbourhood
+    const twin = twins[row]
+    if (twin < 0) return dot(rows.coordinates, row * rows.rank, change)
+    return rows.coordinates[row * rows.rank + twin] * change[twin]
+  }
+
   /** Admits more rows, unless those left out are proved to be beyond a step of this length. */
   widen(step: number): boolean {
     const { rows, gaps, start } = this.neighbourhood
@@ -68,7 +78,7 @@ export class Frontier {
     const first = this.admitted
     let row = first
     for (; row < end && !(gaps[row] > reach); row++) {
-      residuals[row] = start.residuals[row] - dot(rows.coordinates, row * rows.rank, this.shift)
+      residuals[row] = start.residuals[row] - this.riseAt(row, this.shift)
       sides[row] = start.sides[row]
     }
     this.admitted = row

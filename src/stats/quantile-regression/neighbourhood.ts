@@ -112,6 +112,18 @@ function reordered(matrix: Float64Array, order: readonly number[], width: number
   return result
 }
 
+function twinsOf(weights: Float64Array, count: number, rank: number): Int32Array {
+  return new Int32Array(count).map((_, row) => {
+    let twin = -1
+    for (let slot = 0; slot < rank; slot++) {
+      if (weights[row * rank + slot] === 0) continue
+      if (twin >= 0) return -1
+      twin = slot
+    }
+    return twin
+  })
+}
+
 /** Restates an optimum with its own basis as the axes, that basis first, and the rest by their gaps. */
 export function neighbourhoodOf(rows: Rows, vertex: Vertex): Neighbourhood {
   const { count, rank } = rows
@@ -121,6 +133,7 @@ export function neighbourhoodOf(rows: Rows, vertex: Vertex): Neighbourhood {
   const gaps = gapsOf(weights, vertex, strides, axes)
   const others = [...gaps.keys()].filter((row) => vertex.sides[row] !== BASIC)
   const order = [...vertex.basis, ...others.sort((a, b) => gaps[a] - gaps[b] || a - b)]
+  const coordinates = reordered(weights, order, rank)
   const inOrder = (values: Float64Array): Float64Array => reordered(values, order, 1)
   const onBasis = (vector: Float64Array): Float64Array =>
     vector.map((_, slot) => dot(vertex.edges, slot * rank, vector))
@@ -128,7 +141,7 @@ export function neighbourhoodOf(rows: Rows, vertex: Vertex): Neighbourhood {
     rows: {
       count,
       rank,
-      coordinates: reordered(weights, order, rank),
+      coordinates,
       scores: inOrder(rows.scores),
       lower: inOrder(rows.lower),
       upper: inOrder(rows.upper),
@@ -143,5 +156,6 @@ export function neighbourhoodOf(rows: Rows, vertex: Vertex): Neighbourhood {
     },
     metric: metricOf(axes, strides),
     gaps: inOrder(gaps),
+    twins: twinsOf(coordinates, count, rank),
   }
 }

@@ -100,7 +100,9 @@ export class Simplex {
     let row = 0
     do {
       for (const end = frontier ? frontier.admitted : count; row < end; row++) {
-        const rise = dot(coordinates, row * rank, direction)
+        const rise = frontier
+          ? frontier.riseAt(row, direction)
+          : dot(coordinates, row * rank, direction)
         rises[row] = rise
         const approach = sides[row] * rise
         const distance = sides[row] * residuals[row]
