@@ -8,7 +8,6 @@ import { writeAtomically } from '../src/formats/atomic.ts'
 import { readAllExamples } from '../src/formats/examples.ts'
 import { type ExportFormat, writeExamples } from '../src/formats/export.ts'
 import { hasPublicSets, publicPath } from '../test/support/data.ts'
-import { freshDatabase, hasPostgres } from '../test/support/database.ts'
 import { buildCommand, canPin, type Measured } from './batch/command.ts'
 import { printTable } from './report/table.ts'
 
@@ -66,29 +65,12 @@ async function filtering(): Promise<void> {
   else console.log('One core was not measured: that needs taskset and two cores.')
 }
 
-async function importing(): Promise<void> {
-  const rows: Record<string, number>[] = []
-  for (const count of [FEW, MANY]) {
-    const path = await repeated(synthetic, count, 'jsonl')
-    const { url, drop } = await freshDatabase()
-    try {
-      const measured = measure(['import', path, '--set', 'bench'], { env: { DATABASE_URL: url } })
-      rows.push({ Examples: count, ...columns(path, measured) })
-    } finally {
-      await drop()
-    }
-  }
-  printTable('Importing synthetic examples into Postgres', rows)
-}
-
 try {
   await writeAtomically(
     calibration,
     JSON.stringify(await fit(examples, { scorers: ['grounding'] })),
   )
   await filtering()
-  if (hasPostgres) await importing()
-  else console.log('\nImporting was not measured: set TEST_DATABASE_URL.')
 } finally {
   rmSync(folder, { recursive: true, force: true })
 }

@@ -4,14 +4,14 @@ import { promisify } from 'node:util'
 import { expect, it, onTestFinished } from 'vitest'
 import { fit } from '../../src/calibration/fit.ts'
 import { readAllExamples } from '../../src/formats/examples.ts'
+import { isBuilt } from '../support/cli.ts'
 import { startGateway } from '../support/gateway.ts'
 
 const FILTERED = /^The kettle holds 1\.7 litres of water\.\nKept 1, removed 1\. .*90%/
 const examples = await readAllExamples('examples/synthetic.jsonl')
 
 // `npm test` has just built the package. For a bare `vitest`, its name is mapped to the source.
-const loader =
-  process.env.npm_lifecycle_event === 'test' ? [] : ['--import', './scripts/run-source.js']
+const loader = isBuilt ? [] : ['--import', './scripts/run-source.js']
 
 const run = (name, env = {}) =>
   promisify(execFile)(process.execPath, [...loader, `examples/${name}.js`], {

@@ -6,12 +6,13 @@ import { join, resolve } from 'node:path'
 import { onTestFinished } from 'vitest'
 
 // `npm test` has just built the command. A bare `vitest` has not, so it runs the source.
-const entry =
-  process.env.npm_lifecycle_event === 'test'
-    ? [resolve('dist/cli.js')]
-    : ['--import', resolve('scripts/run-source.js'), resolve('src/cli/main.ts')]
+export const isBuilt = /^test\b/.test(process.env.npm_lifecycle_event ?? '')
 
-const cleanEnvironment = Object.fromEntries(
+const entry = isBuilt
+  ? [resolve('dist/cli.js')]
+  : ['--import', resolve('scripts/run-source.js'), resolve('src/cli/main.ts')]
+
+export const cleanEnvironment = Object.fromEntries(
   Object.entries(process.env).filter(([name]) => !/^(CLAIMGATE_|DATABASE_URL$)/.test(name)),
 )
 

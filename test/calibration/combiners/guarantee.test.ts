@@ -40,7 +40,6 @@ describe('in a world whose truth is known', async () => {
     [{ combine: 'boosted' }, 0.25],
     [{ combine: 'bounded' }, 0.05],
     [{ rule: 'product' }, 0.2],
-    [{ streaming: true }, 0.2],
   ])('%o covers 90%, and keeps more than the mean', async (options, gain) => {
     const { coverage, retention } = await simulate(options)
     expect(Math.abs(coverage - 0.9)).toBeLessThan(0.02)
@@ -51,9 +50,10 @@ describe('in a world whose truth is known', async () => {
 describe.skipIf(!hasPublicSets)('on the public sets', () => {
   it.each([
     ['ragtruth', { splits: 8 }, 0.65],
+    ['ragtruth', { splits: 8, streaming: true }, 0.53],
     ['mohri', { splits: 100 }, 0.62],
     ['crag_selfscore', { splits: 6 }, 0.28],
-  ])('%s keeps its share by default', async (name, settings, least) => {
+  ])('%s keeps its share with %o', async (name, settings, least) => {
     const { coverage, retention } = await evaluate(publicSet(name), settings)
     expect(coverage).toBeGreaterThan(0.875)
     expect(retention).toBeGreaterThan(least)
