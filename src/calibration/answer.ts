@@ -23,6 +23,8 @@ export interface Observed extends Circumstances, Pick<Example, 'id' | 'model' | 
   hash: number
   /** In a fit, answers that share a prompt, a context or a conversation share this number. */
   cluster?: number
+  /** What the request is about, if the calibration asks for that and the judge gave it. */
+  embedding?: number[]
 }
 
 /** An answer with the one score for each claim that the threshold is compared with. */

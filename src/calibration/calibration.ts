@@ -7,7 +7,7 @@ import { profileSchema } from './profile.ts'
 
 export const FORMAT_VERSION = 1
 
-const fingerprintSchema = z
+export const fingerprintSchema = z
   .object({ name: z.string(), version: z.int() })
   .catchall(z.union([z.string(), z.number()]))
 
@@ -28,7 +28,9 @@ export const calibrationSchema = z.object({
   streaming: z.boolean(),
   splitter: fingerprintSchema,
   scorers: z.array(fingerprintSchema).min(1),
-  /** A hash of `splitter` and `scorers`. */
+  /** Present when the threshold follows embeddings. */
+  embedder: fingerprintSchema.optional(),
+  /** A hash of `splitter`, `scorers` and `embedder`. */
   fingerprint: z.string(),
   ...variantSchema.shape,
   /** For when some scorers give nothing, largest subset first. */

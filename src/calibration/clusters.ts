@@ -1,8 +1,23 @@
+import { InputError } from '../errors.ts'
 import { type Random, shuffled } from '../stats/random.ts'
 import type { Observed } from './answer.ts'
+import type { Example } from './example.ts'
+import { type Fielded, valuesOf } from './fields.ts'
 
-type Linkable = Pick<Observed, 'prompt' | 'context' | 'conversation'>
-type Key = (answer: Linkable) => string | undefined
+type Linkable = Fielded & Pick<Example, 'prompt' | 'context'>
+
+/** What is known of an answer's place among the others before it is scored. */
+export type Placed = Fielded & Pick<Observed, 'cluster'>
+
+interface Key {
+  of(answer: Linkable): string | undefined
+  /** Whether the user named it, and so means it however many answers share a value. */
+  isNamed?: boolean
+}
+
+const BY_CONVERSATION: Key = { of: ({ conversation }) => conversation }
+const BY_CONTEXT: Key = { of: ({ context }) => context }
+const BY_PROMPT: Key = { of: ({ prompt }) => prompt }
 
 export function groupBy<Item, Name>(
   items: readonly Item[],
@@ -31,24 +46,49 @@ function link(answers: readonly Linkable[], keys: readonly Key[]): number[] {
   }
   const indices = [...parents]
   for (const key of keys) {
-    for (const [value, members] of groupBy(indices, (index) => key(answers[index]))) {
+    for (const [value, members] of groupBy(indices, (index) => key.of(answers[index]))) {
       // What most answers share, such as a system prompt, is the task and not a topic.
-      if (!value || members.length > answers.length / 2) continue
+      if (!value || (!key.isNamed && members.length > answers.length / 2)) continue
       for (const member of members) parents[rootOf(member)] = rootOf(members[0])
     }
   }
   return indices.map(rootOf)
 }
 
-/** Numbers the answers so that those which share a prompt, a context or a conversation agree. */
-export function findClusters(answers: readonly Linkable[]): number[] {
-  const byConversation: Key = ({ conversation }) => conversation
-  const byContext: Key = ({ context }) => context
-  const clusters = link(answers, [byConversation, byContext, ({ prompt }) => prompt])
+function keyNamed(field: string, answers: readonly Linkable[]): Key {
+  const of = (answer: Linkable): string | undefined =>
+    field === 'prompt' || field === 'context'
+      ? answer[field]
+      : valuesOf(answer, field).sort().join('\n')
+  if (answers.length === 0 || answers.some(of)) return { of, isNamed: true }
+  throw new InputError(
+    `No example has the field "${field}". For --clusters, use auto, conversation, user, context, ` +
+      'prompt, or a name under "features".',
+  )
+}
+
+/**
+ * Numbers the answers so that those which share one of the fields agree. The field `auto` stands for
+ * a prompt, a context or a conversation.
+ */
+export function findClusters(
+  answers: readonly Linkable[],
+  fields: readonly string[] = ['auto'],
+): number[] {
+  const named = fields.filter((field) => field !== 'auto').map((field) => keyNamed(field, answers))
+  if (!fields.includes('auto')) return link(answers, named)
+  const clusters = link(answers, [...named, BY_CONVERSATION, BY_CONTEXT, BY_PROMPT])
   const sizes = [...groupBy(clusters, (cluster) => cluster).values()].map(({ length }) => length)
   // A few stock questions asked of many sources chain everything into one cluster.
   const isChained = sizes.some((size) => size > answers.length / 2)
-  return isChained ? link(answers, [byConversation, byContext]) : clusters
+  return isChained ? link(answers, [...named, BY_CONVERSATION, BY_CONTEXT]) : clusters
+}
+
+/** An answer with no cluster is one by itself. */
+export function clustersOf<Answer extends Pick<Observed, 'cluster'>>(
+  answers: readonly Answer[],
+): Answer[][] {
+  return [...groupBy(answers, ({ cluster }, index) => cluster ?? -1 - index).values()]
 }
 
 /** Two random parts that share no cluster. The first holds at most `size` answers if it can. */
@@ -58,8 +98,7 @@ export function splitByCluster<Answer extends Pick<Observed, 'cluster'>>(
   random: Random,
 ): [Answer[], Answer[]] {
   if (size <= 0) return [[], [...answers]]
-  const clusters = groupBy(answers, ({ cluster }, index) => cluster ?? -1 - index)
-  const order = shuffled([...clusters.values()], random)
+  const order = shuffled(clustersOf(answers), random)
   let [taken, count] = [1, order[0]?.length ?? 0]
   while (taken < order.length && count + order[taken].length <= size) count += order[taken++].length
   return [order.slice(0, taken).flat(), order.slice(taken).flat()]

@@ -3,7 +3,7 @@ import { type Observed, type Rated, rate } from './answer.ts'
 import type { Calibration, Variant } from './calibration.ts'
 import type { ScoreClaims } from './combiner.ts'
 import { loadScore } from './combiners/index.ts'
-import { type Guarantee, stateGuarantee } from './guarantee.ts'
+import { assuming, type Guarantee, stateGuarantee } from './guarantee.ts'
 import { methodNamed } from './methods/index.ts'
 
 export interface Decision {
@@ -32,13 +32,13 @@ export function createDecider(
     scoreClaims,
     decide(observed) {
       const answer = rate(observed, scoreClaims(observed), seed)
-      const { threshold, terms: own, reason } = rule(answer)
+      const { threshold, terms: own, reason, assumption } = rule(answer)
       // An answer's own terms still rest on everything that the calibration assumes.
       const guarantee = own ? stateGuarantee(own, labelledBy, terms.assumptions) : variant.guarantee
       return {
         answer,
         threshold: Number.isNaN(threshold) ? Infinity : threshold,
-        guarantee,
+        guarantee: assumption ? assuming(guarantee, assumption) : guarantee,
         reason,
       }
     },

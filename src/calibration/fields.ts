@@ -1,9 +1,11 @@
-import type { Observed } from './answer.ts'
+import type { Example } from './example.ts'
 
 const OWN_FIELDS = ['group', 'model', 'conversation', 'turn', 'user', 'labelledBy'] as const
 
+export type Fielded = Pick<Example, (typeof OWN_FIELDS)[number] | 'features'>
+
 /** The groups that a field puts an answer in: one of the example's own, or one of its features. */
-export function valuesOf(answer: Observed, field: string): string[] {
+export function valuesOf(answer: Fielded, field: string): string[] {
   const own = OWN_FIELDS.find((name) => name === field)
   const name = field.replace(/^features\./, '')
   const { features = {} } = answer

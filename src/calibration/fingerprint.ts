@@ -1,9 +1,12 @@
 import { FingerprintError } from '../errors.ts'
+import { createEmbedder } from '../scoring/judge/embed.ts'
 import { createScorer, createSplitter, type Resources } from '../scoring/registry.ts'
 import type { Fingerprint } from '../scoring/scorer.ts'
 import type { Calibration } from './calibration.ts'
 import { contentHash } from './content-hash.ts'
 import type { Observer } from './observer.ts'
+
+type Fingerprinted = Pick<Calibration, 'id' | 'splitter' | 'scorers' | 'embedder' | 'fingerprint'>
 
 function changes(then: Fingerprint, now: Fingerprint): string[] {
   const show = (value: unknown): string => (value === undefined ? 'unset' : `"${value}"`)
@@ -16,13 +19,19 @@ function changes(then: Fingerprint, now: Fingerprint): string[] {
 }
 
 /** The calibration's own splitter and scorers. Any others would void its guarantee. */
-export function restoreObserver(calibration: Calibration, resources: Resources): Observer {
-  const stored = { splitter: calibration.splitter, scorers: calibration.scorers }
+export function restoreObserver(calibration: Fingerprinted, resources: Resources): Observer {
+  const stored = {
+    splitter: calibration.splitter,
+    scorers: calibration.scorers,
+    embedder: calibration.embedder,
+  }
+  const embedder = stored.embedder && createEmbedder(resources)
   const splitter = createSplitter(stored.splitter.name, resources, stored.splitter.version)
   const scorers = stored.scorers.map(({ name, version }) => createScorer(name, resources, version))
   const changed = [
     ...changes(stored.splitter, splitter.fingerprint),
     ...scorers.flatMap(({ fingerprint }, index) => changes(stored.scorers[index], fingerprint)),
+    ...(stored.embedder && embedder ? changes(stored.embedder, embedder.fingerprint) : []),
   ]
   if (changed.length > 0) {
     throw new FingerprintError(
@@ -36,5 +45,5 @@ export function restoreObserver(calibration: Calibration, resources: Resources):
         'so it was changed after the fit. Use the original, or fit again.',
     )
   }
-  return { splitter, scorers }
+  return { splitter, scorers, embedder }
 }

@@ -1,31 +1,22 @@
 import { InputError } from '../errors.ts'
-import { sum } from '../stats/summary.ts'
 import { type Calibration, FORMAT_VERSION } from './calibration.ts'
-import { groupBy } from './clusters.ts'
+import { findClusters } from './clusters.ts'
 import { contentHash } from './content-hash.ts'
 import { requireExamples } from './method.ts'
 import { methodNamed, methodNameOf, optionsIgnoredBy, refuseOption } from './methods/index.ts'
-import { outageSubsets } from './outages.ts'
 import { type Prepared, prepare } from './prepare.ts'
-import { profileOf } from './profile.ts'
+import { meanScoresOf, profileOf } from './profile.ts'
 import { type Examples, selectExamples } from './select.ts'
 import { type FitSettings, parseSettings, type Request } from './settings.ts'
-import { type FittedVariant, fitVariant, tryVariant } from './variant.ts'
+import { notesOnSharing } from './sharing.ts'
+import { type FittedVariant, fitVariant, outagesOf, tryVariant } from './variant.ts'
 
-/** With more than this share of examples in clusters, they are too far from independent. */
-const MOST_CLUSTERED = 0.2
-
-function notesOn({ answers, variant }: FittedVariant, prepared: Prepared): string[] {
-  const notes: string[] = []
-  const clusters = [...groupBy(answers, ({ cluster }) => cluster).values()]
-  const clustered = sum(clusters.map(({ length }) => (length > 1 ? length : 0)))
-  const countsClusters = ['cluster', 'conversation'].includes(variant.guarantee.scope)
-  if (clustered > MOST_CLUSTERED * answers.length && !countsClusters) {
-    notes.push(
-      `${clustered} of the ${answers.length} calibrating examples share a prompt, a context or a ` +
-        'conversation with another, but the guarantee counts them as independent.',
-    )
-  }
+function notesOn(
+  { answers, variant }: FittedVariant,
+  prepared: Prepared,
+  { options }: Request,
+): string[] {
+  const notes = notesOnSharing(answers, variant.guarantee, options)
   if (prepared.labelled.every(({ claims }) => claims.every(({ label }) => label))) {
     notes.push('No claim is labelled false, so nothing will be removed. Check the labels.')
   }
@@ -36,9 +27,10 @@ function calibrate(prepared: Prepared, request: Request): Calibration {
   const { options, set } = request
   const splitter = prepared.observer.splitter.fingerprint
   const scorers = prepared.observer.scorers.map(({ fingerprint }) => fingerprint)
+  const embedder = prepared.observer.embedder?.fingerprint
   const names = scorers.map(({ name }) => name)
   const main = fitVariant(prepared, names, request)
-  const outages = outageSubsets(prepared.observer.scorers, prepared.labelled).flatMap((subset) => {
+  const outages = outagesOf(prepared, request).flatMap((subset) => {
     const fitted = tryVariant(prepared, subset, request)
     return fitted ? { scorers: subset, ...fitted.variant } : []
   })
@@ -48,10 +40,14 @@ function calibrate(prepared: Prepared, request: Request): Calibration {
     streaming: options.streaming,
     splitter,
     scorers,
-    fingerprint: contentHash({ splitter, scorers }),
+    ...(embedder && { embedder }),
+    fingerprint: contentHash({ splitter, scorers, embedder }),
     ...main.variant,
     outages,
-    profile: profileOf([...main.training, ...main.answers]),
+    profile: {
+      ...profileOf([...main.training, ...main.answers]),
+      meanScores: meanScoresOf(main.answers),
+    },
     provenance: {
       ...(set !== undefined && { set }),
       data: prepared.data,
@@ -60,7 +56,7 @@ function calibrate(prepared: Prepared, request: Request): Calibration {
       calibration: main.answers.length,
       options: { ...options, splitter: splitter.name, scorers: names },
     },
-    notes: [...prepared.notes, ...main.notes, ...notesOn(main, prepared)],
+    notes: [...prepared.notes, ...main.notes, ...notesOn(main, prepared, request)],
   }
   return { formatVersion: FORMAT_VERSION, id: contentHash(content), ...content }
 }
@@ -78,6 +74,11 @@ export async function fit(examples: Examples, settings: FitSettings = {}): Promi
   const needed = method.needs(options)
   const selection = await selectExamples(examples, options, method.usesJudged ?? false)
   // Before any scoring, which may be paid for.
+  if (method.needsOf && selection.labelled.length > 0) {
+    const clusters = findClusters(selection.labelled, options.clusters)
+    const placed = selection.labelled.map((example, at) => ({ ...example, cluster: clusters[at] }))
+    method.needsOf(placed, options)
+  }
   requireExamples(selection.labelled.length, needed, options)
   return calibrate(await prepare(selection, request), request)
 }

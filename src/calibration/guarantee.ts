@@ -8,6 +8,9 @@ export const termsSchema = z.object({
   maxFalse: z.int().nonnegative(),
   /** What the promise is averaged over: all traffic, each group, a conversation, and so on. */
   scope: z.enum(['marginal', 'group', 'cluster', 'conversation', 'long-run']),
+  /** For a conversation: how many turns the promise reaches, and how many of them may break it. */
+  turns: z.int().optional(),
+  maxBadTurns: z.int().optional(),
   /** Present when the promise holds for this very calibration, with this confidence. Without it,
    * the promise holds in expectation over the sets that could have been drawn to calibrate. */
   confidence: z.number().optional(),
@@ -51,6 +54,15 @@ export function stateGuarantee(
     ...(assumptions.length > 0 && { assumptions }),
     labelledBy,
     statement: sentences.join(' '),
+  }
+}
+
+/** A guarantee that is already stated, with one more thing that it rests on. */
+export function assuming(guarantee: Guarantee, assumption: string): Guarantee {
+  return {
+    ...guarantee,
+    assumptions: [...(guarantee.assumptions ?? []), assumption],
+    statement: `${guarantee.statement} ${assumption}`,
   }
 }
 

@@ -4,7 +4,7 @@ import { jitter, type Observed } from './answer.ts'
 import type { Decision } from './decider.ts'
 import type { Example } from './example.ts'
 import type { Loaded } from './loaded.ts'
-import { checkedSignals, unscored } from './observer.ts'
+import { addEmbedding, checkedSignals, unscored } from './observer.ts'
 
 /**
  * Scores an answer of a streaming calibration as its claims arrive. Each call takes the next
@@ -38,7 +38,8 @@ export function openAnswer(
   return async (claims) => {
     if (decision === undefined) {
       const answer = unscored(example, { ...source, response: '' }, [...claims])
-      await addSignals(answer, claims)
+      const embedding = observer.embedder && addEmbedding(answer, observer.embedder, run)
+      await Promise.all([embedding, addSignals(answer, claims)])
       decision = main.decide(answer)
       return decision
     }

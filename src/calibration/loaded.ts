@@ -1,6 +1,6 @@
 import { ScorerError } from '../errors.ts'
 import type { Resources } from '../scoring/registry.ts'
-import type { Calibration } from './calibration.ts'
+import type { Calibration, Variant } from './calibration.ts'
 import { createDecider, type Decider, type Decision } from './decider.ts'
 import { restoreObserver } from './fingerprint.ts'
 import type { Observation, Observer } from './observer.ts'
@@ -15,14 +15,25 @@ export interface Loaded {
   decide(observation: Observation): Decision
 }
 
-export function loadCalibration(calibration: Calibration, resources: Resources): Loaded {
+/** Replaces each decision's threshold and promise, for a policy that adapts. */
+export type Steer = (decision: Decision) => Decision
+
+export function loadCalibration(
+  calibration: Calibration,
+  resources: Resources,
+  steer?: Steer,
+): Loaded {
+  const deciderOf = (variant: Variant): Decider => {
+    const decider = createDecider(variant, calibration)
+    return steer ? { ...decider, decide: (answer) => steer(decider.decide(answer)) } : decider
+  }
   const observer = restoreObserver(calibration, resources)
-  const main = createDecider(calibration, calibration)
+  const main = deciderOf(calibration)
   const choices = [
     { scorers: calibration.scorers.map(({ name }) => name), decider: main },
     ...calibration.outages.map((outage) => ({
       scorers: outage.scorers,
-      decider: createDecider(outage, calibration),
+      decider: deciderOf(outage),
     })),
   ]
   return {

@@ -2,6 +2,7 @@ import type { z } from 'zod'
 import { TooFewExamplesError } from '../errors.ts'
 import type { Random } from '../stats/random.ts'
 import type { Rated } from './answer.ts'
+import type { Placed } from './clusters.ts'
 import type { Criterion } from './criterion.ts'
 import type { Terms } from './guarantee.ts'
 import type { FitOptions } from './options.ts'
@@ -34,6 +35,8 @@ export interface Ruling {
   threshold: number
   /** Present when this answer's promise differs from the calibration's. */
   terms?: Terms
+  /** What this answer's promise rests on besides, in a sentence. */
+  assumption?: string
   /** Why the threshold is +∞, when it is. */
   reason?: string
 }
@@ -60,9 +63,18 @@ export interface Method<Rule = unknown> {
   options: readonly (keyof FitOptions)[]
   /** Whether examples with judge labels alone are scored, and passed as `judged`. */
   usesJudged?: boolean
+  /** Whether `plan` tries it only when it is asked for. Any method with `needsOf` is. */
+  isSpecialised?: boolean
+  /** Whether its promise would not survive a mix of thresholds for scorer outages. */
+  needsEveryScorer?: boolean
   rule: z.ZodType<Rule>
   /** The fewest labelled answers that can calibrate. It throws if the options cannot work. */
   needs(options: FitOptions): number
+  /**
+   * For a method that counts clusters, turns or sites: how many answers like these it takes. It
+   * throws if these cannot work, and runs before any scoring.
+   */
+  needsOf?(answers: readonly Placed[], options: FitOptions): number
   fit(task: FitTask): Fitted<Rule>
   /** Runs online: web-standard APIs only. With `streaming`, the answer has just its first claim. */
   load(rule: Rule, terms: Terms): (answer: Rated) => Ruling
@@ -86,4 +98,16 @@ export function requireExamples(
     needed,
     found,
   )
+}
+
+/** How many answers like these make up the units needed. It throws if these make up fewer. */
+export function answersFor(
+  answers: readonly unknown[],
+  found: number,
+  needed: number,
+  options: FitOptions,
+  unit: string,
+): number {
+  requireExamples(found, needed, options, unit)
+  return Math.ceil((answers.length * needed) / found)
 }

@@ -1,14 +1,21 @@
 import type { Claim, Split } from '../claims/claim.ts'
 import { InputError, ScorerError } from '../errors.ts'
+import type { Embedder } from '../scoring/judge/embed.ts'
 import type { AnswerText, Run, Scorer, Signals, Splitter } from '../scoring/scorer.ts'
 import { hashAnswer, type Observed } from './answer.ts'
 import type { Example } from './example.ts'
+import { embeddingOf } from './topic.ts'
 
 /** The splitter and scorers of one calibration. Fitting and serving both go through these. */
 export interface Observer {
   splitter: Splitter
   scorers: readonly Scorer[]
+  /** Present when the threshold follows the request's embedding. */
+  embedder?: Embedder
 }
+
+/** The name under which a failure to embed is reported. */
+export const EMBEDDINGS = 'embeddings'
 
 export interface Observation {
   answer: Observed
@@ -47,6 +54,21 @@ export function reasonFor(error: unknown): string {
   return `An unexpected ${error instanceof Error ? error.name : 'error'} stopped the check.`
 }
 
+/** Gives the reason if it fails. The answer can still be checked, with the global threshold. */
+export async function addEmbedding(
+  answer: Observed,
+  embedder: Embedder,
+  run: Run,
+): Promise<string | undefined> {
+  try {
+    answer.embedding = await embeddingOf(embedder, answer, run)
+    return undefined
+  } catch (error) {
+    run.signal?.throwIfAborted()
+    return reasonFor(error)
+  }
+}
+
 /** Runs the scorers side by side. One that fails is left out, and the rest go on. */
 export async function observe(
   observer: Observer,
@@ -68,6 +90,8 @@ export async function observe(
       failures[name] = reasonFor(error)
     }
   }
-  await Promise.all(observer.scorers.map(runScorer))
+  const embedding = observer.embedder && addEmbedding(answer, observer.embedder, run)
+  const [unembedded] = await Promise.all([embedding, ...observer.scorers.map(runScorer)])
+  if (unembedded) failures[EMBEDDINGS] = unembedded
   return { answer, failures }
 }

@@ -2,6 +2,7 @@ import { z } from 'zod'
 import { combinerOptions } from './combiners/options.ts'
 import { lossOptions } from './loss.ts'
 import { conformalOptions } from './methods/conformal/options.ts'
+import { dependentOptions } from './methods/dependent/options.ts'
 import { riskOptions } from './methods/risk/options.ts'
 import { names, probability } from './option-types.ts'
 
@@ -41,6 +42,7 @@ export const fitOptionsSchema = z.strictObject({
   ...conformalOptions,
   ...lossOptions,
   ...riskOptions,
+  ...dependentOptions,
 })
 
 export type FitOptions = z.output<typeof fitOptionsSchema>
@@ -48,7 +50,7 @@ export type FitOptionsInput = Omit<z.input<typeof fitOptionsSchema>, ListOption>
   [Name in ListOption]?: string | readonly string[]
 }
 
-type ListOption = 'scorers' | 'groups' | 'features'
+type ListOption = 'scorers' | 'groups' | 'features' | 'clusters'
 
 /** An option as the command line spells it, for messages. */
 export function flagOf(option: string): string {

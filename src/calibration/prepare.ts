@@ -1,5 +1,6 @@
 import pLimit from 'p-limit'
 import { ClaimgateError, InputError, ScorerError } from '../errors.ts'
+import { createEmbedder } from '../scoring/judge/embed.ts'
 import { probeJudge } from '../scoring/judge/probe.ts'
 import { offlineResampler, sampleModel, samplesWanted } from '../scoring/judge/samples.ts'
 import { createScorer, createSplitter } from '../scoring/registry.ts'
@@ -10,7 +11,7 @@ import { contentHash } from './content-hash.ts'
 import { defaultScorers, defaultSplitter } from './defaults.ts'
 import type { Example } from './example.ts'
 import { carryLabels, settleLabels } from './labels.ts'
-import { type Observation, type Observer, observe, textOf } from './observer.ts'
+import { EMBEDDINGS, type Observation, type Observer, observe, textOf } from './observer.ts'
 import { count, digestOf, type Selection } from './select.ts'
 import type { Request } from './settings.ts'
 
@@ -48,7 +49,8 @@ function createObserver(examples: readonly Example[], { options, resources }: Re
         '--splitter sentences with --scorers grounding.',
     )
   }
-  return { splitter, scorers }
+  const embedder = options.near === 'embeddings' ? createEmbedder(resources) : undefined
+  return { splitter, scorers, embedder }
 }
 
 async function observeExample(
@@ -62,6 +64,7 @@ async function observeExample(
   try {
     const split = await observer.splitter.split(text, run)
     const { answer, failures } = await observe(observer, example, split, run)
+    if (observer.embedder && !answer.embedding) throw new ScorerError(failures[EMBEDDINGS])
     const splitter = observer.splitter.fingerprint.name
     const claims = carryLabels(split.claims, example, { response: text.response, splitter })
     return { answer: { ...answer, claims }, failures }
@@ -144,8 +147,8 @@ export async function prepare(selection: Selection, request: Request): Promise<P
   const observer = createObserver(examples, request)
   const fingerprints = [observer.splitter, ...observer.scorers].map((part) => part.fingerprint)
   await probeJudge(fingerprints, request.resources, request.signal)
+  const clusters = findClusters(examples, request.options.clusters)
   const observations = await observeAll(examples, observer, request)
-  const clusters = findClusters(observations.map(({ answer }) => answer))
   const { labels, unlabelled } = request.options
   const answers = observations.map(({ answer }, index): Observed => {
     const onlyJudged = answer.claims.every(({ label }) => label === undefined)

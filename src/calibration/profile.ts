@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { ascending } from '../stats/conformal.ts'
 import { mean } from '../stats/summary.ts'
-import type { Observed } from './answer.ts'
+import type { Observed, Rated } from './answer.ts'
 
 /** What the examples were like, to notice an answer that is not. It holds none of their text. */
 export const profileSchema = z.object({
@@ -13,12 +13,15 @@ export const profileSchema = z.object({
   scripts: z.array(z.string()),
   /** The share that came with a context. */
   withContext: z.number(),
+  /** The mean claim score of up to 300 calibrating answers, which traffic is tested against. */
+  meanScores: z.array(z.number()).optional(),
 })
 
 export type Profile = z.output<typeof profileSchema>
 
 /** An answer this many times longer than any example is far from them. */
 const FAR = 2
+const MOST_MEAN_SCORES = 300
 
 const SCRIPTS = Object.entries({
   Latin: /\p{sc=Latin}/gu,
@@ -50,6 +53,15 @@ export function profileOf(answers: readonly Observed[]): Profile {
     mostClaims: ascending(answers.map(({ claims }) => claims.length)).at(-1) ?? 0,
     withContext: mean(answers.map(({ context }) => (context ? 1 : 0))),
   }
+}
+
+export function meanScoresOf(answers: readonly Rated[]): number[] {
+  return answers
+    .filter(({ scores }) => scores.length > 0)
+    .sort((a, b) => a.draw - b.draw)
+    .slice(0, MOST_MEAN_SCORES)
+    .map(({ scores }) => Number(mean(scores).toPrecision(4)))
+    .sort((a, b) => a - b)
 }
 
 /** Ways in which an answer is unlike every example, so that the guarantee may not reach it. */

@@ -8,7 +8,7 @@ import { isModelLabelled } from './example.ts'
 import { type LabelSource, stateGuarantee } from './guarantee.ts'
 import { requireExamples } from './method.ts'
 import { methodNamed, methodNameOf } from './methods/index.ts'
-import { hasScorers, missingAssumption } from './outages.ts'
+import { hasScorers, missingAssumption, outageSubsets } from './outages.ts'
 import { partialLabelNotes, partialLabelTerms } from './partial-labels.ts'
 import type { Prepared } from './prepare.ts'
 import { criterionOf, type Request } from './settings.ts'
@@ -20,15 +20,18 @@ export interface FittedVariant {
   notes: string[]
 }
 
-function labelSourceOf(answers: readonly Observed[]): LabelSource {
+export function labelSourceOf(answers: readonly Observed[]): LabelSource {
   const byModel = answers.filter(isModelLabelled).length
   if (byModel === 0) return 'people'
   return byModel === answers.length ? 'model' : 'mixed'
 }
 
 /** The examples to learn from and those to calibrate on. No cluster is in both. */
-function setAside(usable: readonly Observed[], { options }: Request): [Observed[], Observed[]] {
-  const needed = methodNamed(methodNameOf(options)).needs(options)
+function setAside(
+  usable: readonly Observed[],
+  needed: number,
+  { options }: Request,
+): [Observed[], Observed[]] {
   requireExamples(usable.length, needed, options)
   const size = trainingSize(usable.length, needed, options)
   const [training, answers] = splitByCluster(usable, size, seededRandom(options.seed, 'training'))
@@ -46,7 +49,9 @@ export function fitVariant(prepared: Prepared, names: string[], request: Request
   const { options, onProgress } = request
   const criterion = criterionOf(request)
   const usable = prepared.labelled.filter((answer) => hasScorers(answer, names))
-  const [training, calibrating] = setAside(usable, request)
+  const method = methodNamed(methodNameOf(options))
+  const needed = method.needsOf?.(prepared.labelled, options) ?? method.needs(options)
+  const [training, calibrating] = setAside(usable, needed, request)
   const task = (stage: string) => ({
     options,
     criterion,
@@ -73,7 +78,7 @@ export function fitVariant(prepared: Prepared, names: string[], request: Request
     judged: rateAll(prepared.judged.filter(unseen)),
     borrowed: rateAll(prepared.borrowed.filter(unseen)),
   }
-  const fitted = methodNamed(methodNameOf(options)).fit({ ...task('Calibrating'), ...rated })
+  const fitted = method.fit({ ...task('Calibrating'), ...rated })
   const absent = all.map(({ name }) => name).filter((name) => !names.includes(name))
   const guarantee = stateGuarantee(fitted.terms, labelSourceOf(rated.answers), [
     ...partialLabelTerms(rated.answers, options),
@@ -89,6 +94,12 @@ export function fitVariant(prepared: Prepared, names: string[], request: Request
       ...partialLabelNotes(rated.answers, options, criterion),
     ],
   }
+}
+
+/** The smaller sets of scorers that a fit prepares a threshold for, largest first. */
+export function outagesOf({ observer, labelled }: Prepared, { options }: Request): string[][] {
+  const { needsEveryScorer } = methodNamed(methodNameOf(options))
+  return needsEveryScorer ? [] : outageSubsets(observer.scorers, labelled)
 }
 
 /** As `fitVariant`, but a subset of scorers that too few examples have gives nothing. */

@@ -1,6 +1,6 @@
 import { type Calibration, parseCalibration } from '../calibration/calibration.ts'
 import { type Example, exampleSchema } from '../calibration/example.ts'
-import { loadCalibration } from '../calibration/loaded.ts'
+import { loadCalibration, type Steer } from '../calibration/loaded.ts'
 import { observe, textOf } from '../calibration/observer.ts'
 import { render } from '../claims/render.ts'
 import { InputError, parseInput } from '../errors.ts'
@@ -14,6 +14,7 @@ import type { Verdict } from './verdict.ts'
 
 export interface GateOptions extends Partial<PolicySettings>, Resources {
   calibration: Calibration
+  steer?: Steer
 }
 
 export type GateRun = Pick<Run, 'signal' | 'resample'>
@@ -33,7 +34,7 @@ export interface Gate {
 export function createGate(options: GateOptions): Gate {
   const calibration = parseCalibration(options.calibration)
   const resources = resourcesOf(options)
-  const loaded = loadCalibration(calibration, resources)
+  const loaded = loadCalibration(calibration, resources, options.steer)
   const samples = samplesWanted(loaded.observer.scorers)
   const { fallback, onFailure } = parseInput(policySettingsSchema.strip(), options, 'Options')
   const rules = { calibration, fallback, onFailure }

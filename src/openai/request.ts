@@ -27,6 +27,14 @@ function textOf(content: unknown): string {
   return texts.filter((text) => typeof text === 'string').join('\n\n')
 }
 
+/** What the assistant says on its way to a tool is checked too, and so is a turn of its own. */
+function answersBeforeTools(messages: readonly Partial<Message>[]): number {
+  return messages.filter(
+    ({ role, content }, at) =>
+      role === 'assistant' && messages[at + 1]?.role === 'tool' && textOf(content).trim() !== '',
+  ).length
+}
+
 /** The prompt is the last user message, and the context all others but the assistant's. */
 export function readMessages(
   messages: readonly Partial<Message>[],
@@ -38,7 +46,7 @@ export function readMessages(
   return {
     prompt: textOf(last?.content),
     context: texts.join('\n\n'),
-    turn: Math.max(0, asked.length - 1),
+    turn: Math.max(0, asked.length - 1) + answersBeforeTools(messages),
   }
 }
 

@@ -1,5 +1,8 @@
 export { conformalQuantile, conformalRank, fewestForQuantile } from './conformal.ts'
+export { hierarchicalQuantile } from './hierarchical.ts'
 export { type ConditionalFit, fitConditional } from './quantile-regression/conditional.ts'
 export type { QuantileProblem } from './quantile-regression/program.ts'
+export { jointQuantile } from './sequences.ts'
+export { type FederatedRanks, federatedRanks } from './sites/ranks.ts'
 export { rankWindow } from './synthetic/transport.ts'
 export { greedyWeakSet, type WeakLabel } from './weak-labels.ts'

@@ -5,7 +5,8 @@ import { binomialCdf } from '../../stats/distributions.ts'
 import { assess } from '../evaluation/assess.ts'
 import { pauseFor } from '../evaluation/evaluate.ts'
 import { lossOf } from '../loss.ts'
-import { methodNamed, methods, optionsIgnoredBy } from '../methods/index.ts'
+import type { Method } from '../method.ts'
+import { methodNamed, methodNameOf, methods, optionsIgnoredBy } from '../methods/index.ts'
 import { type FitOptions, flagOf } from '../options.ts'
 import { type Prepared, prepare } from '../prepare.ts'
 import { count, type Examples, isForPlanning, type Selection, selectExamples } from '../select.ts'
@@ -66,6 +67,15 @@ async function orObstacle(find: () => Promise<Partial<Prospect>>): Promise<Parti
     if (error instanceof InputError) return { obstacle: error.message }
     throw error
   }
+}
+
+/** Methods for a special kind of data are tried only when an option calls for them. */
+function methodsFor(options: FitOptions): string[] {
+  const isGeneral = ({ isSpecialised, needsOf }: Method): boolean => !isSpecialised && !needsOf
+  const isSpecial = !isGeneral(methods[methodNameOf(options)])
+  return Object.keys(methods).filter((name) =>
+    isSpecial ? optionsIgnoredBy(methods[name], options).length === 0 : isGeneral(methods[name]),
+  )
 }
 
 async function requirementOf(method: string, options: FitOptions): Promise<Prospect> {
@@ -151,7 +161,7 @@ export async function plan(examples?: Examples, settings: PlanSettings = {}): Pr
   const { splits } = parseInput(planOptionsSchema, settings, 'Options')
   const request = parseSettings({ ...fitSettings, afterPlan: false })
   const { options } = request
-  const names = options.method?.split(',').map((name) => name.trim()) ?? Object.keys(methods)
+  const names = options.method?.split(',').map((name) => name.trim()) ?? methodsFor(options)
   const prospects = await Promise.all(names.map((name) => requirementOf(name, options)))
   const needed = prospects.find(({ needs }) => needs !== undefined)?.needs
   const basis: Plan = {

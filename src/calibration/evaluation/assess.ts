@@ -1,6 +1,6 @@
 import { ascending } from '../../stats/conformal.ts'
 import { heightAt } from '../../stats/risk/staircase.ts'
-import { mean, quantile } from '../../stats/summary.ts'
+import { mean, quantile, sum } from '../../stats/summary.ts'
 import { valuesOf } from '../fields.ts'
 import type { Guarantee } from '../guarantee.ts'
 import { lossOf } from '../loss.ts'
@@ -10,6 +10,7 @@ import type { Prepared } from '../prepare.ts'
 import { criterionOf, type Request } from '../settings.ts'
 import { createTally, type Figures, type Tally } from './tally.ts'
 import { runTrial } from './trial.ts'
+import { byUnit, conversationMeasures } from './units.ts'
 
 /** How one method did over all the splits. */
 export interface Assessment extends Figures {
@@ -31,6 +32,8 @@ export interface Plan {
   fields: readonly string[]
   /** How many of the fitting examples keep people's labels. All do by default. */
   people?: number
+  /** How many turns may fail before a conversation counts as broken, whatever the method. */
+  maxBadTurns?: number
   /** Called after each split. */
   pause(): Promise<void>
 }
@@ -62,20 +65,32 @@ export async function assess(
 ): Promise<Assessment> {
   const method = methodNameOf(request.options)
   const loss = lossOf(request.options, criterionOf(request))
+  const hasConversations = prepared.labelled.some(({ conversation }) => conversation !== undefined)
   const overall = createTally()
   const groups = new Map<string, Tally>()
   const levels = new Map<number, Tally>()
   const splits: { guarantee: Guarantee; coverage: number; own: Record<string, number> }[] = []
   for (let index = 0; index < plan.splits; index++) {
     const { guarantee, outcomes } = runTrial(prepared, request, index, plan.people)
-    for (const outcome of outcomes) {
-      const unfilteredLoss = heightAt(loss.of(outcome.answer), -Infinity)
+    const answers = outcomes.map((outcome) => ({
+      ...outcome,
+      unfilteredLoss: heightAt(loss.of(outcome.answer), -Infinity),
+      weight: 1,
+    }))
+    const counted = byUnit(answers, guarantee)
+    for (const outcome of counted) {
       const bin = tallyFor(levels, Math.floor(outcome.level * BINS + 1e-9))
       const own = groupsOf(outcome, plan.fields).map((group) => tallyFor(groups, group))
-      for (const tally of [overall, bin, ...own]) tally.add(outcome, unfilteredLoss)
+      for (const tally of [overall, bin, ...own]) tally.add(outcome)
     }
-    const coverage = 1 - mean(outcomes.map((outcome) => outcome.loss))
-    const own = methodNamed(method).measure?.(outcomes, request.options) ?? {}
+    const coverage =
+      1 -
+      sum(counted.map(({ loss, weight }) => loss * weight)) /
+        sum(counted.map(({ weight }) => weight))
+    const own = {
+      ...(hasConversations && conversationMeasures(answers, plan.maxBadTurns ?? 0)),
+      ...methodNamed(method).measure?.(outcomes, request.options),
+    }
     splits.push({ guarantee, coverage, own })
     await plan.pause()
   }

@@ -126,15 +126,18 @@ export async function evaluate(
   const selection = await selectExamples(examples, request.options, usesJudged)
   requireExamples(selection.labelled.length, needed, request.options)
   const prepared = await prepare(selection, request)
+  // On the whole set, so that an error speaks of all the examples and not of one split's.
+  for (const [at, { needsOf }] of chosen.entries())
+    needsOf?.(prepared.labelled, requests[at].options)
 
-  const { alpha } = request.options
+  const { alpha, maxBadTurns } = request.options
   const others = alphas.filter((other) => other !== alpha)
   const curveSplits = Math.min(
     splits,
     Math.ceil(CURVE_TESTS / (TEST_SHARE * prepared.labelled.length)),
   )
   const pause = pauseFor(request, requests.length * (splits + others.length * curveSplits))
-  const plan = { splits, people, fields: fieldsFor(prepared, request.options), pause }
+  const plan = { splits, people, maxBadTurns, fields: fieldsFor(prepared, request.options), pause }
   const methods: Assessment[] = []
   const curve: CurvePoint[] = []
   for (const each of requests) {

@@ -1,5 +1,6 @@
 import { binomialInterval } from '../../stats/distributions.ts'
-import type { Outcome } from '../method.ts'
+import { sum } from '../../stats/summary.ts'
+import type { Counted } from './units.ts'
 
 /** What happened to some held-out answers, over all the splits. */
 export interface Figures {
@@ -7,7 +8,10 @@ export interface Figures {
   examples: number
   /** The mean level that was promised to them. */
   level: number
-  /** The share for which the promise was kept. Under a graded loss, one less `risk`. */
+  /**
+   * The share for which the promise was kept. Under a graded loss, one less `risk`. If the promise is
+   * for a cluster or a conversation, each of those counts once.
+   */
   coverage: number
   /** The mean loss. */
   risk: number
@@ -22,35 +26,37 @@ export interface Figures {
 
 /** Running sums, so that a thousand splits take no more memory than one. */
 export interface Tally {
-  add(outcome: Outcome, unfilteredLoss: number): void
+  add(outcome: Counted): void
   figures(): Figures
 }
 
 export function createTally(): Tally {
-  const sums = { tested: 0, level: 0, covered: 0, clean: 0, retention: 0, empty: 0 }
+  const sums = { tested: 0, units: 0, level: 0, covered: 0, clean: 0, retention: 0, empty: 0 }
   // An example has the same array of claims in every split.
-  const distinct = new Set<unknown>()
+  const distinct = new Map<unknown, number>()
   return {
-    add({ answer, level, loss, retention }, unfilteredLoss) {
-      distinct.add(answer.claims)
+    add({ answer, level, loss, retention, unfilteredLoss, weight }) {
+      distinct.set(answer.claims, weight)
+      sums.units += weight
       sums.tested++
-      sums.level += level
-      sums.covered += 1 - loss
-      sums.clean += 1 - unfilteredLoss
+      sums.level += weight * level
+      sums.covered += weight * (1 - loss)
+      sums.clean += weight * (1 - unfilteredLoss)
       sums.retention += retention
       sums.empty += Number(retention === 0)
     },
     figures() {
       const examples = distinct.size
-      const coverage = sums.covered / sums.tested
-      const [low, high] = binomialInterval(Math.round(coverage * examples), examples)
+      const coverage = sums.covered / sums.units
+      const units = Math.max(1, Math.round(sum(distinct.values())))
+      const [low, high] = binomialInterval(Math.round(coverage * units), units)
       return {
         examples,
-        level: Number((sums.level / sums.tested).toFixed(9)),
+        level: Number((sums.level / sums.units).toFixed(9)),
         coverage,
         risk: 1 - coverage,
         coverageInterval: [Math.min(low, coverage), Math.max(high, coverage)],
-        unfiltered: sums.clean / sums.tested,
+        unfiltered: sums.clean / sums.units,
         retention: sums.retention / sums.tested,
         emptyRate: sums.empty / sums.tested,
       }

@@ -1,4 +1,5 @@
 import { TooFewExamplesError } from '../../errors.ts'
+import { safeCeil } from '../../stats/conformal.ts'
 import { hashText, seededRandom, shuffled } from '../../stats/random.ts'
 import { heightAt } from '../../stats/risk/staircase.ts'
 import { type Observed, rate, retention } from '../answer.ts'
@@ -8,11 +9,11 @@ import type { Guarantee } from '../guarantee.ts'
 import { judgedOnly } from '../labels.ts'
 import { lossOf } from '../loss.ts'
 import type { Outcome } from '../method.ts'
-import { methodNameOf } from '../methods/index.ts'
-import { hasScorers, outageSubsets } from '../outages.ts'
+import { methodNamed, methodNameOf } from '../methods/index.ts'
+import { hasScorers } from '../outages.ts'
 import type { Prepared } from '../prepare.ts'
 import { criterionOf, type Request } from '../settings.ts'
-import { fitVariant, tryVariant } from '../variant.ts'
+import { fitVariant, outagesOf, tryVariant } from '../variant.ts'
 
 export const TEST_SHARE = 0.25
 
@@ -31,7 +32,7 @@ function fitLazily(
   const basis = { method: methodNameOf(request.options), seed: request.options.seed }
   const { variant } = fitVariant(prepared, names, request)
   const deciders = new Map<string[], Decider | undefined>([[names, createDecider(variant, basis)]])
-  const subsets = [names, ...outageSubsets(prepared.observer.scorers, prepared.labelled)]
+  const subsets = [names, ...outagesOf(prepared, request)]
   const deciderOf = (subset: string[]): Decider | undefined => {
     if (!deciders.has(subset)) {
       const fitted = tryVariant(prepared, subset, request)
@@ -48,9 +49,13 @@ function fitLazily(
   }
 }
 
-function explainShortfall(error: unknown, found: number): unknown {
+function explainShortfall(error: unknown, found: number, { options }: Request): unknown {
   if (!(error instanceof TooFewExamplesError)) return error
-  const needed = Math.max(found + 1, Math.ceil(error.needed / (1 - TEST_SHARE)))
+  // Such a method's error counts clusters or turns, and not examples.
+  const countsUnits = methodNamed(methodNameOf(options)).needsOf !== undefined
+  if (countsUnits && error.found === 0) return error
+  const scale = countsUnits ? found / error.found : 1 / (1 - TEST_SHARE)
+  const needed = Math.max(found + 1, safeCeil(error.needed * scale))
   return new TooFewExamplesError(
     `${error.message} An evaluation holds a quarter of the ${found} examples back to test on, so ` +
       `it takes about ${needed} in all.`,
@@ -117,6 +122,6 @@ export function runTrial(
     })
     return { guarantee, outcomes }
   } catch (error) {
-    throw people === undefined ? explainShortfall(error, prepared.labelled.length) : error
+    throw people === undefined ? explainShortfall(error, prepared.labelled.length, request) : error
   }
 }

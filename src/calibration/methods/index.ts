@@ -2,9 +2,14 @@ import { InputError } from '../../errors.ts'
 import type { Method } from '../method.ts'
 import { commonOptions, type FitOptions, flagOf } from '../options.ts'
 import { conformalMethods } from './conformal/index.ts'
+import { dependentMethods } from './dependent/index.ts'
 import { riskMethods } from './risk/index.ts'
 
-export const methods: Record<string, Method> = { ...conformalMethods, ...riskMethods }
+export const methods: Record<string, Method> = {
+  ...conformalMethods,
+  ...riskMethods,
+  ...dependentMethods,
+}
 
 /** The options that are set, but that the method would ignore. */
 export function optionsIgnoredBy(method: Method, options: FitOptions): (keyof FitOptions)[] {

@@ -1,5 +1,6 @@
 import pLimit from 'p-limit'
 import { keeps } from '../../calibration/answer.ts'
+import type { Calibration } from '../../calibration/calibration.ts'
 import type { Example } from '../../calibration/example.ts'
 import { readThreshold } from '../../calibration/threshold.ts'
 import type { Edit, Span } from '../../claims/claim.ts'
@@ -81,8 +82,19 @@ export async function filterReport(
     kept: claims.map(({ kept }) => kept),
     sections,
     whole: guaranteeForWhole(verdicts, guarantee),
-    warnings: claims.length > 2 * most ? [tooLong(most)] : [],
+    warnings: warningsOn(claims.length, found.length, gate.calibration),
   }
+}
+
+function warningsOn(claims: number, sections: number, calibration: Calibration): string[] {
+  const { turns } = calibration.guarantee
+  const most = Math.max(1, calibration.profile.mostClaims)
+  if (turns === undefined) return claims > 2 * most ? [tooLong(most)] : []
+  if (sections <= turns) return []
+  return [
+    `This report has ${sections} sections, and the calibration covers only the first ${turns}. ` +
+      `To cover them all, fit with --turns ${sections}.`,
+  ]
 }
 
 function tooLong(most: number): string {

@@ -29,7 +29,7 @@ export function guaranteeForWhole(
   if (sections.length === 1) return { level, statement }
   if (guarantees.every(({ scope }) => scope === 'conversation')) {
     const turns = `Its ${sections.length} sections are the turns of one conversation.`
-    return { level, statement: `${turns} ${statement}` }
+    return { ...(level > 0 && { level }), statement: `${turns} ${statement}` }
   }
   if (guarantees.some(({ scope }) => scope === 'long-run')) {
     return { statement: 'Nothing is promised of one report: the guarantee is a long-run rate.' }

@@ -3,11 +3,11 @@ import { TooFewExamplesError } from '../../../errors.ts'
 import { growForest, leafIndicators, treeSchema } from '../../../stats/risk/forest.ts'
 import { descendingSteps } from '../../../stats/risk/staircase.ts'
 import type { Rated } from '../../answer.ts'
-import { splitByCluster } from '../../clusters.ts'
 import { builtInFeatures, parseFeature } from '../../design/features.ts'
 import { floorUnder } from '../../design/floor.ts'
 import type { Loss } from '../../loss.ts'
 import type { FitTask } from '../../method.ts'
+import { setAside } from '../set-aside.ts'
 
 export const forestSchema = z.object({ features: z.array(z.string()), trees: z.array(treeSchema) })
 
@@ -50,10 +50,7 @@ function ownThreshold(answer: Rated, loss: Loss, alpha: number): number {
  */
 export function learnGroups(task: FitTask, loss: Loss): { forest: Forest; answers: Rated[] } {
   const { options, random } = task
-  const spare = [...task.training, ...task.judged, ...task.borrowed]
-  const wanted = Math.floor(SET_ASIDE * (task.answers.length + spare.length)) - spare.length
-  const [taken, answers] = splitByCluster(task.answers, wanted, random)
-  const learning = [...spare, ...taken]
+  const { learning, answers } = setAside(task, SET_ASIDE)
   const calibratingLeaf = Math.ceil(LEAF_MULTIPLE / options.alpha)
   if (answers.length < 2 * calibratingLeaf) {
     const needed = Math.ceil((2 * calibratingLeaf) / (1 - SET_ASIDE)) + 1
