@@ -1,4 +1,4 @@
-import type { Context, MiddlewareHandler } from 'hono'
+import type { Context as HonoContext } from 'hono'
 import type { Calibration } from '../calibration/calibration.ts'
 import { ClaimgateError, InputError, parseInput, ScorerError } from '../errors.ts'
 import { createGate } from '../gate/gate.ts'
@@ -10,11 +10,14 @@ import { DEFAULT_LIMITS, type Limits } from '../openai/limits.ts'
 import { isEventStream } from '../openai/reply.ts'
 import type { Resources } from '../scoring/resources.ts'
 import { errorResponse } from './errors.ts'
+import type { HostContext, HostMiddleware } from './host.ts'
 import { readRequestBody } from './request-body.ts'
 
 export type { Report }
 
-export interface ClaimgateOptions extends Partial<PolicySettings>, Omit<Resources, 'limits'> {
+export interface ClaimgateOptions<Context extends HostContext = HonoContext>
+  extends Partial<PolicySettings>,
+    Omit<Resources, 'limits'> {
   /** Only shadow mode can do without one. */
   calibration?: Calibration
   /** The default is `responses` for a path that ends in /responses, and else `chat`. */
@@ -51,14 +54,14 @@ function withBody({ url, method, headers }: Request, body: string, signal: Abort
 }
 
 /** On Workers the isolate must be kept alive. Elsewhere there is no context, and Hono throws. */
-function outlast(c: Context, work: Promise<unknown>): void {
+function outlast(c: HostContext, work: Promise<unknown>): void {
   try {
     c.executionCtx.waitUntil(work)
   } catch {}
 }
 
 /** Middleware that ran earlier may have read the body, and then only Hono has it. */
-function requestText({ req }: Context, maxBytes: number): Promise<string> {
+function requestText({ req }: HostContext, maxBytes: number): Promise<string> {
   return req.raw.bodyUsed ? req.text() : readRequestBody(req, maxBytes)
 }
 
@@ -76,7 +79,11 @@ function bytesOf({ body, headers }: Response): AsyncIterable<Uint8Array> {
   return decodeReply(body ?? new Blob([]).stream(), headers.get('content-encoding'))
 }
 
-async function replaceReply(c: Context, exchange: Exchange, { replyBytes }: Limits): Promise<void> {
+async function replaceReply(
+  c: HostContext,
+  exchange: Exchange,
+  { replyBytes }: Limits,
+): Promise<void> {
   const { res: reply } = c
   const body = isEventStream(reply.headers.get('content-type'))
     ? exchange.filterStream(bytesOf(reply))
@@ -85,13 +92,13 @@ async function replaceReply(c: Context, exchange: Exchange, { replyBytes }: Limi
 }
 
 /** Hono copies the old response's headers onto the new one, unless the old is cleared first. */
-function answerWith(c: Context, response: Response): void {
+function answerWith(c: HostContext, response: Response): void {
   c.res = undefined
   c.res = response
   for (const name of BODY_HEADERS) c.res.headers.delete(name)
 }
 
-function refuse(c: Context, error: unknown): void {
+function refuse(c: HostContext, error: unknown): void {
   if (!(error instanceof ClaimgateError)) {
     // Otherwise the app's error handler would answer with the length of the reply it replaces.
     answerWith(c, new Response(null, { status: 500, headers: c.res.headers }))
@@ -103,7 +110,7 @@ function refuse(c: Context, error: unknown): void {
   answerWith(c, new Response(refusal.body, { status: refusal.status, headers }))
 }
 
-function settle(options: ClaimgateOptions): { settings: PolicySettings; limits: Limits } {
+function settle(options: ClaimgateOptions<never>): { settings: PolicySettings; limits: Limits } {
   const settings = parseInput(policySettingsSchema.strip(), options, 'Options')
   if (!options.calibration && settings.mode !== 'shadow') {
     throw new InputError(
@@ -116,19 +123,21 @@ function settle(options: ClaimgateOptions): { settings: PolicySettings; limits: 
 }
 
 /** Filters the answers of any handler that speaks OpenAI's Chat Completions or Responses API. */
-export function claimgate(options: ClaimgateOptions): MiddlewareHandler {
+export function claimgate<Context extends HostContext = HonoContext>(
+  options: ClaimgateOptions<Context>,
+): HostMiddleware {
   const { calibration, protocol, resample, onVerdict } = options
   const { settings, limits } = settle(options)
   const gate = calibration && createGate({ ...options, calibration })
 
-  async function askAgain(c: Context, body: string, signal: AbortSignal): Promise<string> {
+  async function askAgain(c: HostContext, body: string, signal: AbortSignal): Promise<string> {
     const request = withBody(c.req.raw, body, signal)
     request.headers.delete('idempotency-key')
     const ticket = crypto.randomUUID()
     request.headers.set(TICKET, ticket)
     tickets.add(ticket)
     try {
-      const reply = await resample?.(request, c)
+      const reply = await resample?.(request, c as Context)
       if (reply?.ok) return await replyText(reply, limits.replyBytes)
       await reply?.body?.cancel()
       throw new ScorerError(`The handler answered ${reply?.status} when asked for another sample.`)
@@ -137,12 +146,14 @@ export function claimgate(options: ClaimgateOptions): MiddlewareHandler {
     }
   }
 
-  function notify(c: Context, report: Report): void {
-    const work = new Promise((resume) => setTimeout(resume)).then(() => onVerdict?.(report, c))
+  function notify(c: HostContext, report: Report): void {
+    const work = new Promise((resume) => setTimeout(resume)).then(() =>
+      onVerdict?.(report, c as Context),
+    )
     outlast(c, work.catch(console.error))
   }
 
-  async function open(c: Context): Promise<Exchange> {
+  async function open(c: HostContext): Promise<Exchange> {
     const { signal } = c.req.raw
     const name = protocol ?? (/\/responses\/?$/.test(c.req.path) ? 'responses' : 'chat')
     const exchange = openExchange(name, await requestText(c, limits.requestBytes), {

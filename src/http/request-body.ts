@@ -1,9 +1,9 @@
-import type { HonoRequest } from 'hono'
 import { LimitError } from '../errors.ts'
 import { decode, readText } from '../openai/body.ts'
+import type { HostRequest } from './host.ts'
 
 /** The body as text. The limit holds after decompression too, and for a body of unstated length. */
-export async function readRequestBody(request: HonoRequest, maxBytes: number): Promise<string> {
+export async function readRequestBody(request: HostRequest, maxBytes: number): Promise<string> {
   const length = Number(request.header('content-length') ?? Number.NaN)
   if (length > maxBytes) {
     throw new LimitError(
