@@ -7,7 +7,7 @@ import { profileSchema } from './profile.ts'
 
 export const FORMAT_VERSION = 1
 
-export const fingerprintSchema = z
+const fingerprintSchema = z
   .object({ name: z.string(), version: z.int() })
   .catchall(z.union([z.string(), z.number()]))
 

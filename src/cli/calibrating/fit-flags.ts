@@ -49,9 +49,10 @@ function optionsFor(name: string, { type, description = '', ...rest }: Described
 }
 
 /** One flag for each option of the schema, so that the two cannot drift apart. */
-export function addFitFlags(command: Command): Command {
+export function addFitFlags(command: Command, only?: readonly string[]): Command {
   for (const [name, property] of described) {
-    const heading = name in commonOptions ? 'Fitting:' : 'For some methods:'
+    if (only && !only.includes(name)) continue
+    const heading = only || name in commonOptions ? 'Fitting:' : 'For some methods:'
     for (const option of optionsFor(name, property)) command.addOption(option.helpGroup(heading))
   }
   return command

@@ -1,6 +1,7 @@
 import type { Command } from 'commander'
 import { defineCompare } from '../compare.ts'
 import { defineEvaluate } from '../evaluate.ts'
+import { defineFederate } from '../federate.ts'
 import { defineFit } from '../fit.ts'
 import { definePlan } from '../plan.ts'
 
@@ -10,4 +11,5 @@ export function defineCalibrating(program: Command): void {
   defineFit(program)
   defineEvaluate(program)
   defineCompare(program)
+  defineFederate(program)
 }

@@ -31,7 +31,7 @@ export interface Recipe<Model> extends Pick<Method, 'summary' | 'options'> {
   load(store: NeighbourStore, model: Model): Follower
 }
 
-const LEARNING_SHARE = 0.5
+const LEARNING_SHARE = 0.4
 
 const marginsSchema = z.object({
   store: storeSchema,
@@ -70,7 +70,8 @@ export function similarMethod<Model>(recipe: Recipe<Model>): Method<SimilarRule<
 
     needs(options) {
       checkSpace(options)
-      return Math.max(fewestForQuantile(options.alpha), FEWEST_STORED) / LEARNING_SHARE
+      const calibrating = fewestForQuantile(options.alpha) / (1 - LEARNING_SHARE)
+      return Math.ceil(Math.max(calibrating, FEWEST_STORED / LEARNING_SHARE))
     },
 
     fit(task) {

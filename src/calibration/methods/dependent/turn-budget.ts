@@ -54,9 +54,7 @@ function scarcest(
 ): { turn: number; found: number; needed: number } {
   return budgetsFor(turns, options)
     .map((budget, turn) => ({ turn, found: foundAt(turn), needed: fewestFor(budget) }))
-    .reduce((worst, each) =>
-      each.needed * worst.found > worst.needed * each.found ? each : worst,
-    )
+    .reduce((worst, each) => (each.needed * worst.found > worst.needed * each.found ? each : worst))
 }
 
 function needsOf(answers: readonly Placed[], options: FitOptions): number {
