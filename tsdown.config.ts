@@ -1,4 +1,5 @@
 import { defineConfig } from 'tsdown'
+import { textImports } from './scripts/text-imports.js'
 
 export default defineConfig({
   entry: {
@@ -13,6 +14,6 @@ export default defineConfig({
   },
   platform: 'node',
   fixedExtension: false,
-  loader: { '.md': 'text' },
+  plugins: [textImports],
   dts: true,
 })

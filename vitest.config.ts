@@ -1,13 +1,8 @@
 import { defineConfig } from 'vitest/config'
-
-const markdownAsText = {
-  name: 'markdown-as-text',
-  transform: (source: string, path: string) =>
-    path.endsWith('.md') ? `export default ${JSON.stringify(source)}` : undefined,
-}
+import { textImports } from './scripts/text-imports.js'
 
 export default defineConfig({
-  plugins: [markdownAsText],
+  plugins: [textImports],
   test: {
     include: ['test/**/*.test.ts'],
     testTimeout: 120_000,

@@ -1,8 +1,7 @@
-// A Node module hook that imports a Markdown file as its text, as the build does.
-import { readFile } from 'node:fs/promises'
+// A Node module hook that imports a prompt or one of the console's assets as text, as the build does.
+import { asModule, isText } from './text-imports.js'
 
 export async function load(url, context, next) {
-  if (!new URL(url).pathname.endsWith('.md')) return next(url, context)
-  const text = await readFile(new URL(url), 'utf8')
-  return { format: 'module', source: `export default ${JSON.stringify(text)}`, shortCircuit: true }
+  if (!isText(new URL(url).pathname)) return next(url, context)
+  return { format: 'module', source: await asModule(new URL(url)), shortCircuit: true }
 }

@@ -1,10 +1,12 @@
 import type { ExecutionContext, Hono } from 'hono'
 import { parseCalibration } from './calibration/calibration.ts'
+import { createConsole } from './console/console.ts'
 import { createKeyring } from './http/access/keyring.ts'
 import { createAdmin } from './http/admin/admin.ts'
 import { type AppOptions, createApp } from './http/app.ts'
 import type { GatewayEnv } from './http/context.ts'
 import { errorBody, errorResponse } from './http/errors.ts'
+import { createMonitoring, UPKEEP_MS } from './http/monitoring/monitoring.ts'
 import { createPolicyCache } from './http/policies/cache.ts'
 import { notSetUp } from './http/policies/served.ts'
 import { singlePolicy } from './http/policies/source.ts'
@@ -12,7 +14,8 @@ import { storedPolicies } from './http/policies/stored.ts'
 import { fetchTransport } from './http/proxy/fetch-transport.ts'
 import { type GatewaySettings, settingsFromVariables } from './http/settings.ts'
 import { createLog, errorFields, type Log } from './http/telemetry/log.ts'
-import type { Observer } from './http/telemetry/verdicts.ts'
+import { createRegistry } from './http/telemetry/prometheus.ts'
+import type { Capturer, Observer } from './http/telemetry/verdicts.ts'
 import { resourcesFromVariables } from './scoring/environment.ts'
 import type { Resources } from './scoring/resources.ts'
 import { perCallStore } from './store/postgres.ts'
@@ -30,6 +33,8 @@ export interface WorkerOptions extends Pick<Resources, 'prompts'> {
 
 export interface Worker {
   fetch(request: Request, bindings: Bindings, context: ExecutionContext): Promise<Response>
+  /** For a cron trigger: deletes expired answers and sends alarms, even when no traffic comes. */
+  scheduled(event: unknown, bindings: Bindings): Promise<void>
 }
 
 interface Surroundings {
@@ -38,7 +43,14 @@ interface Surroundings {
   log: Log
 }
 
-type Backing = Pick<AppOptions, 'policies' | 'keyring' | 'mounts' | 'observers' | 'registry'>
+interface Backing
+  extends Pick<AppOptions, 'policies' | 'keyring' | 'mounts' | 'capture' | 'registry'> {
+  upkeep?(): Promise<void>
+}
+
+interface Gateway extends Pick<Backing, 'upkeep'> {
+  app: Hono<GatewayEnv>
+}
 
 function bundled(calibration: unknown, { settings, resources, log }: Surroundings): Backing {
   const source = singlePolicy(parseCalibration(calibration), settings.policy)
@@ -60,11 +72,22 @@ function throughHyperdrive({ HYPERDRIVE }: Bindings, surroundings: Surroundings)
   const policies = createPolicyCache({ source: storedPolicies(store), resources, log })
   const keyring = createKeyring({ store, adminToken: settings.adminToken })
   const onChange = policies.refresh
-  const admin = createAdmin({ store, keyring, settings, resources, onChange, enqueueOnly: true })
-  return { policies, keyring, mounts: [admin], observers: [] }
+  const services = { store, keyring, settings, resources, onChange, enqueueOnly: true }
+  const mounts = [createAdmin(services), createConsole(services)]
+  const registry = createRegistry()
+  const { capture: write, upkeep } = createMonitoring({ ...surroundings, store, registry })
+  let keptAt = 0
+  // An isolate has no timer of its own, so its captures set the pace.
+  const capture: Capturer = async (...drawn) => {
+    await write(...drawn)
+    if (Date.now() - keptAt < UPKEEP_MS) return
+    keptAt = Date.now()
+    await upkeep()
+  }
+  return { policies, keyring, mounts, capture, registry, upkeep }
 }
 
-function appFor(bindings: Bindings, options: WorkerOptions): Hono<GatewayEnv> {
+function gatewayFor(bindings: Bindings, options: WorkerOptions): Gateway {
   const { calibration, prompts, observers = [] } = options
   const settings = settingsFromVariables(bindings)
   const resources = { ...resourcesFromVariables(bindings), prompts }
@@ -74,29 +97,34 @@ function appFor(bindings: Bindings, options: WorkerOptions): Hono<GatewayEnv> {
     calibration === undefined
       ? throughHyperdrive(bindings, surroundings)
       : bundled(calibration, surroundings)
-  return createApp({
+  const app = createApp({
     ...backing,
-    observers: [...(backing.observers ?? []), ...observers],
+    observers,
     settings,
     log,
     transport: fetchTransport,
     defer: (work, c) => c.executionCtx.waitUntil(work),
   })
+  return { app, upkeep: backing.upkeep }
 }
 
 /** The gateway for Cloudflare Workers. Each isolate builds it once, on its first request. */
 export function createWorker(options: WorkerOptions = {}): Worker {
-  let app: Hono<GatewayEnv> | undefined
+  let gateway: Gateway | undefined
   return {
     async fetch(request, bindings, context): Promise<Response> {
       try {
-        app ??= appFor(bindings, options)
+        gateway ??= gatewayFor(bindings, options)
       } catch (error) {
         createLog('error', console.log)('error', 'not_set_up', errorFields(error))
         const { code, message } = errorBody(error).error
         return errorResponse(notSetUp(code, message))
       }
-      return app.fetch(request, bindings, context)
+      return gateway.app.fetch(request, bindings, context)
+    },
+    async scheduled(_event, bindings): Promise<void> {
+      gateway ??= gatewayFor(bindings, options)
+      await gateway.upkeep?.()
     },
   }
 }

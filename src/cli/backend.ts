@@ -1,8 +1,13 @@
-import type { Env, Hono } from 'hono'
+import { createConsole } from '../console/console.ts'
 import { createKeyring, type Keyring } from '../http/access/keyring.ts'
 import { createAdmin } from '../http/admin/admin.ts'
+import type { Services } from '../http/admin/route.ts'
+import type { AppOptions } from '../http/app.ts'
+import { createMonitoring, UPKEEP_MS } from '../http/monitoring/monitoring.ts'
 import type { GatewaySettings } from '../http/settings.ts'
 import type { Log } from '../http/telemetry/log.ts'
+import { createRegistry } from '../http/telemetry/prometheus.ts'
+import { repeat } from '../jobs/worker.ts'
 import type { Resources } from '../scoring/resources.ts'
 import { createFirstAdminKey } from '../store/keys.ts'
 import { openStore } from '../store/open.ts'
@@ -20,10 +25,9 @@ export interface BackendOptions {
 }
 
 /** What a database adds to a gateway on Node. */
-export interface Backend {
+export interface Backend extends Pick<AppOptions, 'mounts' | 'capture' | 'registry'> {
   store: Store
   keyring: Keyring
-  routes: Hono<Env>
   newAdminToken?: string
   close(): Promise<void>
 }
@@ -37,17 +41,21 @@ async function back(store: Store, keyring: Keyring, options: BackendOptions): Pr
   const pool = threads > 0 ? await startPool(store, threads, log) : undefined
   await keyring.refresh()
   const polling = setInterval(keyring.refresh, KEYS_REFRESH_MS)
-  const routes = createAdmin({
+  const services: Services = {
     ...{ store, keyring, settings, resources, onChange },
     onEnqueue: pool?.wake,
     spool: spoolToDisk,
-  })
+  }
+  const mounts = [createAdmin(services), createConsole(services)]
+  const registry = createRegistry()
+  const { capture, upkeep } = createMonitoring({ store, settings, resources, registry, log })
+  const keeping = repeat(upkeep, UPKEEP_MS)
   async function close(): Promise<void> {
     clearInterval(polling)
-    await pool?.stop()
+    await Promise.all([pool?.stop(), keeping.stop()])
     await store.close()
   }
-  return { store, keyring, routes, newAdminToken: first?.key, close }
+  return { store, keyring, mounts, capture, registry, newAdminToken: first?.key, close }
 }
 
 /** Opens and migrates the environment's database, and starts working its jobs. */

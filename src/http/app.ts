@@ -16,7 +16,7 @@ import type { GatewaySettings } from './settings.ts'
 import type { Log } from './telemetry/log.ts'
 import { createRegistry, type Registry } from './telemetry/prometheus.ts'
 import { watchRequests } from './telemetry/requests.ts'
-import { createReporter, type Observer } from './telemetry/verdicts.ts'
+import { type Capturer, createReporter, type Observer } from './telemetry/verdicts.ts'
 
 export interface AppOptions {
   settings: GatewaySettings
@@ -29,12 +29,14 @@ export interface AppOptions {
   mounts?: readonly Hono<Env>[]
   /** Each is shown every verdict, off the request path. */
   observers?: readonly Observer[]
+  /** Stores the random sample of the policies that ask for one. */
+  capture?: Capturer
   /** Pass one to publish metrics of your own at /metrics. */
   registry?: Registry
 }
 
 function partsOf(options: AppOptions, registry: Registry): ProxyParts {
-  const { settings, policies, transport, log, defer, observers = [] } = options
+  const { settings, policies, transport, log, defer, observers = [], capture } = options
 
   async function policyOf(c: GatewayContext): Promise<ServedPolicy> {
     const name = c.req.header('x-claimgate-policy') || DEFAULT_POLICY
@@ -48,7 +50,7 @@ function partsOf(options: AppOptions, registry: Registry): ProxyParts {
     policyOf,
     defer,
     upstream: createUpstream(settings, transport, registry),
-    report: createReporter({ registry, log, defer, observers }),
+    report: createReporter({ registry, log, defer, observers, capture }),
   }
 }
 

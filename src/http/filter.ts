@@ -1,11 +1,18 @@
 import type { Handler } from 'hono'
-import { exampleSchema } from '../calibration/example.ts'
+import { type Example, exampleSchema } from '../calibration/example.ts'
 import { parseInput } from '../errors.ts'
+import { leftUnchecked } from '../gate/outcome.ts'
+import type { PolicySettings } from '../gate/policy.ts'
+import type { Verdict } from '../gate/verdict.ts'
 import { parseJson } from '../openai/json.ts'
 import type { GatewayEnv } from './context.ts'
 import type { ProxyParts } from './proxy/handlers.ts'
 import { readRequestBody } from './request-body.ts'
 import { identify } from './telemetry/requests.ts'
+
+function uncalibrated({ id, response = '' }: Example, settings: PolicySettings): Verdict {
+  return { id, ...leftUnchecked(response, 'The policy has no calibration yet.', settings).verdict }
+}
 
 /** An example in, its whole verdict out. The caller has the answer already, so nothing is hidden. */
 export function filterExample({ settings, policyOf, report }: ProxyParts): Handler<GatewayEnv> {
@@ -13,14 +20,17 @@ export function filterExample({ settings, policyOf, report }: ProxyParts): Handl
 
   return async (c): Promise<Response> => {
     const policy = await policyOf(c)
-    if (!policy.gate) throw policy.refusal
+    const { gate, calibration, settings: rules } = policy
+    // A shadow policy collects its first examples this way.
+    if (!policy.gate && (calibration || rules.mode !== 'shadow')) throw policy.refusal
     const text = await readRequestBody(c.req, requestBytes)
     const example = parseInput(exampleSchema, parseJson(text, depth, 'The request'), 'The request')
     const startedAt = performance.now()
-    const verdict = await policy.gate.filter(example, { signal: c.req.raw.signal })
+    const verdict = gate
+      ? await gate.filter(example, { signal: c.req.raw.signal })
+      : uncalibrated(example, rules)
     const milliseconds = performance.now() - startedAt
-    const { mode } = policy.settings
-    report(c, policy, { example, verdict, mode, streamed: false, milliseconds })
+    report(c, policy, { example, verdict, mode: rules.mode, streamed: false, milliseconds })
     const headers = identify(c, { 'content-type': 'application/json' })
     return new Response(JSON.stringify(verdict), { headers })
   }

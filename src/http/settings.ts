@@ -15,6 +15,8 @@ export interface GatewaySettings {
   limits: Limits
   /** The most bytes of a set or a batch, which are streamed. */
   uploadBytes: number
+  /** Where alarms are posted. With `secret`, each is signed. */
+  webhook?: { url: string; secret?: string }
   logLevel: LogLevel
   /** How long a stopping server lets open requests finish. */
   shutdownMs: number
@@ -66,6 +68,10 @@ const variablesSchema = z.object({
   CLAIMGATE_MAX_EVENT_BYTES: count.default(DEFAULT_LIMITS.eventLength),
   CLAIMGATE_MAX_DEPTH: count.default(DEFAULT_LIMITS.depth),
   CLAIMGATE_MAX_UPLOAD_BYTES: count.default(2 ** 30),
+  CLAIMGATE_WEBHOOK_URL: z
+    .url({ protocol: /^https?$/, error: 'expected an http(s) URL' })
+    .optional(),
+  CLAIMGATE_WEBHOOK_SECRET: z.string().optional(),
   CLAIMGATE_LOG: z.enum(LOG_LEVELS).default('info'),
   CLAIMGATE_SHUTDOWN_MS: milliseconds.default(25_000),
 })
@@ -81,6 +87,7 @@ export function settingsFromVariables(environment: object): GatewaySettings {
     .filter(([, value]) => value !== '')
   const variables = parseInput(variablesSchema, Object.fromEntries(set), 'The environment')
   const { CLAIMGATE_UPSTREAM_URL: url, CLAIMGATE_UPSTREAM_KEY: key } = variables
+  const { CLAIMGATE_WEBHOOK_URL: webhook, CLAIMGATE_WEBHOOK_SECRET: secret } = variables
   return {
     upstream: url ? { url, key, timeoutMs: variables.CLAIMGATE_UPSTREAM_TIMEOUT_MS } : undefined,
     ownKeys: key !== undefined || variables.CLAIMGATE_REQUIRE_KEY,
@@ -94,6 +101,7 @@ export function settingsFromVariables(environment: object): GatewaySettings {
       depth: variables.CLAIMGATE_MAX_DEPTH,
     },
     uploadBytes: variables.CLAIMGATE_MAX_UPLOAD_BYTES,
+    webhook: webhook ? { url: webhook, secret } : undefined,
     logLevel: variables.CLAIMGATE_LOG,
     shutdownMs: variables.CLAIMGATE_SHUTDOWN_MS,
   }

@@ -21,7 +21,7 @@ function surroundings(work: Work<unknown>): FitSettings {
 
 export async function workFit(work: Work<InputOf<'fit'>>): Promise<void> {
   const { store, job } = work
-  const { policy, set, activate, evaluate: wantsEvaluation, ...options } = work.input
+  const { policy, set, activate, evaluate: wantsEvaluation, alphas, ...options } = work.input
   const { examples, versions } = await readSet(store, set)
   const calibration = await fit(examples, { ...options, ...surroundings(work), set })
   const by = job.createdBy ?? undefined
@@ -29,7 +29,7 @@ export async function workFit(work: Work<InputOf<'fit'>>): Promise<void> {
     const saved = await addCalibration(tx, policy, calibration, { set, versions, activate, by })
     const result = { policy, calibration: saved.id, version: saved.version }
     if (!wantsEvaluation || saved.evaluation) return result
-    const input = { policy, calibration: saved.id, splits: SPLITS_AFTER_A_FIT }
+    const input = { policy, calibration: saved.id, splits: SPLITS_AFTER_A_FIT, alphas }
     const next = await addJob(tx, { kind: 'evaluate', input, owner: job.owner, by })
     return { ...result, evaluationJob: next.id }
   })

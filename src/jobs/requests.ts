@@ -11,6 +11,10 @@ export const fitRequestSchema = fitOptionsSchema.extend({
   set,
   activate: z.boolean().default(false).describe('Serve the calibration as soon as it is fitted'),
   evaluate: z.boolean().default(true).describe('Follow the fit with an evaluation of it'),
+  alphas: evaluationOptionsSchema.shape.alphas
+    .unwrap()
+    .optional()
+    .describe('Further values of alpha for that evaluation'),
 })
 
 export const fitJobSchema = fitRequestSchema.extend({ kind: z.literal('fit'), policy: nameSchema })

@@ -1,5 +1,6 @@
 import PgBoss from 'pg-boss'
 import { changeLiveJob, failJob, sweepJobs } from '../store/job-states.ts'
+import { sweepCaptures } from '../store/monitoring/expiry.ts'
 import {
   type Lease,
   QUEUE,
@@ -35,7 +36,7 @@ const RENEW_MS = 1000
 const MAINTAIN_MS = 5000
 
 /** Calls `task` again `pauseMs` after each call has ended, or sooner when woken. */
-function repeat(task: () => Promise<unknown>, pauseMs: number): JobWorker {
+export function repeat(task: () => Promise<unknown>, pauseMs: number): JobWorker {
   let isStopped = false
   let wake = (): void => undefined
   async function loop(): Promise<void> {
@@ -112,7 +113,12 @@ export async function startWorker(options: WorkerOptions): Promise<JobWorker> {
     }
   }
 
-  const maintain = (): Promise<void> => boss.maintain().then(() => sweepJobs(store))
+  async function maintain(): Promise<void> {
+    await boss.maintain()
+    await sweepJobs(store)
+    await sweepCaptures(store)
+  }
+
   const taking = repeat(take, POLL_MS)
   const maintaining = repeat(() => maintain().catch(onError), MAINTAIN_MS)
 

@@ -141,6 +141,24 @@ async function begin(tx: Database, name: string, options: ImportOptions): Promis
   return { ...options, set, nextPosition: (position ?? -1) + 1, lastVersion: version ?? 0, counts }
 }
 
+/** `importExamples`, inside the caller's transaction. */
+export async function importWithin(
+  tx: Database,
+  name: string,
+  source: Examples,
+  options: ImportOptions,
+): Promise<ImportResult> {
+  const progress = await begin(tx, name, options)
+  for await (const chunk of inChunks(numbered(source), ({ content }) => content.length)) {
+    await importChunk(tx, progress, chunk)
+  }
+  const [{ total }] = await tx
+    .select({ total: count() })
+    .from(examples)
+    .where(currentIn(progress.set))
+  return { set: name, ...progress.counts, total }
+}
+
 /**
  * Adds examples to a set, creating it if need be: all of them, or none if anything fails. Examples
  * with distinct ids are distinct; those without an id are told apart by content. `source` is read
@@ -152,15 +170,5 @@ export function importExamples(
   source: Examples,
   options: ImportOptions = {},
 ): Promise<ImportResult> {
-  return store.transaction(async (tx) => {
-    const progress = await begin(tx, name, options)
-    for await (const chunk of inChunks(numbered(source), ({ content }) => content.length)) {
-      await importChunk(tx, progress, chunk)
-    }
-    const [{ total }] = await tx
-      .select({ total: count() })
-      .from(examples)
-      .where(currentIn(progress.set))
-    return { set: name, ...progress.counts, total }
-  })
+  return store.transaction((tx) => importWithin(tx, name, source, options))
 }

@@ -1,8 +1,11 @@
 import { asc, eq, gt, type SQL, sql } from 'drizzle-orm'
 import { z } from 'zod'
 import { parseCalibration } from '../calibration/calibration.ts'
-import { NotFoundError, parseInput } from '../errors.ts'
-import { type Policy, policySettingsSchema } from '../gate/policy.ts'
+import { ConflictError, NotFoundError, parseInput } from '../errors.ts'
+import { isAuditable } from '../gate/monitoring/audit.ts'
+import { type Policy, storedSettingsSchema } from '../gate/policy.ts'
+import { shortenCaptures } from './monitoring/captures.ts'
+import { readCalibration, readSteering } from './monitoring/watches.ts'
 import { nameSchema } from './names.ts'
 import { type Page, type PageQuery, paginate } from './page.ts'
 import { NOW } from './schema/columns.ts'
@@ -11,7 +14,7 @@ import type { Database, Store } from './store.ts'
 
 export const policySummarySchema = z.object({
   name: z.string(),
-  settings: policySettingsSchema,
+  settings: storedSettingsSchema,
   active: z.string().nullable().describe('The id of the active calibration.'),
   revision: z.int(),
   updatedAt: z.string(),
@@ -29,7 +32,7 @@ function noSuchPolicy(name: string): NotFoundError {
 
 /** Only what was set is stored, so a setting that is added later has its default. */
 function summarise(row: PolicyRow): PolicySummary {
-  return { ...row, settings: parseInput(policySettingsSchema, row.settings, `Policy ${row.name}`) }
+  return { ...row, settings: parseInput(storedSettingsSchema, row.settings, `Policy ${row.name}`) }
 }
 
 export async function findPolicy(store: Store, name: string): Promise<Policy | undefined> {
@@ -43,7 +46,11 @@ export async function findPolicy(store: Store, name: string): Promise<Policy | u
   if (!found) return undefined
   const { settings } = summarise(found.row)
   if (!found.body) return { name, settings }
-  return { name, settings, calibration: parseCalibration(found.body, `Policy ${name}`) }
+  const calibration = parseCalibration(found.body, `Policy ${name}`)
+  const { adapt } = settings
+  if (!adapt) return { name, settings, calibration }
+  const steering = await store.run((db) => readSteering(db, name, calibration, adapt))
+  return { name, settings, calibration, steering }
 }
 
 export async function getPolicy(store: Store, name: string): Promise<Policy> {
@@ -58,7 +65,7 @@ export async function getPolicySummary(store: Store, name: string): Promise<Poli
   return summarise(row)
 }
 
-/** A policy's revision changes whenever its settings or its active calibration do. */
+/** A policy's revision changes with its settings, its active calibration and what steers it. */
 export async function policyRevisions(store: Store): Promise<Map<string, number>> {
   const { name, revision } = policies
   const rows = await store.run((db) => db.select({ name, revision }).from(policies))
@@ -89,6 +96,13 @@ export async function lockOrCreatePolicy(tx: Database, name: string): Promise<Po
   return lockPolicy(tx, name)
 }
 
+async function refuseClash(tx: Database, { settings, active }: PolicyRow): Promise<void> {
+  if (!settings.adapt || !active || isAuditable(await readCalibration(tx, active))) return
+  throw new ConflictError(
+    'Audits of single answers cannot steer a promise about whole conversations. Set "adapt" to null, or use another calibration.',
+  )
+}
+
 export async function updatePolicy(
   tx: Database,
   name: string,
@@ -100,6 +114,7 @@ export async function updatePolicy(
     .set({ ...change, revision, updatedAt: NOW })
     .where(eq(policies.name, name))
     .returning()
+  await refuseClash(tx, row)
   return summarise(row)
 }
 
@@ -111,7 +126,8 @@ export async function configure(
   by?: string,
 ): Promise<PolicySummary> {
   const settings = { ...(await lockOrCreatePolicy(tx, name)).settings, ...patch }
-  parseInput(policySettingsSchema, settings, "The policy's settings")
+  const { capture } = parseInput(storedSettingsSchema, settings, "The policy's settings")
+  if (capture && 'capture' in patch) await shortenCaptures(tx, name, capture.days)
   await tx.insert(history).values({ policy: name, action: 'configure', settings: patch, by })
   return updatePolicy(tx, name, { settings })
 }

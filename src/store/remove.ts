@@ -34,6 +34,13 @@ export function deleteExample(store: Store, setName: string, key: string): Promi
   })
 }
 
+/** As `deleteExample`, inside the caller's transaction. What is gone already is passed over. */
+export async function eraseExamples(tx: Database, setName: string, keys: string[]): Promise<void> {
+  const named = tx.select({ id: sets.id }).from(sets).where(eq(sets.name, setName))
+  const [set] = keys.length > 0 ? await named.for('no key update') : []
+  if (set) await erase(tx, and(eq(examples.set, set.id), isAmong(examples.key, keys)))
+}
+
 export function deleteSet(store: Store, name: string): Promise<void> {
   return store.transaction(async (tx) => {
     const set = await lockSet(tx, name)

@@ -29,6 +29,7 @@ export function announcement(options: GatewayOptions, policies: ServedPolicy[]):
   const { url, settings } = options
   const lines = [
     `Claimgate is listening on ${url}`,
+    ...(options.calibration === undefined ? [`  Console: ${url}/console`] : []),
     `  Upstream: ${describeUpstream(settings)}`,
     ...policies.slice(0, POLICIES_SHOWN).map(describePolicy),
   ]

@@ -19,7 +19,7 @@ export interface GatewayOptions extends Pick<ServeFlags, 'calibration' | 'exampl
 }
 
 /** What stands behind a gateway: a database, or one file. */
-export interface Backing extends Pick<AppOptions, 'keyring' | 'mounts' | 'observers' | 'registry'> {
+export interface Backing extends Pick<AppOptions, 'keyring' | 'mounts' | 'capture' | 'registry'> {
   source: PolicySource
   close(): Promise<void>
 }
@@ -58,7 +58,7 @@ export async function openDatabase(
 ): Promise<Backing> {
   const { openBackend } = await import('../backend.ts')
   const { storedPolicies } = await import('../../http/policies/stored.ts')
-  const { store, keyring, routes, newAdminToken, close } = await openBackend({
+  const { store, newAdminToken, close, ...parts } = await openBackend({
     ...options,
     onChange,
   })
@@ -72,5 +72,5 @@ export async function openDatabase(
     await close()
     throw error
   }
-  return { source: storedPolicies(store), keyring, mounts: [routes], observers: [], close }
+  return { source: storedPolicies(store), ...parts, close }
 }

@@ -66,10 +66,11 @@ export function describeRun({ examples, splits, splitter, scorers, alpha }: Eval
 }
 
 /** What the columns mean. */
-export function describeColumns({ guarantee: { loss = 'any-false' } }: Evaluation): string {
+export function describeColumns({ guarantee: { loss = 'any-false', scope } }: Evaluation): string {
+  const unit = scope === 'conversation' ? 'conversations' : 'answers'
   const coverage =
     loss === 'any-false'
-      ? 'the share of held-out answers for which the promise was kept'
+      ? `the share of held-out ${unit} for which the promise was kept`
       : `100% less the mean of the loss ${loss} on held-out answers`
   return `Coverage is ${coverage}, and unfiltered is the same with no filter. Retention is the mean share of an answer's claims that was kept, and empty the share of answers that kept none.`
 }

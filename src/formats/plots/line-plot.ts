@@ -20,11 +20,14 @@ export interface LinePlot {
   series: readonly Series[]
   /** A dashed line: at this height, or where y equals x. */
   target?: number | 'diagonal'
+  /** Moments to mark with an upright line. */
+  events?: readonly { x: number; name: string }[]
 }
 
 const [LEFT, RIGHT, PLOT_HEIGHT, FOOT] = [62, WIDTH - 20, 230, 44]
 /** A longer series is a line with a band, and a shorter one has dots with whiskers. */
 const MOST_DOTS = 40
+const [EVENT_COLOUR, EVENT_NAME_WIDTH] = ['#d93a30', 40]
 
 function drawSeries(
   { name, points }: Series,
@@ -46,6 +49,19 @@ function drawSeries(
     return html`${interval && html`<path d="M${cx} ${y.at(interval[0])}V${y.at(interval[1])}" stroke="${colour}" opacity="0.6"/>`}<circle cx="${cx}" cy="${cy}" r="3.5" fill="${colour}"><title>${name}: ${showY(point.y)} at ${showX(point.x)}</title></circle>`
   })
   return html`${line}${dots}`
+}
+
+/** Events that are too close to tell apart share the first one's name. */
+function drawEvents({ events = [] }: LinePlot, x: Scale, top: number, bottom: number): Html[] {
+  let named = -Infinity
+  return events
+    .toSorted((a, b) => a.x - b.x)
+    .map((event) => {
+      const at = x.at(event.x)
+      const hasRoom = at - named > EVENT_NAME_WIDTH
+      if (hasRoom) named = at
+      return html`<path d="M${at} ${top}V${bottom}" stroke="${EVENT_COLOUR}" stroke-width="1.5"/>${hasRoom && html`<text x="${at}" y="${top - 3}" text-anchor="middle" fill="${EVENT_COLOUR}">${event.name}</text>`}`
+    })
 }
 
 export function linePlot(plot: LinePlot): Html {
@@ -70,5 +86,6 @@ export function linePlot(plot: LinePlot): Html {
       : target !== undefined && `M${LEFT} ${y.at(target)}H${RIGHT}`
   const axes = [horizontalAxis(plot.x, x, top, bottom), verticalAxis(plot.y, y, LEFT, RIGHT)]
   const lines = series.map((each, index) => drawSeries(each, colourOf(index), plot, [x, y]))
-  return drawing(plot.title, bottom + FOOT, html`${key.marks}${axes}${path && guide(path)}${lines}`)
+  const guides = [path && guide(path), drawEvents(plot, x, top, bottom)]
+  return drawing(plot.title, bottom + FOOT, html`${key.marks}${axes}${guides}${lines}`)
 }

@@ -1,7 +1,8 @@
 import type { Calibration } from '../../calibration/calibration.ts'
 import { ClaimgateError } from '../../errors.ts'
 import { createGate, type Gate } from '../../gate/gate.ts'
-import type { Policy } from '../../gate/policy.ts'
+import type { Helm } from '../../gate/monitoring/adapting.ts'
+import { helmOf, type Policy } from '../../gate/policy.ts'
 import type { Resources } from '../../scoring/resources.ts'
 import { HttpError } from '../errors.ts'
 
@@ -9,6 +10,8 @@ import { HttpError } from '../errors.ts'
 export type ServedPolicy = Policy & {
   /** Why the proxy cannot use the gate, although `/v1/filter` may. */
   proxyRefusal?: HttpError
+  /** Present when the gate adapts. */
+  helm?: Helm
 } & ({ gate: Gate; refusal?: undefined } | { gate?: undefined; refusal: HttpError })
 
 /** The fault is the operator's, and lasts: `x-should-retry` spares the openai client its retries. */
@@ -49,8 +52,9 @@ export function prepare(policy: Policy, resources: Resources): ServedPolicy {
     return refuse('no_calibration', message)
   }
   try {
-    const gate = createGate({ calibration, ...settings, ...resources })
-    return { ...policy, gate, proxyRefusal: proxyRefusalOf(name, calibration) }
+    const helm = helmOf(policy)
+    const gate = createGate({ calibration, ...settings, ...resources, steer: helm?.steer })
+    return { ...policy, gate, helm, proxyRefusal: proxyRefusalOf(name, calibration) }
   } catch (error) {
     if (!(error instanceof ClaimgateError)) throw error
     return refuse(error.code, `The policy "${name}" cannot be served. ${error.message}`)

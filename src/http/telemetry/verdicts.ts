@@ -1,4 +1,5 @@
 import { context, trace } from '@opentelemetry/api'
+import type { CaptureSettings } from '../../gate/monitoring/settings.ts'
 import type { Report } from '../../openai/exchange.ts'
 import type { Defer, GatewayContext } from '../context.ts'
 import type { ServedPolicy } from '../policies/served.ts'
@@ -15,6 +16,9 @@ export interface Observation extends Report {
 /** Runs after the answer has gone, so it may be slow. If it fails, that is logged and no more. */
 export type Observer = (observation: Observation) => void | Promise<void>
 
+/** As an observer, for just the answers that were drawn for a policy's random sample. */
+export type Capturer = (observation: Observation, settings: CaptureSettings) => Promise<void>
+
 export type Reporter = (c: GatewayContext, policy: ServedPolicy, report: Report) => void
 
 export interface ReporterOptions {
@@ -22,6 +26,7 @@ export interface ReporterOptions {
   log: Log
   defer: Defer
   observers: readonly Observer[]
+  capture?: Capturer
 }
 
 function defineMetrics(registry: Registry): (policy: string, report: Report) => void {
@@ -76,7 +81,8 @@ function recordSpan(c: GatewayContext, policy: string, report: Report): void {
 }
 
 /** Sends each verdict to the metrics, the trace, the log and the observers. */
-export function createReporter({ registry, log, defer, observers }: ReporterOptions): Reporter {
+export function createReporter(options: ReporterOptions): Reporter {
+  const { registry, log, defer, observers, capture } = options
   const measure = defineMetrics(registry)
 
   async function notify(observer: Observer, observation: Observation): Promise<void> {
@@ -96,5 +102,10 @@ export function createReporter({ registry, log, defer, observers }: ReporterOpti
     const { mode } = report
     log('info', 'verdict', { requestId, policy: policy.name, mode, status, kept, removed, reason })
     for (const observer of observers) defer(notify(observer, { ...report, policy, requestId }), c)
+    const sampling = policy.settings.capture
+    if (capture && sampling && Math.random() < sampling.rate) {
+      const store: Observer = (observation) => capture(observation, sampling)
+      defer(notify(store, { ...report, policy, requestId }), c)
+    }
   }
 }

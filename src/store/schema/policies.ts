@@ -1,6 +1,6 @@
 import { bigint, index, integer, primaryKey, serial, text, unique } from 'drizzle-orm/pg-core'
 import type { Calibration } from '../../calibration/calibration.ts'
-import type { PolicySettings } from '../../gate/policy.ts'
+import type { StoredSettings } from '../../gate/policy.ts'
 import { claimgate, exactJson, exactText, moment, NOW } from './columns.ts'
 
 /** A trigger refuses to update, delete or truncate. */
@@ -12,14 +12,14 @@ export const calibrations = claimgate.table('calibrations', {
 
 export const policies = claimgate.table('policies', {
   name: exactText('name').primaryKey(),
-  settings: exactJson('settings').$type<Partial<PolicySettings>>().notNull(),
+  settings: exactJson('settings').$type<Partial<StoredSettings>>().notNull(),
   active: exactText('active_calibration').references(() => calibrations.id),
   /** Rises with every change, so that a gateway can poll cheaply. */
   revision: integer('revision').notNull().default(1),
   updatedAt: moment('updated_at').notNull().default(NOW),
 })
 
-const ofPolicyAndCalibration = {
+export const ofPolicyAndCalibration = {
   policy: exactText('policy')
     .notNull()
     .references(() => policies.name),

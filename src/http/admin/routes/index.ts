@@ -1,9 +1,11 @@
 import type { Route } from '../route.ts'
+import { auditRoutes } from './audits.ts'
 import { batchRoutes } from './batches.ts'
 import { calibrationRoutes } from './calibrations.ts'
 import { exampleRoutes } from './examples.ts'
 import { jobRoutes } from './jobs.ts'
 import { keyRoutes } from './keys.ts'
+import { monitorRoutes } from './monitor.ts'
 import { policyRoutes } from './policies.ts'
 import { setRoutes } from './sets.ts'
 
@@ -13,6 +15,8 @@ export const ROUTES: readonly Route[] = [
   ...exampleRoutes,
   ...policyRoutes,
   ...calibrationRoutes,
+  ...monitorRoutes,
+  ...auditRoutes,
   ...jobRoutes,
   ...keyRoutes,
 ]

@@ -2,7 +2,7 @@ import { z } from 'zod'
 import { InputError, NotFoundError } from '../../../errors.ts'
 import { isObject } from '../../../formats/json/records.ts'
 import { createGate } from '../../../gate/gate.ts'
-import { policySettingsSchema } from '../../../gate/policy.ts'
+import { storedSettingsSchema } from '../../../gate/policy.ts'
 import {
   type ActivationOptions,
   activate,
@@ -21,7 +21,7 @@ import {
 import { calibrationRecordSchema, getCalibration } from '../../../store/records.ts'
 import { type Call, route } from '../route.ts'
 
-const policySchema = policySummarySchema.omit({ settings: true }).extend(policySettingsSchema.shape)
+const policySchema = policySummarySchema.omit({ settings: true }).extend(storedSettingsSchema.shape)
 
 const referenceSchema = z
   .union([z.string(), z.int()], 'send {"calibration": ID}, with an id or a version number')
@@ -50,7 +50,8 @@ export function activationBy({ caller, resources }: Call): Required<ActivationOp
   return { by: caller.name, check: (calibration) => void createGate({ calibration, ...resources }) }
 }
 
-async function served<Result>({ onChange }: Call, change: Promise<Result>): Promise<Result> {
+/** Ends once this gateway serves the change. */
+export async function served<Result>({ onChange }: Call, change: Promise<Result>): Promise<Result> {
   const result = await change
   await onChange()
   return result
@@ -80,7 +81,7 @@ export const policyRoutes = [
     path: '/admin/policies/:name',
     summary: 'Create a policy, or change the settings that are sent',
     body: changeSchema,
-    accepts: policySettingsSchema,
+    accepts: storedSettingsSchema,
     response: policySchema,
     async handle(call) {
       const { store, params, body, caller } = call

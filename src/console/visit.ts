@@ -1,0 +1,46 @@
+import type { Html } from '../formats/html/escape.ts'
+import type { Call } from '../http/admin/route.ts'
+import type { PolicySummary } from '../store/policies.ts'
+import type { Role } from '../store/tokens.ts'
+import type { Session } from './session.ts'
+
+export type Fields = Record<string, string | undefined>
+
+/** One request to a page, by someone who has signed in. `body` is the form that was sent. */
+export interface Visit extends Call<Fields, Fields>, Session {
+  page: string
+  /** The policy that the page is about. It may not exist yet, and then `policy` is absent. */
+  name: string
+  policy?: PolicySummary
+  policies: string[]
+}
+
+export interface View {
+  content: Html
+  /** Loads the page again after so many seconds. */
+  refresh?: number
+}
+
+export interface Page {
+  title: string
+  /** Who may see it besides an admin. */
+  roles?: Role[]
+  show(visit: Visit): Promise<View>
+  /** By the form's `action`. Each gives the address to go to next, or else what to show. */
+  actions: Record<string, (visit: Visit) => Promise<string | View>>
+}
+
+/** The address of a page, about the same policy and the same wanted promise. */
+export function linkTo(visit: Visit, page = visit.page, more: Fields = {}): string {
+  const fields = { policy: visit.name, promise: visit.query.promise, ...more }
+  const given = Object.entries(fields).filter((field): field is [string, string] => !!field[1])
+  return `/console/${page}?${new URLSearchParams(given)}`
+}
+
+/** The promises on offer, in per cent. */
+export const PROMISES = ['70', '80', '90', '95', '98', '99']
+
+export function wantedPromise({ body, query }: Visit): { percent: string; alpha: number } {
+  const percent = PROMISES.find((each) => each === (body.promise ?? query.promise)) ?? '90'
+  return { percent, alpha: (100 - Number(percent)) / 100 }
+}

@@ -1,0 +1,33 @@
+import { z } from 'zod'
+
+export const ADAPT_METHODS = ['aci', 'agaci', 'bellman'] as const
+
+export const captureSchema = z.strictObject({
+  rate: z.number().min(0).max(1).describe('The share of answers to store, chosen at random.'),
+  days: z.number().positive().max(3650).default(30).describe('How long each is stored.'),
+})
+
+export const adaptSchema = z.strictObject({
+  method: z.enum(ADAPT_METHODS).default('aci'),
+  window: z
+    .int()
+    .min(10)
+    .max(2000)
+    .default(200)
+    .describe('How many of the latest audits the threshold is chosen from.'),
+  step: z
+    .number()
+    .gt(0)
+    .lt(1)
+    .optional()
+    .describe('How far one audit moves it (default: alpha / 10 for aci, 0.03 for bellman).'),
+})
+
+/** The settings that need a database. Each is off when absent or null. */
+export const monitoringSettings = {
+  capture: captureSchema.nullish().describe('Stores a random sample of answers, for audits.'),
+  adapt: adaptSchema.nullish().describe('Lets audits steer the threshold.'),
+}
+
+export type CaptureSettings = z.output<typeof captureSchema>
+export type AdaptSettings = z.output<typeof adaptSchema>

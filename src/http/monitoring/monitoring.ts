@@ -1,0 +1,93 @@
+import { captureOf } from '../../gate/monitoring/capture.ts'
+import { ALARM_KINDS } from '../../gate/monitoring/watch.ts'
+import type { Resources } from '../../scoring/resources.ts'
+import { standingAlarms } from '../../store/monitoring/alarms.ts'
+import { addCapture } from '../../store/monitoring/captures.ts'
+import { sweepCaptures } from '../../store/monitoring/expiry.ts'
+import { testTraffic } from '../../store/monitoring/traffic.ts'
+import { policyRevisions } from '../../store/policies.ts'
+import type { Store } from '../../store/store.ts'
+import type { GatewaySettings } from '../settings.ts'
+import { errorFields, type Log } from '../telemetry/log.ts'
+import type { Registry } from '../telemetry/prometheus.ts'
+import type { Capturer } from '../telemetry/verdicts.ts'
+import { deliverAlarms } from './webhook.ts'
+
+export interface MonitoringOptions {
+  store: Store
+  settings: GatewaySettings
+  resources: Resources
+  registry: Registry
+  log: Log
+}
+
+export interface Monitoring {
+  capture: Capturer
+  /** Deletes what has expired, tests new answers, and publishes alarms. It never rejects. */
+  upkeep(): Promise<void>
+}
+
+export const UPKEEP_MS = 2000
+/** With the database slow or gone, answers are dropped from the sample and do not fill memory. */
+const MOST_UNWRITTEN = 200
+
+function createCapturer({ store, resources, registry }: MonitoringOptions): Capturer {
+  const help = 'Answers drawn for the random sample, by what became of them.'
+  const drawn = registry.counter('claimgate_captures_total', help, ['policy', 'outcome'])
+  let unwritten = 0
+
+  return async ({ policy, example, verdict, requestId }, { days }): Promise<void> => {
+    if (unwritten >= MOST_UNWRITTEN) return drawn.add([policy.name, 'dropped'])
+    unwritten++
+    try {
+      const { name, helm, settings } = policy
+      const steered = helm && settings.adapt ? { adapt: settings.adapt, experts: helm.experts } : {}
+      const captured = captureOf(example, verdict, resources, steered)
+      if (!captured.example.claims?.length) return drawn.add([name, 'empty'])
+      await addCapture(store, { ...captured, policy: name, kind: 'random', days, requestId })
+      drawn.add([name, 'stored'])
+    } catch (error) {
+      drawn.add([policy.name, 'dropped'])
+      throw error
+    } finally {
+      unwritten--
+    }
+  }
+}
+
+function createAlarmGauge({ store, registry }: MonitoringOptions): () => Promise<void> {
+  const help = "1 while an alarm stands against a policy's active calibration, else 0."
+  const gauge = registry.gauge('claimgate_alarm', help, ['policy', 'kind'])
+  return async (): Promise<void> => {
+    const standing = await standingAlarms(store)
+    for (const policy of (await policyRevisions(store)).keys()) {
+      for (const kind of ALARM_KINDS) {
+        const stands = standing.some((alarm) => alarm.policy === policy && alarm.kind === kind)
+        gauge.set([policy, kind], Number(stands))
+      }
+    }
+  }
+}
+
+/** What a gateway with a database does behind its traffic. */
+export function createMonitoring(options: MonitoringOptions): Monitoring {
+  const { store, settings, log } = options
+  const { webhook } = settings
+  const chores = [
+    (): Promise<void> => sweepCaptures(store),
+    (): Promise<void> => testTraffic(store),
+    createAlarmGauge(options),
+    async (): Promise<void> => webhook && deliverAlarms(store, webhook, log),
+  ]
+  let isFailing = false
+
+  /** One chore's failure stops no other, and an outage is logged once. */
+  async function upkeep(): Promise<void> {
+    const errors: unknown[] = []
+    for (const chore of chores) await chore().catch((error) => errors.push(error))
+    if (errors.length > 0 && !isFailing) log('error', 'upkeep_failed', errorFields(errors[0]))
+    isFailing = errors.length > 0
+  }
+
+  return { capture: createCapturer(options), upkeep }
+}

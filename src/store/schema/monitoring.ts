@@ -1,0 +1,99 @@
+import { sql } from 'drizzle-orm'
+import {
+  bigint,
+  bigserial,
+  boolean,
+  doublePrecision,
+  index,
+  integer,
+  primaryKey,
+  serial,
+  text,
+} from 'drizzle-orm/pg-core'
+import type { Example } from '../../calibration/example.ts'
+import type { Audit, Served } from '../../gate/monitoring/audit.ts'
+import { ALARM_KINDS, type AuditWatch, type TrafficWatch } from '../../gate/monitoring/watch.ts'
+import { claimgate, exactJson, exactText, moment, NOW } from './columns.ts'
+import { ofPolicyAndCalibration } from './policies.ts'
+
+export const CAPTURE_KINDS = ['random', 'flagged'] as const
+
+/** Answers from traffic, with their text. A row is deleted whole when it expires. */
+export const captures = claimgate.table(
+  'captures',
+  {
+    id: bigserial('id', { mode: 'number' }).primaryKey(),
+    policy: ofPolicyAndCalibration.policy,
+    kind: text('kind', { enum: CAPTURE_KINDS }).notNull(),
+    requestId: exactText('request_id'),
+    example: exactJson('example').$type<Example>().notNull(),
+    model: exactText('model'),
+    /** Why it was flagged. */
+    note: exactText('note'),
+    /** These three are null unless a threshold was applied to it. */
+    calibration: exactText('calibration'),
+    served: exactJson('served').$type<Served>(),
+    retention: doublePrecision('retention'),
+    /** Whether the tests that need no label have yet to count it. */
+    isUntested: boolean('is_untested').notNull().default(false),
+    labels: exactJson('labels').$type<boolean[]>(),
+    labelledBy: exactText('labelled_by'),
+    labelledAt: moment('labelled_at'),
+    /** Until `heldUntil`, it is given to nobody but `holder`. */
+    holder: exactText('holder'),
+    heldUntil: moment('held_until'),
+    capturedAt: moment('captured_at').notNull().default(NOW),
+    expiresAt: moment('expires_at').notNull(),
+  },
+  (table) => [
+    index('captures_in_order').on(table.policy, table.kind, table.id),
+    index('captures_by_expiry').on(table.expiresAt),
+    index('captures_untested').on(table.id).where(sql`is_untested`),
+    index('captures_held').on(table.holder).where(sql`holder is not null`),
+  ],
+)
+
+/** One row for each labelled random capture, which is what makes it count once. It has no text. */
+export const audits = claimgate.table(
+  'audits',
+  {
+    capture: bigint('capture', { mode: 'number' }).primaryKey(),
+    /** The order in which labels arrived. */
+    position: bigserial('position', { mode: 'number' }).notNull(),
+    ...ofPolicyAndCalibration,
+    loss: doublePrecision('loss').notNull(),
+    audit: exactJson('audit').$type<Audit>().notNull(),
+    servedAt: moment('served_at').notNull(),
+  },
+  (table) => [index('audits_in_order').on(table.policy, table.calibration, table.position)],
+)
+
+/** The running state of the alarms and of adapting. It changes only under the policy's lock. */
+export const watches = claimgate.table(
+  'watches',
+  {
+    ...ofPolicyAndCalibration,
+    audited: exactJson('audited').$type<AuditWatch>().notNull(),
+    traffic: exactJson('traffic').$type<TrafficWatch>().notNull(),
+    /** The test of failures began again after the audit at this position. */
+    testedAfter: bigint('tested_after', { mode: 'number' }).notNull().default(0),
+  },
+  (table) => [primaryKey({ columns: [table.policy, table.calibration] })],
+)
+
+export const alarms = claimgate.table(
+  'alarms',
+  {
+    id: serial('id').primaryKey(),
+    ...ofPolicyAndCalibration,
+    kind: text('kind', { enum: ALARM_KINDS }).notNull(),
+    message: exactText('message').notNull(),
+    raisedAt: moment('raised_at').notNull().default(NOW),
+    dismissedAt: moment('dismissed_at'),
+    dismissedBy: exactText('dismissed_by'),
+    /** When the webhook is next tried. Null once it has been delivered, or given up. */
+    dueAt: moment('due_at').default(NOW),
+    attempts: integer('attempts').notNull().default(0),
+  },
+  (table) => [index('alarms_in_order').on(table.policy, table.id)],
+)
