@@ -12,6 +12,15 @@ export {
   evaluate,
 } from './calibration/evaluation/evaluate.ts'
 export { type Example, exampleSchema } from './calibration/example.ts'
+export { auditSites, type SiteAudit } from './calibration/federation/audit.ts'
+export { type ExportSettings, exportSite } from './calibration/federation/export.ts'
+export { type MergeSettings, mergeSites } from './calibration/federation/merge.ts'
+export {
+  type FederationPlan,
+  type FederationSettings,
+  planFederation,
+} from './calibration/federation/plan.ts'
+export type { SiteSummary } from './calibration/federation/summary.ts'
 export { fit } from './calibration/fit.ts'
 export type { Guarantee } from './calibration/guarantee.ts'
 export { type FitOptions, fitOptionsSchema } from './calibration/options.ts'
@@ -28,6 +37,7 @@ export {
   UnavailableError,
 } from './errors.ts'
 export { createGate, type Gate, type GateOptions } from './gate/gate.ts'
+export { type Replay, type ReplaySettings, replay } from './gate/monitoring/replay.ts'
 export type { PolicySettings } from './gate/policy.ts'
 export type { BriefVerdict, Verdict } from './gate/verdict.ts'
 export { type ClaimgateOptions, claimgate, type Report } from './http/middleware.ts'

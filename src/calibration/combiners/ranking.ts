@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { isotonic } from '../../stats/learning/isotonic.ts'
-import { sigmoid } from '../../stats/learning/logistic.ts'
+import { sigmoid, softplus } from '../../stats/learning/logistic.ts'
 import type { FitOptions } from '../options.ts'
 
 /** How the log-odds that each of an answer's claims is true become their scores. */
@@ -14,10 +14,12 @@ export const rankingSchema = z.discriminatedUnion('by', [
 export type Ranking = z.output<typeof rankingSchema>
 
 /**
- * The weight of a claim's own odds beside the risk that it adds. With none, an answer that is false
- * throughout would pass whole, since after its first false claim the rest add no risk.
+ * A claim is worth keeping in proportion to this power of its chance of being true. With none, the
+ * risk allowed would be spent on answers that are false throughout, since they add it only once.
  */
-const OWN_ODDS = 0.25
+const WORTH_OF_TRUTH = 3
+/** Added to an answer's count of claims, so that a doubtful claim gains little by standing alone. */
+const PADDING = 2
 const LEAST_RISK = 1e-4
 
 export function rankingFor({ rule, streaming, maxFalse }: FitOptions): Ranking {
@@ -64,11 +66,11 @@ function byRisk(logits: readonly number[], maxFalse: number): number[] {
   const order = bestFirst(logits)
   const chances = order.map((index) => sigmoid(logits[index]))
   const risks = isotonic(addedRisks(chances, maxFalse))
-  const gain = -Math.log(logits.length)
+  const share = -Math.log(logits.length + PADDING)
   const scores = [...logits]
   for (const [place, index] of order.entries()) {
-    const safety = -Math.log(risks[place] + LEAST_RISK)
-    scores[index] = sigmoid(gain + (1 - OWN_ODDS) * safety + OWN_ODDS * logits[index])
+    const gain = share - WORTH_OF_TRUTH * softplus(-logits[index])
+    scores[index] = sigmoid(gain - Math.log(risks[place] + LEAST_RISK))
   }
   return scores
 }

@@ -29,9 +29,9 @@ interface Pace {
 }
 
 /** Work that waits on a model gains nothing from threads, and must share one limit on calls. */
-function paceFor({ splitter, scorers }: Calibration, flags: FilterFlags): Pace {
+function paceFor({ splitter, scorers, embedder }: Calibration, flags: FilterFlags): Pace {
   const isLocal = /^(sentences|given(:.*)?|position|grounding|consistency)$/s
-  if (![splitter, ...scorers].every(({ name }) => isLocal.test(name))) {
+  if (embedder || ![splitter, ...scorers].every(({ name }) => isLocal.test(name))) {
     return { threads: 1, batchSize: 8, window: 8 }
   }
   const threads = flags.threads ?? Math.min(availableParallelism(), MOST_THREADS_BY_DEFAULT)

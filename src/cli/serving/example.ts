@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path'
 import { evaluate } from '../../calibration/evaluation/evaluate.ts'
 import type { Example } from '../../calibration/example.ts'
 import { fit } from '../../calibration/fit.ts'
+import type { FitSettings } from '../../calibration/settings.ts'
 import { overlaps } from '../../claims/claim.ts'
 import { readAllExamples } from '../../formats/examples.ts'
 import { createGate, type Gate } from '../../gate/gate.ts'
@@ -19,7 +20,8 @@ import { describeExample, type Trial } from './example-report.ts'
 /** The name of both the set and the policy. */
 const NAME = 'example'
 const HELD_OUT = 40
-const OPTIONS = { alpha: 0.1, scorers: ['grounding'] }
+/** People try it on text of their own, of which a score learned from this set would know nothing. */
+const OPTIONS: FitSettings = { alpha: 0.1, scorers: ['grounding'], combine: 'mean' }
 /** The guarantee is an average, from which one split of so small a set can stray by ten points. */
 const SPLITS = 30
 

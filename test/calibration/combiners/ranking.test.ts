@@ -42,6 +42,11 @@ describe('ranking by risk', () => {
     expect(Math.max(...byRisk(Array(10).fill(-4)))).toBeLessThan(doubtful)
   })
 
+  it('ranks a claim that is probably false, alone, under a doubtful one of a long answer', () => {
+    const [doubtful] = byRisk([0.5, ...Array(9).fill(6)])
+    expect(byRisk([-1])[0]).toBeLessThan(doubtful)
+  })
+
   it('never puts a claim above a likelier one of its answer', () => {
     const logits = fc.array(fc.double({ min: -800, max: 800, noNaN: true }))
     const property = fc.property(logits, fc.nat(3), (values, maxFalse) => {
