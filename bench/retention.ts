@@ -11,7 +11,11 @@ const SCORES: Record<string, EvaluationSettings> = {
 }
 
 async function measure(set: string, settings: EvaluationSettings) {
-  const result = await evaluate(publicSet(set), settings)
+  // A split of the smallest set tests only 37 answers.
+  const result = await evaluate(publicSet(set), {
+    ...settings,
+    ...(set === 'mohri' && { splits: 500 }),
+  })
   return {
     Splits: result.splits,
     Unfiltered: result.unfiltered,
@@ -35,7 +39,7 @@ async function byScore(): Promise<void> {
 async function byLevel(): Promise<void> {
   const rows = []
   for (const alpha of [0.05, 0.1, 0.2]) {
-    const settings = { alpha, scorers: 'given:frequency', combine: 'mean', splits: 500 } as const
+    const settings = { alpha, scorers: 'given:frequency', combine: 'mean' } as const
     rows.push({ Alpha: alpha, ...(await measure('mohri', settings)) })
   }
   printTable('mohri with given:frequency alone', rows)
