@@ -54,6 +54,13 @@ export function isJsonFormat(format: unknown): boolean {
   return isObject(format) && (format.type === 'json_object' || format.type === 'json_schema')
 }
 
+/** Clients add the field last, and cutting it off is far quicker than writing the rest again. */
+function withoutField(text: string, field: unknown, rest: JsonObject): string {
+  const start = text.indexOf(',"claimgate":')
+  const isLast = start >= 0 && text.slice(start) === `,"claimgate":${JSON.stringify(field)}}`
+  return isLast ? `${text.slice(0, start)}}` : JSON.stringify(rest)
+}
+
 export function readRequest(protocol: Protocol, text: string, maxDepth: number): ModelRequest {
   const body = parseJson(text, maxDepth, 'The request')
   if (!isObject(body)) throw new InputError('The request is not a JSON object. Send one.')
@@ -67,7 +74,7 @@ export function readRequest(protocol: Protocol, text: string, maxDepth: number):
   const overrides = parseInput(overridesSchema, claimgate ?? {}, 'The field "claimgate"')
   const given = Object.entries(overrides).filter(([, value]) => value !== undefined)
   Object.assign(example, Object.fromEntries(given))
-  return { text: JSON.stringify(forwarded), body: forwarded, question, example }
+  return { text: withoutField(text, claimgate, forwarded), body: forwarded, question, example }
 }
 
 /** Refuses, before it is paid for, an answer that could only be withheld. */

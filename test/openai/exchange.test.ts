@@ -78,6 +78,18 @@ describe('a request', () => {
     expect((await run({ ...CHAT, claimgate: { context: null } })).content).toBe(SOURCE)
   })
 
+  it('loses only that field, wherever it stands and whatever else has its name', () => {
+    const claimgate = { group: 'qa' }
+    const rest = { ...CHAT, metadata: { first: 1, claimgate } }
+    for (const request of [
+      { claimgate, ...rest },
+      { ...CHAT, claimgate, ...rest },
+      { ...rest, claimgate },
+    ]) {
+      expect(JSON.parse(exchangeFor(request).body)).toEqual(rest)
+    }
+  })
+
   it.each([
     [{ ...CHAT, claimgate: { contxt: 'x' } }, /"claimgate".*contxt/],
     [{ ...CHAT, claimgate: { turn: -1 } }, /"claimgate": turn/],
