@@ -56,7 +56,8 @@ export function jitter(scores: readonly number[], hash: number, seed: number, fr
 
 export function rate(answer: Observed, scores: readonly number[], seed: number): Rated {
   const draw = drawFrom(hashText('draw', answer.hash ^ seed))
-  return { ...answer, scores: jitter(scores, answer.hash, seed), draw }
+  // Several times faster than a spread that adds fields.
+  return Object.assign({}, answer, { scores: jitter(scores, answer.hash, seed), draw })
 }
 
 /** A claim is kept when its score is strictly above the threshold: ≥ would break the guarantee. */

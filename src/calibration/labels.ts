@@ -82,9 +82,12 @@ export function settleLabels(
   unlabelled: FitOptions['unlabelled'],
 ): ObservedClaim[] {
   return claims.map((claim) => ({
-    ...claim,
+    text: claim.text,
+    span: claim.span,
     label: claim[slot] ?? unlabelled === 'ignore',
     assumed: claim[slot] === undefined,
+    judge: claim.judge,
+    errorTypes: claim.errorTypes,
   }))
 }
 

@@ -68,6 +68,8 @@ export interface Method<Rule = unknown> {
   /** Whether its promise would not survive a mix of thresholds for scorer outages. */
   needsEveryScorer?: boolean
   rule: z.ZodType<Rule>
+  /** What `needs` counts, when that is not labelled examples. */
+  unit?: string
   /** The fewest labelled answers that can calibrate. It throws if the options cannot work. */
   needs(options: FitOptions): number
   /**

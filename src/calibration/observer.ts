@@ -36,8 +36,23 @@ export function unscored(example: Example, text: AnswerText, claims: Claim[]): O
   const { id, model, labelledBy, group, conversation, turn, user, features } = example
   const { prompt, context, response } = text
   const hash = hashAnswer(prompt, context, claims)
-  const circumstances = { id, model, labelledBy, group, conversation, turn, user, features }
-  return { ...circumstances, prompt, context, response, claims, signals: {}, hash }
+  // Spelled out: a spread that adds fields was the slowest step of checking a short answer.
+  return {
+    id,
+    model,
+    labelledBy,
+    group,
+    conversation,
+    turn,
+    user,
+    features,
+    prompt,
+    context,
+    response,
+    claims,
+    signals: {},
+    hash,
+  }
 }
 
 /** Throws unless there is a finite row for each claim: a gap must never read as support. */

@@ -153,12 +153,11 @@ export async function prepare(selection: Selection, request: Request): Promise<P
   const answers = observations.map(({ answer }, index): Observed => {
     const onlyJudged = answer.claims.every(({ label }) => label === undefined)
     const slot = labels === 'judge' || (index >= labelled.length && onlyJudged) ? 'judge' : 'label'
-    return {
-      ...answer,
+    return Object.assign(answer, {
       claims: settleLabels(answer.claims, slot, unlabelled),
       labelledBy: slot === 'judge' ? 'model' : answer.labelledBy,
       cluster: clusters[index],
-    }
+    })
   })
   const own = labelled.length + judged.length
   return {

@@ -34,6 +34,8 @@ export interface Plan {
   promise: string
   /** The fewest labelled examples with which the first method that applies can be fitted. */
   needed?: number
+  /** What `needed` and `recommended` count. */
+  unit: string
   /** With this many, 19 calibrations in 20 have a risk under one and a half times alpha. */
   recommended: number
   /** Present when a set was given. */
@@ -79,7 +81,8 @@ function methodsFor(options: FitOptions): string[] {
 }
 
 async function requirementOf(method: string, options: FitOptions): Promise<Prospect> {
-  const { summary, needs } = methodNamed(method)
+  const { needs, unit, summary: about } = methodNamed(method)
+  const summary = unit ? `${about}. It counts ${unit}` : about
   const ignored = optionsIgnoredBy(methodNamed(method), options).map(flagOf)
   if (ignored.length > 0)
     return { method, summary, obstacle: `It takes no ${ignored.join(' or ')}.` }
@@ -163,10 +166,14 @@ export async function plan(examples?: Examples, settings: PlanSettings = {}): Pr
   const { options } = request
   const names = options.method?.split(',').map((name) => name.trim()) ?? methodsFor(options)
   const prospects = await Promise.all(names.map((name) => requirementOf(name, options)))
-  const needed = prospects.find(({ needs }) => needs !== undefined)?.needs
+  const first = prospects.find(({ needs }) => needs !== undefined)
+  const needed = first?.needs
+  const method = first && methodNamed(first.method)
+  const extent = method?.options.includes('turns') ? ', throughout a conversation' : ''
   const basis: Plan = {
-    promise: `${lossOf(options, criterionOf(request)).promise(options.alpha)}.`,
+    promise: `${lossOf(options, criterionOf(request)).promise(options.alpha)}${extent}.`,
     needed,
+    unit: method?.unit ?? 'labelled examples',
     recommended: Math.max(steadySize(options.alpha), 2 * (needed ?? 0)),
     methods: prospects,
     notes: [],

@@ -14,7 +14,7 @@ function rowOf(prospect: Prospect): Record<string, string | number> {
   return { method, 'fewest labels': needs, ...Object.fromEntries(shown) }
 }
 
-function asText({ promise, needed, recommended, examples, methods }: Plan): string {
+function asText({ promise, needed, unit, recommended, examples, methods }: Plan): string {
   const open = methods.filter(({ obstacle }) => obstacle === undefined)
   const closed = methods.filter(({ obstacle }) => obstacle !== undefined)
   const list = (prospects: Prospect[]): string =>
@@ -23,7 +23,7 @@ function asText({ promise, needed, recommended, examples, methods }: Plan): stri
     `The promise: ${promise}`,
     needed === undefined
       ? 'No method makes this promise.'
-      : `It needs at least ${needed} labelled examples, for each group if you ask for groups. ` +
+      : `It needs at least ${needed} ${unit}, for each group if you ask for groups. ` +
         `About ${recommended} make it steady from one calibration to the next.`,
     examples &&
       `You have ${examples.labelled}, and ${examples.judged} more with judge labels alone. The ` +

@@ -57,6 +57,7 @@ function clusterMethod(recipe: Recipe): Method<FixedRule> {
     summary,
     options: ['clusters', ...(recipe.options ?? [])],
     ...fixedThreshold,
+    unit: UNIT,
     needs,
     needsOf,
 

@@ -79,6 +79,7 @@ export const janet: Method<z.output<typeof rule>> = {
   summary: 'one promise for a whole conversation, from conversations that are labelled in full',
   options: [...TURN_OPTIONS, 'scale'],
   needsEveryScorer: true,
+  unit: UNIT,
   rule,
 
   needs({ alpha, scale = 'flat' }) {

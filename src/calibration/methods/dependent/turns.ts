@@ -67,6 +67,7 @@ export function ruleByTurn(
   }
   const statement = `Nothing is promised after the first ${count(turns, 'turn')}.`
   const unpromised = { ...terms, level: 0, proven: false, statement }
+  const unnumbered = `This answer's turn is unknown, so this assumes that it is within the first ${turns}.`
   return (answer) => {
     const { turn } = answer
     const isLate = turn !== undefined && turn >= turns
@@ -74,6 +75,7 @@ export function ruleByTurn(
     const thresholdAt = thresholdsFor(answer)
     if (isLate) return { threshold: thresholdAt(turns - 1), terms: unpromised }
     if (turn !== undefined) return { threshold: thresholdAt(turn) }
-    return { threshold: Math.max(...Array.from({ length: turns }, (_, at) => thresholdAt(at))) }
+    const threshold = Math.max(...Array.from({ length: turns }, (_, at) => thresholdAt(at)))
+    return { threshold, assumption: unnumbered }
   }
 }
