@@ -114,6 +114,15 @@ describe.skipIf(!hasPostgres)('with Postgres through Hyperdrive', () => {
     await savePolicy(store, 'default', { mode: 'shadow' })
     await vi.waitFor(async () => expect(await ask()).toBe(ANSWER), PATIENTLY)
 
+    await savePolicy(store, 'default', { capture: { rate: 1 } })
+    await vi.waitFor(async () => {
+      await ask()
+      const { data } = await (await fetch(`${url}/admin/audits`, { headers: admin })).json()
+      expect(data[0].example.response).toBe(ANSWER)
+    }, PATIENTLY)
+    expect(await (await fetch(`${url}/console`)).text()).toContain('Sign in')
+    expect(await (await fetch(`${url}/console/console.js`)).text()).toContain('keydown')
+
     await drop()
     drop = async () => undefined
     await vi.waitFor(async () => {

@@ -78,5 +78,8 @@ export function moment(at: string): Html {
 
 /** Messages are written for the command line too, whose flags mean nothing here. */
 export function withoutFlags(message: string): string {
-  return message.replace(/ with a larger --alpha/, '').replace(/, or use --combine mean[^.]*/, '')
+  return message
+    .replace(/ with a larger --alpha/, '')
+    .replace(/, or use --combine mean[^.]*/, '')
+    .replace(/ To count each[^.]*--[^.]*\./, '')
 }

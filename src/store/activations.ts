@@ -70,6 +70,10 @@ async function standing(tx: Database, policy: string): Promise<string[]> {
   return stack
 }
 
+export async function canRollBack(store: Store, policy: string): Promise<boolean> {
+  return (await store.run((db) => standing(db, policy))).length > 1
+}
+
 /** Undoes the last activation that stands, so that each call goes one further back. */
 export function rollBack(
   store: Store,

@@ -12,7 +12,7 @@ const OFFLINE = {
   CLOUDFLARE_CF_FETCH_ENABLED: 'false',
 }
 
-/** What `wrangler deploy` would upload: the script first, and then the prompts as modules of text. */
+/** What `wrangler deploy` would upload: the script first, and then the prompts and assets as modules of text. */
 export async function bundleWorker() {
   const folder = mkdtempSync(join(tmpdir(), 'claimgate-worker-'))
   try {
@@ -29,7 +29,7 @@ export async function bundleWorker() {
       .filter((name) => name !== 'README.md' && !name.endsWith('.map'))
       .sort((a, b) => Number(b === 'worker.js') - Number(a === 'worker.js'))
       .map((name) => ({
-        type: name.endsWith('.js') ? ('ESModule' as const) : ('Text' as const),
+        type: name === 'worker.js' ? ('ESModule' as const) : ('Text' as const),
         path: `/${name}`,
         contents: readFileSync(join(out, name), 'utf8'),
       }))

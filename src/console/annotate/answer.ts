@@ -65,7 +65,8 @@ export function answerToLabel(visit: Visit, { id, example, note }: Capture, quer
       ${prompt && html`<h2 class="label">Question</h2><p class="prose question" dir="auto">${marked(prompt, 'prompt', evidence)}</p>`}
       <h2 class="label">Source</h2>
       ${context ? html`<p class="prose" dir="auto">${marked(context, 'context', evidence)}</p>` : html`<p class="quiet">This answer came with no source. Judge it by what you know.</p>`}
-      <p class="quiet hint">The highlight is the passage closest to the claim. It may contradict it.</p>
+      <p class="quiet hint with">The highlight is the passage closest to the claim. It may contradict it.</p>
+      ${context && html`<p class="quiet hint without">No passage is highlighted for this claim. Read the whole source.</p>`}
     </section>
   </div>
   ${form(visit, 'skip', html``, { id: 'skip', query })}`

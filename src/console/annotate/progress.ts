@@ -19,7 +19,7 @@ export async function progressTowards(visit: Visit, labelled: number): Promise<H
   const mayFit = labelled >= needed && visit.caller.role === 'admin'
   return html`<form class="card progress" method="get" action="/console/annotate">
     <input type="hidden" name="policy" value="${visit.name}">
-    <div>No false claim in ${select('promise', 'The promise that you want', PROMISE_CHOICES, percent)} of answers <button class="small">Update</button></div>
+    <div class="inline">No false claim in ${select('promise', 'The promise that you want', PROMISE_CHOICES, percent)} of answers <button class="small">Update</button></div>
     <progress max="${goal}" value="${labelled}" aria-label="Answers labelled"></progress>
     <div id="progress">${labelled} labelled. ${next}. ${mayFit && html`<a href="${linkTo(visit, 'calibrate')}">Calibrate</a>`}</div>
   </form>`

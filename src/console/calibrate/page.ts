@@ -2,7 +2,7 @@ import { CURVE_ALPHAS } from '../../calibration/evaluation/evaluate.ts'
 import { type Html, html } from '../../formats/html/escape.ts'
 import { activationBy, served } from '../../http/admin/routes/policies.ts'
 import { submit, waitFor } from '../../http/admin/submit.ts'
-import { activate, rollBack } from '../../store/activations.ts'
+import { activate, canRollBack, rollBack } from '../../store/activations.ts'
 import { getJob, isLive, type Job } from '../../store/jobs.ts'
 import { savePolicy } from '../../store/policies.ts'
 import { type CalibrationRecord, getCalibration, listCalibrations } from '../../store/records.ts'
@@ -61,7 +61,11 @@ function shadowNotice(visit: Visit): Html | false {
   )
 }
 
-function versionTable(visit: Visit, records: readonly CalibrationRecord[]): Html {
+function versionTable(
+  visit: Visit,
+  records: readonly CalibrationRecord[],
+  mayRollBack: boolean,
+): Html {
   const rows = records.map((record) => {
     const link = linkTo(visit, 'calibrate', { version: `${record.version}` })
     return html`<tr>
@@ -72,7 +76,7 @@ function versionTable(visit: Visit, records: readonly CalibrationRecord[]): Html
   })
   const back = html`<button class="small" id="roll-back">Roll back</button>`
   return html`<section class="card">
-    <div class="heading"><h2>Versions</h2>${visit.policy?.active && records.length > 1 && form(visit, 'rollBack', back)}</div>
+    <div class="heading"><h2>Versions</h2>${mayRollBack && form(visit, 'rollBack', back)}</div>
     <table><thead><tr><th scope="col">Version</th><th scope="col">Promise</th><th scope="col">Claims kept</th><th scope="col" class="roomy">Labelled answers</th><th scope="col" class="roomy">Fitted</th></tr></thead><tbody>${rows}</tbody></table>
   </section>`
 }
@@ -101,7 +105,7 @@ async function show(visit: Visit): Promise<View> {
     ${sets.length > 0 ? promiseForm(visit, sets, active) : noLabels(visit)}
     ${job && jobNotice(job)}
     ${chosen && !isWorking && (await preview(visit, chosen, active))}
-    ${records.length > 0 && versionTable(visit, records)}`,
+    ${records.length > 0 && versionTable(visit, records, await canRollBack(store, name))}`,
   }
 }
 

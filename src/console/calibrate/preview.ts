@@ -5,7 +5,7 @@ import { linePlot } from '../../formats/plots/line-plot.ts'
 import { asPercent } from '../../formats/plots/scale.ts'
 import { readAudited } from '../../store/monitoring/monitor.ts'
 import type { CalibrationRecord } from '../../store/records.ts'
-import { figure, form, pill, shareOf } from '../parts.ts'
+import { figure, form, pill, shareOf, withoutFlags } from '../parts.ts'
 import type { Visit } from '../visit.ts'
 
 /** Only an evaluation job writes one, so its shape is known. */
@@ -58,6 +58,14 @@ function costFigure(records: readonly CalibrationRecord[]): Figure {
   return { title, caption, plot: linePlot({ title, x, y, series }) }
 }
 
+/** The report's other figures, with the version's name where the method's would be. */
+function figuresOf(tested: Evaluation, { version }: CalibrationRecord): Figure[] {
+  const method = `Version ${version}`
+  const methods = tested.methods.map((each) => ({ ...each, method }))
+  const curve = tested.curve.map((each) => ({ ...each, method }))
+  return evaluationFigures({ ...tested, methods, curve }).slice(1)
+}
+
 /** One version, beside the active one if that is another. */
 export async function preview(
   visit: Visit,
@@ -69,8 +77,8 @@ export async function preview(
   const query = { version: `${record.version}` }
   const activate = html`<button class="primary" id="activate">Activate version ${record.version}</button>`
   const mayTest = record.set !== null && (tested?.curve.length ?? 0) < 2
-  const figures = tested ? [costFigure(records), ...evaluationFigures(tested).slice(1)] : []
-  const notes = record.notes.map((note) => html`<li>${note}</li>`)
+  const figures = tested ? [costFigure(records), ...figuresOf(tested, record)] : []
+  const notes = record.notes.map((note) => html`<li>${withoutFlags(note)}</li>`)
   return html`<section class="card preview">
     <div class="stack">
       <h2>Version ${record.version}</h2>

@@ -11,9 +11,9 @@ import { type Choice, form, select } from '../parts.ts'
 import { type Fields, linkTo, type Visit, wantedPromise } from '../visit.ts'
 
 const OUTCOMES: Choice[] = [
-  ['0', 'no false claim'],
-  ['1', 'at most 1 false claim'],
-  ['2', 'at most 2 false claims'],
+  ['0', 'no false claim is left'],
+  ['1', 'at most 1 false claim is left'],
+  ['2', 'at most 2 false claims are left'],
 ]
 
 const SCOPES = [
@@ -43,9 +43,9 @@ export function promiseForm(
   const scopes = SCOPES.map(({ value, text }): Choice => [value, text])
   const fields = html`<h2 class="label">Your promise</h2>
     <p class="sentence">In ${select('promise', 'Share of answers', PROMISE_CHOICES, wantedPromise(visit).percent)} of answers,
-      ${select('maxFalse', 'False claims allowed', OUTCOMES, maxFalse)} is left,
+      ${select('maxFalse', 'False claims allowed', OUTCOMES, maxFalse)},
       ${select('scope', 'Where it holds', scopes, scope)}</p>
-    <p class="quiet">A stronger promise removes more. “In every group” uses the <code>group</code> sent with each answer. “With 95% confidence” guards against an unlucky sample, and needs more labels.</p>
+    <p class="quiet">“In every group” uses the <code>group</code> sent with each answer. “With 95% confidence” guards against an unlucky sample, and needs more labels.</p>
     <div class="actions">
       <label class="inline">Learn from ${select('set', 'Learn from', sources, set)}</label>
       <label class="inline">Score with <input name="scorers" value="${scorers}" spellcheck="false"></label>

@@ -79,7 +79,7 @@ function tiles({ audited, traffic, random }: Monitor): Html {
   return html`<dl class="tiles">
     ${tile('Audited failures', shareOf(audited?.failureRate), `${range}${shareOf(audited?.promisedRate)} allowed`)}
     ${tile('Claims kept', shareOf(traffic.retention), `in ${traffic.answers} sampled answers`)}
-    ${tile('Answers left empty', shareOf(traffic.emptyRate), 'users got the fallback text')}
+    ${tile('Answers left empty', shareOf(traffic.emptyRate), 'replaced by the fallback text')}
     ${tile('Audits of this version', `${audited?.audits ?? 0}`, `${random.pending} waiting for labels`)}
   </dl>`
 }

@@ -55,8 +55,8 @@ function levelFigure({ methods, curve, alpha }: Evaluation): Figure {
     caption: 'On or above the dashed line, the promise was kept. Bars are 95% intervals.',
     plot: linePlot({
       title,
-      x: { label: 'Level issued', format: asPercent },
-      y: { label: 'Coverage realised', format: asPercent },
+      x: { label: 'Promised', format: asPercent },
+      y: { label: 'Held in tests (coverage)', format: asPercent },
       series,
       target: 'diagonal',
     }),
@@ -82,7 +82,7 @@ function groupFigure({ methods, groups, level }: Evaluation): Figure {
     caption: `A group whose whole bar lies left of the dashed line gets less than the overall promise.${shown}`,
     plot: dotPlot({
       title,
-      x: { label: 'Coverage realised', format: asPercent },
+      x: { label: 'Held in tests (coverage)', format: asPercent },
       series: methods.map(({ method }) => method),
       rows,
       target: level,

@@ -27,7 +27,7 @@ export interface LinePlot {
 const [LEFT, RIGHT, PLOT_HEIGHT, FOOT] = [62, WIDTH - 20, 230, 44]
 /** A longer series is a line with a band, and a shorter one has dots with whiskers. */
 const MOST_DOTS = 40
-const [EVENT_COLOUR, EVENT_NAME_WIDTH] = ['#d93a30', 40]
+const [EVENT_COLOUR, EVENT_NAME_WIDTH] = ['#d93a30', 52]
 
 function drawSeries(
   { name, points }: Series,

@@ -88,9 +88,9 @@ function longRunGuarantee(
   const statement =
     allowance === undefined
       ? `The aim is that in the long run, ${aim}. ${extent}`
-      : `In the long run, ${aim}, however the traffic changes. ${extent} So far there can have ` +
-        `been ${safeCeil(allowance)} failures too many, and one more for each answer in the ` +
-        'longest queue for labels. Without audits, nothing is promised.'
+      : `In the long run, ${aim}, however the traffic changes. ${extent} At any time, failures can ` +
+        `exceed it by ${safeCeil(allowance)}, plus the most sampled answers that ever awaited ` +
+        'labels at once. Without audits, nothing is promised.'
   const terms = { method: adapt.method, level, maxFalse, ...(loss && { loss }), statement }
   const proven = allowance !== undefined
   return stateGuarantee({ ...terms, scope: 'long-run', proven }, labelledBy)
