@@ -1,6 +1,7 @@
 import { InputError } from '../../errors.ts'
 import { seededRandom } from '../../stats/random.ts'
 import { angleOf, findMajority, rateOf } from '../../stats/sites/majority.ts'
+import { AUDIT_ERROR_RATE } from '../methods/dependent/federated.ts'
 import { type FederationPlan, parsePlan } from './plan.ts'
 import { type SiteSummary, summariesFor } from './summary.ts'
 
@@ -18,8 +19,6 @@ export interface SiteAudit {
   outliers: string[]
 }
 
-const ERROR_RATE = 0.05
-
 /** Compares how often the sites' answers fail at one threshold, which the plan froze. */
 export function auditSites(given: FederationPlan, summaries: readonly SiteSummary[]): SiteAudit {
   const plan = parsePlan(given)
@@ -29,7 +28,7 @@ export function auditSites(given: FederationPlan, summaries: readonly SiteSummar
   const { size } = plan.audit
   const failures = summariesFor(plan, summaries).map(({ failures = 0 }) => failures)
   const estimates = failures.map((failed) => angleOf(failed, size))
-  const found = findMajority(estimates, size, ERROR_RATE, seededRandom(plan.seed, 'audit'))
+  const found = findMajority(estimates, size, AUDIT_ERROR_RATE, seededRandom(plan.seed, 'audit'))
   return {
     ...(found && { majority: [rateOf(found.interval[0]), rateOf(found.interval[1])] }),
     sites: plan.sites.map(({ name }, at) => ({

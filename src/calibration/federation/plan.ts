@@ -7,7 +7,7 @@ import {
   type Resources,
   resourcesOf,
 } from '../../scoring/registry.ts'
-import { MOST_SITES } from '../../stats/sites/majority.ts'
+import { FEWEST_SITES, MOST_SITES } from '../../stats/sites/majority.ts'
 import { ranksForSites } from '../../stats/sites/ranks.ts'
 import { type Calibration, calibrationSchema, parseCalibration } from '../calibration.ts'
 import { contentHash } from '../content-hash.ts'
@@ -16,7 +16,6 @@ import { fixedThreshold } from '../methods/fixed-threshold.ts'
 import { fitOptionsSchema } from '../options.ts'
 import { thresholdSchema } from '../threshold.ts'
 
-const FEWEST_AUDITED_SITES = 3
 /** With fewer, a site's rate of failure is too rough to compare. */
 const FEWEST_AUDITED = 20
 
@@ -111,9 +110,9 @@ function scoringOf(calibration: Calibration, options: Options): Scoring {
 
 /** With no one threshold to borrow, the sites compare how often an unfiltered answer fails. */
 function auditOf(size: number, sites: number, calibration?: Calibration): FederationPlan['audit'] {
-  if (sites < FEWEST_AUDITED_SITES || sites > MOST_SITES) {
+  if (sites < FEWEST_SITES || sites > MOST_SITES) {
     throw new InputError(
-      `An audit takes from ${FEWEST_AUDITED_SITES} to ${MOST_SITES} sites, and there are ${sites}. ` +
+      `An audit takes from ${FEWEST_SITES} to ${MOST_SITES} sites, and there are ${sites}. ` +
         'Leave out --audit.',
     )
   }

@@ -18,6 +18,7 @@ export interface Majority {
   outliers: number[]
 }
 
+export const FEWEST_SITES = 3
 /** A set of sites is the bits of one integer, and the search for a clique is exponential. */
 export const MOST_SITES = 30
 const DRAWS = 500

@@ -41,6 +41,14 @@ it('keeps it as a method of fit too', async () => {
   await expect(fit(draw(0), { sites: 'user' })).rejects.toThrow(/do not name one site in "user"/)
 })
 
+it('warns, as a method of fit, of a site that is unlike the others', async () => {
+  const examples = [0.1, 0.1, 0.9, 0.1].flatMap((errorRate, site) =>
+    simulatedExamples(80, site, { errorRate, fields: { model: `m${site}` } }),
+  )
+  const { notes } = await fit(examples, { sites: 'model', combine: 'mean' })
+  expect(notes.join()).toMatch(/do not fail equally often \(m2\)/)
+})
+
 it('sends one score and no text, and serves a score that was learned elsewhere', async () => {
   const elsewhere = simulatedExamples(100, 99)
   const calibration = await fit(elsewhere, { combine: 'logistic' })

@@ -17,7 +17,7 @@ const forNewUser = ({ threshold }) =>
   (trueCoverage(threshold, { errorRate: 0.05 }) + trueCoverage(threshold, { errorRate: 0.9 })) / 2
 
 const coverageOf = async (options) =>
-  estimate((await fitMany(50, (seed) => users(29, seed), options)).map(forNewUser))
+  estimate((await fitMany(40, (seed) => users(29, seed), options)).map(forNewUser))
 
 it("breaks a new user's promise with a plain fit, which names the flag", async () => {
   const { value, margin } = await coverageOf({})

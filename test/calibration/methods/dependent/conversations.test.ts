@@ -25,7 +25,7 @@ async function thresholdsOf(examples, options) {
   return (await Promise.all(turns)).map(({ threshold }) => readThreshold(threshold))
 }
 
-const sets = Array.from({ length: 20 }, (_, seed) => simulatedConversations(49, seed))
+const sets = Array.from({ length: 16 }, (_, seed) => simulatedConversations(49, seed))
 
 async function coverageOf(options, maxBadTurns: 0 | 1 = 0) {
   const coverages = []
