@@ -11,6 +11,7 @@ import { isEventStream } from '../openai/reply.ts'
 import type { Resources } from '../scoring/resources.ts'
 import { errorResponse } from './errors.ts'
 import type { HostContext, HostMiddleware } from './host.ts'
+import { BODY_HEADERS } from './proxy/headers.ts'
 import { readRequestBody } from './request-body.ts'
 
 export type { Report }
@@ -22,7 +23,7 @@ export interface ClaimgateOptions<Context extends HostContext = HonoContext>
   calibration?: Calibration
   /** The default is `responses` for a path that ends in /responses, and else `chat`. */
   protocol?: ProtocolName
-  limits?: Resources['limits'] & Partial<Omit<Limits, 'answerLength'>>
+  limits?: Resources['limits'] & Partial<Limits>
   /**
    * Answers a request again, for the scorers `consistency` and `frequency`. `app.fetch` will do:
    * these requests pass the middleware untouched.
@@ -31,17 +32,6 @@ export interface ClaimgateOptions<Context extends HostContext = HonoContext>
   /** Sees each answer as it was given, and its whole verdict. The reply does not wait for it. */
   onVerdict?(report: Report, c: Context): unknown
 }
-
-/** They describe the bytes of a body, and so are untrue of its replacement. */
-const BODY_HEADERS = [
-  'content-length',
-  'content-encoding',
-  'content-md5',
-  'content-digest',
-  'repr-digest',
-  'digest',
-  'etag',
-]
 
 /** Marks a request for a sample. Its value is random, and good for that one request. */
 const TICKET = 'x-claimgate-sample'
@@ -117,8 +107,7 @@ function settle(options: ClaimgateOptions<never>): { settings: PolicySettings; l
       'claimgate() needs a calibration. Make one with fit(), or start with mode: "shadow".',
     )
   }
-  const { answerBytes: answerLength, ...rest } = options.limits ?? {}
-  const given = Object.entries({ answerLength, ...rest }).filter(([, value]) => value !== undefined)
+  const given = Object.entries(options.limits ?? {}).filter(([, value]) => value !== undefined)
   return { settings, limits: { ...DEFAULT_LIMITS, ...Object.fromEntries(given) } }
 }
 

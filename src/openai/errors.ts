@@ -22,3 +22,8 @@ export function unreadable(cause: string): ReplyError {
 export function blameUpstream(error: unknown): unknown {
   return error instanceof LimitError ? new ReplyError(error.message, error.code) : error
 }
+
+/** Groq puts an answer that failed its JSON or tool schema in the error, where nothing checks it. */
+export function withoutAnswer(text: string): string {
+  return text.replace(/("failed_generation"\s*:\s*)"[^"\\]*(?:\\.[^"\\]*)*"/g, '$1""')
+}

@@ -1,3 +1,4 @@
+import { DEFAULT_LIMITS as SPLIT_LIMITS } from '../claims/limits.ts'
 import { LimitError } from '../errors.ts'
 
 export interface Limits {
@@ -8,18 +9,26 @@ export interface Limits {
   depth: number
 }
 
-export const DEFAULT_LIMITS: Limits = { answerBytes: 1024 * 1024, claims: 5000, depth: 64 }
+export const DEFAULT_LIMITS: Limits = {
+  answerBytes: SPLIT_LIMITS.maxLength,
+  claims: SPLIT_LIMITS.maxClaims,
+  depth: SPLIT_LIMITS.maxDepth,
+}
 
 const MOST_BYTES_PER_UNIT = 3
+
+export function answerTooLong(most: number): LimitError {
+  return new LimitError(
+    `The answer is longer than the limit of ${most} bytes. ` +
+      'Filter it in sections, or raise CLAIMGATE_MAX_ANSWER_BYTES (limits.answerBytes).',
+  )
+}
 
 export function checkAnswerSize(text: string, limits?: Partial<Limits>): void {
   const most = limits?.answerBytes ?? DEFAULT_LIMITS.answerBytes
   if (text.length * MOST_BYTES_PER_UNIT <= most) return
   if (text.length <= most && new TextEncoder().encode(text).length <= most) return
-  throw new LimitError(
-    `The answer is longer than the limit of ${most} bytes. ` +
-      'Filter it in sections, or raise CLAIMGATE_MAX_ANSWER_BYTES (limits.answerBytes).',
-  )
+  throw answerTooLong(most)
 }
 
 export function checkClaimCount(count: number, limits?: Partial<Limits>): void {

@@ -96,6 +96,16 @@ describe('the chunks of a stream', () => {
     expect(sent).not.toContain('whales')
   })
 
+  it('may each repeat the text so far, which is not sent on after a blank piece', async () => {
+    const pieces = [`${FERRY} `, DOLPHINS, '\n\n', 'A ', 'ticket costs twelve crowns.', ' Yes it']
+    const soFar = (at) => pieces.slice(0, at + 1).join('')
+    const sent = await through(
+      pieces.map((content, at) => chunk({ content }, {}, { text: soFar(at) })),
+    )
+    expect(textIn(sent)).toContain('twelve crowns')
+    expect(sent).not.toContain('Dolphins')
+  })
+
   it('are never reported as checked when their text is in an unknown field', async () => {
     const events = eventsIn(await through([chunk({}, { text: 'Dolphins' }), stop()]))
     expect(events.at(-1).claimgate.choices[0].status).toBe('unchecked')
@@ -122,6 +132,16 @@ describe('limits', () => {
     expect(errorIn(await through({ eventLength: eventLength - 1 })).code).toBe('limit_exceeded')
   })
 
+  it.each([
+    ['chat', CHAT, (content) => chunk({ content })],
+    ['response', ASKED, (delta) => ({ type: 'response.output_text.delta', delta })],
+  ])('count a streamed %s in bytes, even across half a character', async (_, request, eventOf) => {
+    const events = await framed(['é\ud83d', '\udef3'].map(eventOf))
+    const through = (answerBytes) => streamThrough(request, [events], { limits: { answerBytes } })
+    expect(errorIn(await through(6)).code).toBe('upstream_interrupted')
+    expect(errorIn(await through(5)).message).toContain('limit of 5 bytes')
+  })
+
   const nested = JSON.parse(`${'['.repeat(70)}${']'.repeat(70)}`)
   const delta = { type: 'response.output_text.delta', delta: 'on and on ' }
 
@@ -133,7 +153,7 @@ describe('limits', () => {
     ['unknown events', ASKED, endless({ type: 'response.caption.delta', delta: 'on' })],
     ['nesting', CHAT, endless(chunk({ nested }))],
   ])('stop %s without end, and close the upstream', async (_, request, { source, reply }) => {
-    const limits = { eventLength: 500, answerLength: 500, replyBytes: 2000 }
+    const limits = { eventLength: 500, answerBytes: 500, replyBytes: 2000 }
     const sent = await new Response(exchangeFor(request, { limits }).filterStream(reply)).text()
     expect(errorIn(sent)).toMatchObject({
       code: 'limit_exceeded',

@@ -4,6 +4,17 @@ export type HeaderRecord = Record<string, string>
 /** Node gives a repeated header as a list. */
 export type ReceivedHeaders = Record<string, string | string[] | undefined>
 
+/** They describe the bytes of a body, and so are untrue of its replacement. */
+export const BODY_HEADERS = [
+  'content-length',
+  'content-encoding',
+  'content-md5',
+  'content-digest',
+  'repr-digest',
+  'digest',
+  'etag',
+]
+
 /** They describe one connection (RFC 9110, section 7.6.1), or bytes that the proxy replaces. */
 const NEVER_RELAYED = [
   'connection',
@@ -15,12 +26,7 @@ const NEVER_RELAYED = [
   'trailer',
   'transfer-encoding',
   'upgrade',
-  'content-length',
-  'content-encoding',
-  'content-md5',
-  'content-digest',
-  'repr-digest',
-  'digest',
+  ...BODY_HEADERS,
 ]
 
 /** The cookies of this host include the console's, which are no business of the upstream. */
@@ -39,13 +45,7 @@ const REQUEST = new Set(KEPT_FROM_UPSTREAM)
 const REQUEST_AND_CREDENTIALS = new Set([...KEPT_FROM_UPSTREAM, ...CREDENTIALS])
 
 /** The last three would make the client apply to this host what the upstream said of itself. */
-const REPLY = new Set([
-  ...NEVER_RELAYED,
-  'etag',
-  'set-cookie',
-  'alt-svc',
-  'strict-transport-security',
-])
+const REPLY = new Set([...NEVER_RELAYED, 'set-cookie', 'alt-svc', 'strict-transport-security'])
 
 function relay(headers: ReceivedHeaders, dropped: ReadonlySet<string>): HeaderRecord {
   const relayed: HeaderRecord = {}

@@ -1,5 +1,7 @@
 import { LimitError } from '../../errors.ts'
 import { readText } from '../../openai/body.ts'
+import { withoutAnswer } from '../../openai/errors.ts'
+import { bodyOf } from '../../openai/stream/body.ts'
 import type { GatewayContext } from '../context.ts'
 import { HttpError } from '../errors.ts'
 import type { GatewaySettings } from '../settings.ts'
@@ -34,11 +36,6 @@ export function respond(
   return new Response(WITHOUT_BODY.has(status) ? null : body, init)
 }
 
-/** Groq puts an answer that failed its JSON or tool schema in the error, where nothing checks it. */
-function withoutAnswer(text: string): string {
-  return text.replace(/("failed_generation"\s*:\s*)"[^"\\]*(?:\\.[^"\\]*)*"/g, '$1""')
-}
-
 /** Some providers quote the key that they refused, which is not the client's to see. */
 export async function relayFailure(
   c: GatewayContext,
@@ -53,15 +50,6 @@ export async function relayFailure(
 /** For replies with no generated text, which may be of any size. */
 export function relayUnchanged(c: GatewayContext, reply: UpstreamReply): Response {
   const chunks = reply.body[Symbol.asyncIterator]()
-  const body = new ReadableStream<Uint8Array>({
-    async pull(controller): Promise<void> {
-      const { done, value } = await chunks.next()
-      if (done) controller.close()
-      else controller.enqueue(value)
-    },
-    async cancel(): Promise<void> {
-      await chunks.return?.()
-    },
-  })
-  return respond(c, reply, body)
+  const close = (): void => void chunks.return?.().catch(() => undefined)
+  return respond(c, reply, bodyOf(chunks, close))
 }

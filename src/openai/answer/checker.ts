@@ -9,6 +9,7 @@ import type { Limits } from '../limits.ts'
 import type { Question } from '../protocol.ts'
 import { type JsonAnswer, readJsonAnswer, writeJsonAnswer } from './json-fields.ts'
 import { type CutPart, cutParts, joinParts, type Part, replaceParts } from './parts.ts'
+import type { Screen } from './screen.ts'
 
 /** One answer as the model gave it, and its whole verdict. It holds the user's text. */
 export interface Report {
@@ -37,6 +38,7 @@ export interface Filtered {
   parts: CutPart[]
   /** As the client may see it. */
   verdict: Verdict | BriefVerdict
+  /** Whether anything was taken out. Reasoning counts, since the model's tokens spell that too. */
   isChanged: boolean
   /** Whether text from elsewhere in the reply would give away something that was removed. */
   leaks(text: string): boolean
@@ -97,13 +99,13 @@ export class Answer {
     return text
   }
 
-  /** Takes all the parts, whole. `beside` names the kinds of thing that go out unchecked. */
-  async finish(parts: readonly Part[], beside: ReadonlySet<string>): Promise<Filtered> {
+  /** Takes all the parts, whole, and the screen that the rest of the answer went through. */
+  async finish(parts: readonly Part[], screen: Screen): Promise<Filtered> {
     const startedAt = performance.now()
     const whole = joinParts(parts)
     const json = jsonOf(whole.text, this.checker)
     const prose = json ? joinParts(json.fields) : whole
-    const kinds = json?.hasOthers ? [...beside, 'json'] : [...beside]
+    const kinds = json?.hasOthers ? [...screen.passed, 'json'] : [...screen.passed]
     const { verdict, edits } = await this.check(prose.text, json)
     if (kinds.length > 0) {
       verdict.unchecked = [...(verdict.unchecked ?? []), ...kinds.map((kind) => ({ kind }))]
@@ -121,7 +123,7 @@ export class Answer {
     return {
       parts: cut,
       verdict: explain ? verdict : brief(verdict),
-      isChanged: edits.length > 0,
+      isChanged: edits.length > 0 || screen.hasRemoved,
       leaks: leakTest(prose.text, verdict),
     }
   }

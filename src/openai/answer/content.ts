@@ -1,11 +1,11 @@
-import type { PolicySettings } from '../../gate/policy.ts'
 import { unreadable } from '../errors.ts'
 import { isObject, isPresent, type JsonObject, stringsIn } from '../json.ts'
 import { moveAnnotations } from './annotations.ts'
 import type { Filtered } from './checker.ts'
-import { dropLeaks, hasUnknownProse, mayPass } from './fields.ts'
+import { dropLeaks, hasUnknownProse } from './fields.ts'
 import { keptTokens } from './logprobs.ts'
 import type { CutPart, Part } from './parts.ts'
+import type { Screen } from './screen.ts'
 
 type TextPart = JsonObject & { text: string }
 
@@ -31,18 +31,11 @@ export function textsIn(content: readonly JsonObject[]): Part[] {
   return content.filter(isText).map(({ text }, index) => ({ text, follows: index > 0 }))
 }
 
-/** The parts that the policy lets out. The kinds of those that go unchecked are added to `beside`. */
-export function screenContent(
-  content: readonly JsonObject[],
-  settings: PolicySettings,
-  beside: Set<string>,
-): JsonObject[] {
+/** The parts that the policy lets out. */
+export function screenContent(content: readonly JsonObject[], screen: Screen): JsonObject[] {
   return content.filter((part) => {
-    const kind = kindOfPart(part)
-    if (!mayPass(kind, settings)) return false
-    if (kind !== 'text') beside.add(kind)
-    else if (hasUnknownProse(part, PART_FIELDS)) beside.add('other')
-    return true
+    if (isText(part) && hasUnknownProse(part, PART_FIELDS)) screen.passed.add('other')
+    return screen.admits(kindOfPart(part))
   })
 }
 

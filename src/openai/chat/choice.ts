@@ -1,10 +1,12 @@
 import { Answer, type Checker, type Filtered } from '../answer/checker.ts'
 import { contentOf, kindOfPart } from '../answer/content.ts'
-import { dropLeaks, isProse, screenKinds, TOKEN_FIELDS } from '../answer/fields.ts'
+import { dropLeaks, isProse } from '../answer/fields.ts'
+import { Screen } from '../answer/screen.ts'
 import { unreadable } from '../errors.ts'
-import { isObject, isPresent, type JsonObject, objectsIn, stringsIn } from '../json.ts'
-import { checkAnswerLength, type Tally } from '../stream/held.ts'
+import { isObject, isPresent, type JsonObject, objectsIn } from '../json.ts'
+import { createMeter, type Meter, type Tally } from '../stream/held.ts'
 import { alignChoice, MESSAGE_FIELDS } from './reply.ts'
+import { dropSpelledLeaks, moveOut, spell, takeUnknown } from './unknown.ts'
 
 /** A choice as it stands in one chunk. */
 export type Slice = JsonObject & { delta: JsonObject }
@@ -13,9 +15,11 @@ const SLICE_FIELDS = new Set(['index', 'delta', 'logprobs', 'finish_reason'])
 const TOOL_FIELDS = ['tool_calls', 'function_call']
 
 /** Reasoning that comes as content parts cannot be passed on beside text, so it is left out. */
-function pieceOf(content: unknown): string {
+function pieceOf(content: unknown, screen: Screen): string {
   if (typeof content === 'string') return content
-  const parts = contentOf(content).filter((part) => kindOfPart(part) !== 'reasoning')
+  const given = contentOf(content)
+  const parts = given.filter((part) => kindOfPart(part) !== 'reasoning')
+  screen.hasRemoved ||= parts.length < given.length
   if (parts.some((part) => kindOfPart(part) !== 'text')) {
     throw unreadable('a chunk has content that is not text')
   }
@@ -28,52 +32,30 @@ function hasNews(slice: Slice): boolean {
   return Object.values(slice.delta).some(isPresent) || Object.keys(slice).some(isNews)
 }
 
-function moveOut(from: JsonObject, isWanted: (name: string) => boolean): JsonObject {
-  const moved: JsonObject = {}
-  for (const name in from) {
-    if (!isWanted(name)) continue
-    moved[name] = from[name]
-    delete from[name]
-  }
-  return moved
-}
-
-/** Unknown fields that could hold some of the answer. */
-function takeUnknown(from: JsonObject, known: ReadonlySet<string>): JsonObject {
-  const mayHoldText = (name: string): boolean =>
-    TOKEN_FIELDS.has(name) || stringsIn(from[name]) !== ''
-  return moveOut(from, (name) => !known.has(name) && mayHoldText(name))
-}
-
-/** What each unknown field spells when its pieces are put end to end. */
-function spell(objects: readonly JsonObject[], known: ReadonlySet<string>): Map<string, string> {
-  const spelled = new Map<string, string>()
-  for (const [name, value] of objects.flatMap((object) => Object.entries(object))) {
-    if (!known.has(name)) spelled.set(name, (spelled.get(name) ?? '') + stringsIn(value))
-  }
-  return spelled
-}
-
 /** One choice of a stream. What could give its text away waits until the verdict is known. */
 export class StreamedChoice {
   /** Set once the choice has finished. */
   filtered?: Filtered
+  /** As the model has written it so far. */
+  text = ''
   private readonly answer: Answer
-  private readonly beside = new Set<string>()
+  private readonly screen: Screen
+  private readonly meter: Meter
   private readonly waiting: Slice[] = []
   private readonly annotations: JsonObject[] = []
   private readonly tokens: JsonObject[] = []
   private readonly refusalTokens: JsonObject[] = []
-  private text = ''
   private sent = 0
 
   constructor(
-    private readonly checker: Checker,
+    checker: Checker,
     private readonly index: number,
     model: unknown,
     private readonly tally: Tally,
   ) {
     this.answer = new Answer(checker, model)
+    this.screen = new Screen(checker.settings)
+    this.meter = createMeter(checker.limits)
   }
 
   /** Gives the slices that can go now, in order. */
@@ -82,15 +64,15 @@ export class StreamedChoice {
     if (isPresent(givenDelta) && !isObject(givenDelta)) throw unreadable('a delta is no object')
     const delta = isObject(givenDelta) ? givenDelta : {}
     const slice: Slice = { ...given, index: this.index, delta, finish_reason: null }
-    const piece = pieceOf(delta.content)
+    const piece = pieceOf(delta.content, this.screen)
     if (piece !== '' || Array.isArray(delta.content)) delta.content = ''
     if ('logprobs' in slice) slice.logprobs = null
-    screenKinds(delta, this.checker.settings, this.beside)
+    this.screen.sift(delta)
     if (this.filtered) return this.takeLate(slice, piece, this.filtered)
 
     this.text += piece
     this.tally(piece)
-    checkAnswerLength(this.text.length, this.checker.limits)
+    this.meter(piece)
     this.holdBack(slice, logprobs)
     if (piece !== '') {
       const released = await this.answer.push(piece)
@@ -106,20 +88,11 @@ export class StreamedChoice {
   async finish(ending: JsonObject = { finish_reason: null }): Promise<Slice[]> {
     const { index, text, waiting } = this
     const deltas = waiting.map(({ delta }) => delta)
-    const unknown = [
-      { objects: waiting, spelled: spell(waiting, SLICE_FIELDS) },
-      { objects: deltas, spelled: spell(deltas, MESSAGE_FIELDS) },
-    ]
-    if (unknown.some(({ spelled }) => [...spelled.values()].some(isProse))) this.beside.add('other')
-    const filtered = await this.answer.finish([{ text }], this.beside)
+    const unknown = [...spell(waiting, SLICE_FIELDS), ...spell(deltas, MESSAGE_FIELDS)]
+    if (unknown.some(({ words }) => isProse(words))) this.screen.passed.add('other')
+    const filtered = await this.answer.finish([{ text }], this.screen)
     this.filtered = filtered
-
-    for (const { objects, spelled } of filtered.isChanged ? unknown : []) {
-      for (const [name, words] of spelled) {
-        if (!TOKEN_FIELDS.has(name) && !filtered.leaks(words)) continue
-        for (const object of objects) delete object[name]
-      }
-    }
+    dropSpelledLeaks(unknown, filtered)
 
     const held = [this.remainder(filtered), ...waiting.splice(0)].filter(hasNews)
     return [...held, { ...ending, index, delta: {} }]
@@ -166,8 +139,7 @@ export class StreamedChoice {
   /** Some servers repeat a finished choice beside the usage, or report on it afterwards. */
   private takeLate(slice: Slice, piece: string, filtered: Filtered): Slice[] {
     if (piece !== '') throw unreadable('text came after its choice had finished')
-    if (!filtered.isChanged) return [slice]
-    delete slice.delta.annotations
+    if (filtered.parts[0].edits.length > 0) delete slice.delta.annotations
     dropLeaks(slice, SLICE_FIELDS, filtered)
     dropLeaks(slice.delta, MESSAGE_FIELDS, filtered)
     return [slice]

@@ -2,9 +2,10 @@ import type { Edit } from '../../claims/claim.ts'
 import { moveAnnotations } from '../answer/annotations.ts'
 import { Answer, type Checker, type Filtered } from '../answer/checker.ts'
 import { contentOf, screenContent, textsIn, writeContent } from '../answer/content.ts'
-import { dropLeaks, hasUnknownProse, KIND_FIELDS, screenKinds } from '../answer/fields.ts'
+import { dropLeaks, hasUnknownProse } from '../answer/fields.ts'
 import { keptTokens } from '../answer/logprobs.ts'
 import type { Part } from '../answer/parts.ts'
+import { KIND_FIELDS, Screen } from '../answer/screen.ts'
 import { unreadable } from '../errors.ts'
 import { isObject, isPresent, type JsonObject } from '../json.ts'
 
@@ -34,9 +35,11 @@ export function partsOfMessage({ content }: JsonObject): Part[] {
   return typeof content === 'string' ? [{ text: content }] : textsIn(contentOf(content))
 }
 
-/** Offsets in a message of several parts could count from any of them, so none can be trusted. */
+/** Offsets in a message of several parts could count from any of them, so a cut voids them all. */
 function editsOf({ parts }: Filtered): readonly Edit[] {
-  return parts.length === 1 ? parts[0].edits : [{ span: [0, Number.MAX_SAFE_INTEGER], text: '' }]
+  const edits = parts.flatMap((part) => part.edits)
+  const isAmbiguous = parts.length > 1 && edits.length > 0
+  return isAmbiguous ? [{ span: [0, Number.MAX_SAFE_INTEGER], text: '' }] : edits
 }
 
 /** Brings a choice's logprobs and annotations into line with what is left of `text`. */
@@ -54,21 +57,21 @@ export function alignChoice(choice: Choice, text: string, filtered: Filtered): v
 
 async function filterChoice(choice: Choice, model: unknown, checker: Checker): Promise<Filtered> {
   const { message } = choice
-  const beside = new Set<string>()
-  screenKinds(message, checker.settings, beside)
+  const screen = new Screen(checker.settings)
+  screen.sift(message)
   if (Array.isArray(message.content)) {
-    message.content = screenContent(contentOf(message.content), checker.settings, beside)
+    message.content = screenContent(contentOf(message.content), screen)
   }
   if (hasUnknownProse(message, MESSAGE_FIELDS) || hasUnknownProse(choice, CHOICE_FIELDS)) {
-    beside.add('other')
+    screen.passed.add('other')
   }
   const parts = partsOfMessage(message)
-  const filtered = await new Answer(checker, model).finish(parts, beside)
+  const filtered = await new Answer(checker, model).finish(parts, screen)
   if (!filtered.isChanged) return filtered
 
   if (typeof message.content === 'string') message.content = filtered.parts[0].text
   else writeContent(contentOf(message.content), [...filtered.parts], filtered)
-  alignChoice(choice, parts[0].text, filtered)
+  alignChoice(choice, parts.at(0)?.text ?? '', filtered)
   dropLeaks(message, MESSAGE_FIELDS, filtered)
   dropLeaks(choice, CHOICE_FIELDS, filtered)
   return filtered

@@ -13,12 +13,6 @@ const DONE = '[DONE]'
 /** The most that OpenAI's `n` allows. */
 const MOST_CHOICES = 128
 
-/** Whether a field of a chunk repeats the chunk's text, which has not been checked yet. */
-function echoes(value: unknown, choices: readonly JsonObject[]): boolean {
-  const pieces = choices.map(({ delta }) => stringsIn(isObject(delta) && delta.content).trim())
-  return pieces.some((piece) => piece !== '' && stringsIn(value).includes(piece))
-}
-
 /** Filters the chunks of a chat completion, each choice alone. */
 export class ChatStream implements EventFilter {
   private readonly choices = new Map<number, StreamedChoice>()
@@ -47,13 +41,15 @@ export class ChatStream implements EventFilter {
       return true
     }
     const given = choices ?? (isPresent(fields.usage) ? [] : undefined)
-    if (!Array.isArray(given) || !given.every(isObject))
+    if (!Array.isArray(given) || !given.every(isObject)) {
       throw unreadable('a chunk has no "choices"')
+    }
     this.remember(fields, given)
     if (given.length === 0) this.send([], true)
     const slices: Slice[] = []
-    for (const choice of given)
+    for (const choice of given) {
       slices.push(...(await this.choiceAt(choice.index ?? 0).take(choice)))
+    }
     this.sendEach(slices)
     return false
   }
@@ -72,11 +68,23 @@ export class ChatStream implements EventFilter {
     if (id || !this.identity.id) this.identity = { id, object, created, model }
     for (const name in fields) {
       if (!REPLY_FIELDS.has(name)) {
-        if (TOKEN_FIELDS.has(name) || echoes(fields[name], choices)) continue
+        if (TOKEN_FIELDS.has(name) || this.echoes(fields[name], choices)) continue
         if (!(name in this.unsent)) this.tally([name, fields[name]])
       }
       this.unsent[name] = fields[name] ?? this.unsent[name] ?? null
     }
+  }
+
+  /** Whether a field repeats text that has not been checked: the chunk's own, or else all so far. */
+  private echoes(value: unknown, choices: readonly JsonObject[]): boolean {
+    const words = stringsIn(value)
+    const pieces = choices
+      .map(({ delta }) => stringsIn(isObject(delta) && delta.content).trim())
+      .filter((piece) => piece !== '')
+    if (pieces.length > 0) return pieces.some((piece) => words.includes(piece))
+    return [...this.choices.values()].some(
+      ({ text, filtered }) => !filtered && text.trim() !== '' && words.includes(text.trim()),
+    )
   }
 
   private choiceAt(index: unknown): StreamedChoice {

@@ -1,9 +1,8 @@
-import type { PolicySettings } from '../../gate/policy.ts'
-import type { Filtered } from '../answer/checker.ts'
-import { Answer, type Checker } from '../answer/checker.ts'
+import { Answer, type Checker, type Filtered } from '../answer/checker.ts'
 import { contentOf, screenContent, textsIn, writeContent } from '../answer/content.ts'
-import { dropLeaks, hasUnknownProse, mayPass } from '../answer/fields.ts'
+import { dropLeaks, hasUnknownProse } from '../answer/fields.ts'
 import type { Part } from '../answer/parts.ts'
+import { Screen } from '../answer/screen.ts'
 import { unreadable } from '../errors.ts'
 import { isObject, isPresent, type JsonObject } from '../json.ts'
 
@@ -40,20 +39,19 @@ export function partsOfResponse(response: JsonObject): Part[] {
 }
 
 /** A reasoning item stays, less its words: a client must send it back to go on from a tool call. */
-export function screenReasoning(item: JsonObject, settings: PolicySettings): JsonObject {
-  if (item.type !== 'reasoning' || mayPass('reasoning', settings)) return item
+export function screenReasoning(item: JsonObject, screen: Screen): JsonObject {
+  const hasWords = isPresent(item.summary) || isPresent(item.content)
+  if (hasWords ? screen.admits('reasoning') : screen.allows('reasoning')) return item
   const { id, type, status, encrypted_content } = item
   return { id, type, status, encrypted_content, summary: [] }
 }
 
-function screenItem(given: JsonObject, settings: PolicySettings, beside: Set<string>): JsonObject {
-  const item = screenReasoning(given, settings)
+function screenItem(item: JsonObject, screen: Screen): JsonObject {
+  if (item.type === 'reasoning') return screenReasoning(item, screen)
   if (item.type === 'message') {
-    item.content = screenContent(contentOf(item.content), settings, beside)
-    if (hasUnknownProse(item, MESSAGE_FIELDS)) beside.add('other')
-  } else if (item.type === 'reasoning') {
-    if (isPresent(item.summary) || isPresent(item.content)) beside.add('reasoning')
-  } else beside.add(isToolType(item.type) ? 'tool-call' : 'other')
+    item.content = screenContent(contentOf(item.content), screen)
+    if (hasUnknownProse(item, MESSAGE_FIELDS)) screen.passed.add('other')
+  } else screen.passed.add(isToolType(item.type) ? 'tool-call' : 'other')
   return item
 }
 
@@ -62,11 +60,11 @@ export async function filterResponse(
   response: JsonObject,
   checker: Checker,
   answer = new Answer(checker, response.model),
-  beside = new Set<string>(),
+  screen = new Screen(checker.settings),
 ): Promise<Filtered> {
-  const items = itemsOf(response).map((item) => screenItem(item, checker.settings, beside))
+  const items = itemsOf(response).map((item) => screenItem(item, screen))
   response.output = items
-  const filtered = await answer.finish(partsOfResponse(response), beside)
+  const filtered = await answer.finish(partsOfResponse(response), screen)
   const cut = [...filtered.parts]
   for (const item of filtered.isChanged ? items : []) {
     if (item.type === 'message') {
@@ -76,8 +74,9 @@ export async function filterResponse(
       dropLeaks(item, ITEM_FIELDS, filtered)
     }
   }
-  if ('output_text' in response)
+  if ('output_text' in response) {
     response.output_text = filtered.parts.map(({ text }) => text).join('')
+  }
   dropLeaks(response, RESPONSE_FIELDS, filtered)
   response.claimgate = { choices: [filtered.verdict] }
   return filtered

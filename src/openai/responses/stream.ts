@@ -1,12 +1,12 @@
 import { Answer, type Checker } from '../answer/checker.ts'
 import { kindOfPart } from '../answer/content.ts'
-import { mayPass } from '../answer/fields.ts'
+import { Screen } from '../answer/screen.ts'
 import { unreadable } from '../errors.ts'
 import { isObject, isPresent, type JsonObject, objectsIn, stringsIn } from '../json.ts'
 import type { Emit, EventFilter } from '../protocol.ts'
 import { parseReply } from '../reply.ts'
 import { brokeOff, errorIn } from '../stream/failure.ts'
-import { checkAnswerLength, createTally, type Tally } from '../stream/held.ts'
+import { createMeter, createTally, type Meter, type Tally } from '../stream/held.ts'
 import { placeOf, repeatsText, replay, TEXT_DELTA } from './replay.ts'
 import { filterResponse, isToolType, itemsOf, screenReasoning } from './reply.ts'
 
@@ -36,7 +36,8 @@ function emptied(part: JsonObject): JsonObject {
  */
 export class ResponseStream implements EventFilter {
   private readonly tally: Tally
-  private readonly beside = new Set<string>()
+  private readonly meter: Meter
+  private readonly screen: Screen
   private readonly held: JsonObject[] = []
   private readonly unknown: JsonObject[] = []
   private readonly doneItems: JsonObject[] = []
@@ -46,7 +47,6 @@ export class ResponseStream implements EventFilter {
   private live?: JsonObject
   private answer?: Answer
   private model: unknown
-  private length = 0
   private sequence = 0
 
   constructor(
@@ -54,6 +54,8 @@ export class ResponseStream implements EventFilter {
     private readonly emit: Emit,
   ) {
     this.tally = createTally(checker.limits)
+    this.meter = createMeter(checker.limits)
+    this.screen = new Screen(checker.settings)
   }
 
   async take(data: string): Promise<boolean> {
@@ -64,8 +66,9 @@ export class ResponseStream implements EventFilter {
       this.fail(errorIn(event.error ?? { ...event, type: undefined }))
       return true
     }
-    if (typeof type !== 'string' || !/^[\w.:-]+$/.test(type))
+    if (typeof type !== 'string' || !/^[\w.:-]+$/.test(type)) {
       throw unreadable('an event has no type')
+    }
     // A part that came with no delta may still need one, as for the fallback.
     if (type === 'response.output_text.done') await this.takeText({ ...event, delta: '' })
     if (ENDINGS.has(type)) await this.finish(event)
@@ -97,8 +100,7 @@ export class ResponseStream implements EventFilter {
   private async takeText(event: JsonObject): Promise<void> {
     const { item_id, output_index, content_index, delta } = event
     if (typeof delta !== 'string') throw unreadable('a text delta holds no text')
-    this.length += delta.length
-    checkAnswerLength(this.length, this.checker.limits)
+    this.meter(delta)
     const place = placeOf(event)
     const marker = { type: TEXT_DELTA, item_id, output_index, content_index }
     if (!this.sent.has(place)) {
@@ -116,8 +118,7 @@ export class ResponseStream implements EventFilter {
 
   private takeOther(event: JsonObject): void {
     const kind = kindOf(event)
-    if (!mayPass(kind, this.checker.settings)) return
-    if (kind !== 'text') this.beside.add(kind)
+    if (!this.screen.admits(kind)) return
     const { type, item } = event
     if (type === 'response.output_item.done' && isObject(item)) {
       this.tally(item)
@@ -144,7 +145,7 @@ export class ResponseStream implements EventFilter {
 
   private emptyItem(item: JsonObject): JsonObject {
     const { id, type, role, status, phase } = item
-    if (type === 'reasoning') return screenReasoning(item, this.checker.settings)
+    if (type === 'reasoning') return screenReasoning(item, this.screen)
     if (isToolType(type)) return item
     if (type !== 'message') return { id, type, status }
     return { id, type, role, status, phase, content: objectsIn(item.content).map(emptied) }
@@ -156,7 +157,7 @@ export class ResponseStream implements EventFilter {
     // Some servers leave the items out of the last event, having sent each already.
     if (!isPresent(response.output)) response.output = this.doneItems
     const answer = this.answer ?? new Answer(this.checker, response.model)
-    const { isChanged, leaks } = await filterResponse(response, this.checker, answer, this.beside)
+    const { isChanged, leaks } = await filterResponse(response, this.checker, answer, this.screen)
     const held = this.held.length === 0 && this.live ? [this.live] : this.held
     const spelled = this.unknown.map(({ delta }) => stringsIn(delta)).join('')
     const isSafe = !isChanged || !(leaks(spelled) || leaks(stringsIn(this.unknown)))

@@ -7,6 +7,10 @@ export const KEEP_ALIVE_MS = 1000
 
 const LINGER_MS = 500
 
+function bytesOf(piece: string | Uint8Array): Uint8Array {
+  return typeof piece === 'string' ? encoder.encode(piece) : piece
+}
+
 /** An upstream ends just after its last event. Hanging up before that would cost the connection. */
 export function awaitEnd(chunks: AsyncIterator<Uint8Array>): Promise<unknown> {
   return new Promise((resolve) => {
@@ -38,16 +42,14 @@ export function bodyOf<Piece extends string | Uint8Array>(
 
   async function pull(controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> {
     const keepAlive = (): void => {
-      if (controller.desiredSize === 0)
-        controller.enqueue(encoder.encode(writeComment('keep-alive')))
+      if (controller.desiredSize === 0) controller.enqueue(bytesOf(writeComment('keep-alive')))
     }
     if (keepAliveMs !== undefined) timer = setInterval(keepAlive, keepAliveMs)
     try {
       const { done, value } = await source.next()
       clearInterval(timer)
       if (isOver) return
-      if (!done)
-        return controller.enqueue(typeof value === 'string' ? encoder.encode(value) : value)
+      if (!done) return controller.enqueue(bytesOf(value))
       controller.close()
       finish(true)
     } catch (error) {

@@ -1,17 +1,13 @@
 import type { Split } from '../../claims/claim.ts'
 import type { SplitLimits } from '../../claims/limits.ts'
 import { splitSentences } from '../../claims/sentences.ts'
-import { checkAnswerSize, DEFAULT_LIMITS, type Limits } from '../limits.ts'
+import { checkAnswerSize, type Limits } from '../limits.ts'
 import type { Resources } from '../resources.ts'
 import type { AnswerText, Splitter } from '../scorer.ts'
 
 /** The gate's limits as the scanner counts them. A text has no more UTF-16 units than bytes. */
 export function splitLimitsOf(limits: Partial<Limits> = {}): Partial<SplitLimits> {
-  return {
-    maxLength: limits.answerBytes ?? DEFAULT_LIMITS.answerBytes,
-    maxClaims: limits.claims ?? DEFAULT_LIMITS.claims,
-    maxDepth: limits.depth ?? DEFAULT_LIMITS.depth,
-  }
+  return { maxLength: limits.answerBytes, maxClaims: limits.claims, maxDepth: limits.depth }
 }
 
 export function splitWithinLimits(response: string, { limits }: Resources): Split {
