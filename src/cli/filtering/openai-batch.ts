@@ -1,18 +1,35 @@
 import { ClaimgateError, InputError } from '../../errors.ts'
-import { rewriteRecord, type SourceRecord } from '../../formats/answers/record.ts'
-import { isObject, type JsonObject } from '../../formats/json/records.ts'
+import {
+  isObject,
+  type JsonObject,
+  rewriteRecord,
+  type SourceRecord,
+} from '../../formats/json/records.ts'
 import type { Verdict } from '../../gate/verdict.ts'
+import { withoutAnswer } from '../../openai/errors.ts'
 import { openExchange, type ProtocolName } from '../../openai/exchange.ts'
 import { DEFAULT_LIMITS } from '../../openai/limits.ts'
 import type { Job } from './batch.ts'
 import type { Desk, Filtered, Part } from './tasks.ts'
 
+function noAnswer(): InputError {
+  return new InputError(
+    'response.body: neither a chat completion nor a response, so it has no answer.',
+  )
+}
+
+/** Only a line that says so has failed. Any other may hold an answer, in a shape that is unknown. */
+function hasFailed(response: unknown): boolean {
+  if (!isObject(response)) return response === null || response === undefined
+  const { status_code: status, body, choices, output } = response
+  if (!isObject(body)) return Number(status) >= 400 && !choices && !output
+  return Boolean(body.error) && !body.choices && !body.output
+}
+
 function apiOf(body: JsonObject): ProtocolName {
   if (Array.isArray(body.choices)) return 'chat'
   if (Array.isArray(body.output)) return 'responses'
-  throw new InputError(
-    'response.body: neither a chat completion nor a response, so it has no answer.',
-  )
+  throw noAnswer()
 }
 
 /** The request as the proxy would have seen it, with the flags' sources as one more message. */
@@ -40,7 +57,7 @@ function requestOf(
   })
 }
 
-/** A request that failed has no answer. Its line goes on as it is. */
+/** A request that failed has no answer. Its line goes on, as the proxy would relay the error. */
 function unanswered({ text }: SourceRecord, id: string): Filtered {
   const verdict: Verdict = {
     id,
@@ -51,7 +68,7 @@ function unanswered({ text }: SourceRecord, id: string): Filtered {
     removed: 0,
     claims: [],
   }
-  return { parts: [{ title: id, original: '', verdict }], write: () => text }
+  return { parts: [{ title: id, original: '', verdict }], write: () => withoutAnswer(text) }
 }
 
 /** Filters one line of OpenAI's batch output, exactly as the proxy filters a reply. */
@@ -65,10 +82,9 @@ export async function filterBatchLine(
   if (response === undefined && error === undefined) {
     throw new InputError("a batch's request, not its output. Name this file with --requests.")
   }
-  const body = isObject(response) ? response.body : undefined
-  if (!isObject(response) || !isObject(body) || (body.error && !body.choices && !body.output)) {
-    return unanswered(source, id)
-  }
+  if (hasFailed(response)) return unanswered(source, id)
+  if (!isObject(response) || !isObject(response.body)) throw noAnswer()
+  const { body } = response
   if (request === undefined && job.hasRequests) {
     throw new InputError('custom_id: no line of --requests has it. Are the two of one batch?')
   }

@@ -4,16 +4,16 @@ import { createRecordReader } from '../../formats/dialects/dialects.ts'
 import { withSources } from '../../formats/examples.ts'
 import { startReading } from '../../formats/fields/reading.ts'
 import { redlineOf } from '../../formats/html/redline.ts'
+import { createGate } from '../../gate/gate.ts'
 import { brief, type Verdict } from '../../gate/verdict.ts'
 import type { Resources } from '../../scoring/resources.ts'
 import type { Job, Place, Task, Work } from './batch.ts'
-import { createOfflineGate } from './offline-gate.ts'
 import { countVerdict, emptyTally, note, type Tally } from './tally.ts'
 import { type Desk, type Filtered, filterTask, placeOf } from './tasks.ts'
 
 /** Filters batches, in whichever thread it is made. A calibration that does not match throws here. */
 export function createWork(job: Job, resources: Resources): Work {
-  const gate = createOfflineGate(job, resources)
+  const gate = createGate({ ...job.settings, ...resources, calibration: job.calibration })
   const notices: string[] = []
   let current: { input: number; desk: Desk } | undefined
 
@@ -61,10 +61,11 @@ async function filterUntilFailure(
 ): Promise<{ done: Filtered[]; failure?: string }> {
   const done: Filtered[] = []
   for (const result of await Promise.allSettled(tasks.map((task) => attempt(task, desk)))) {
-    if (result.status === 'fulfilled') done.push(result.value)
-    else if (result.reason instanceof ClaimgateError)
-      return { done, failure: result.reason.message }
-    else throw result.reason
+    if (result.status === 'rejected') {
+      if (result.reason instanceof ClaimgateError) return { done, failure: result.reason.message }
+      throw result.reason
+    }
+    done.push(result.value)
   }
   return { done }
 }

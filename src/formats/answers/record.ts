@@ -1,30 +1,11 @@
-import { applyEdits, modify } from 'jsonc-parser'
 import type { Example } from '../../calibration/example.ts'
 import { brief, type Verdict } from '../../gate/verdict.ts'
 import { isNative } from '../dialects/dialects.ts'
 import { ANSWER_NAMES } from '../fields/names.ts'
 import type { Reading } from '../fields/reading.ts'
 import { columnsOf } from '../fields/values.ts'
-import type { JsonObject } from '../json/records.ts'
+import { rewriteRecord, type SourceRecord } from '../json/records.ts'
 import { filteredExample } from './kept.ts'
-
-/** A JSON object, and the text that it was parsed from. */
-export interface SourceRecord {
-  record: JsonObject
-  text: string
-}
-
-const LONG_INTEGER = /[:,[]\s*-?\d{16,}\s*[,}\]]/
-
-/** The record with `changes` made to its keys. An undefined value removes one. */
-export function rewriteRecord({ record, text }: SourceRecord, changes: JsonObject): string {
-  if (!LONG_INTEGER.test(text)) return JSON.stringify({ ...record, ...changes })
-  // Parsing has rounded such a number, so the source is edited in place.
-  return Object.entries(changes).reduce(
-    (edited, [key, value]) => applyEdits(edited, modify(edited, [key], value, {})),
-    text,
-  )
-}
 
 export function writeExample(example: Example, verdict: Verdict): string {
   return JSON.stringify({ ...filteredExample(example, verdict), claimgate: brief(verdict) })

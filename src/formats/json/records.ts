@@ -5,10 +5,17 @@ import { type RecordText, splitLines } from './lines.ts'
 
 export type JsonObject = Record<string, unknown>
 
+/** A JSON object, and the text that it was parsed from. */
+export interface SourceRecord {
+  record: JsonObject
+  text: string
+}
+
 const DEPTH_LIMIT = 64
 const STRING = /"[^"\\]*(?:\\.[^"\\]*)*"?/.source
 const COMMENT = new RegExp(`(${STRING})|//.*|/\\*[^]*?(?:\\*/|$)`, 'g')
 const SLIP = new RegExp(`(${STRING})|(\\bNaN\\b|-?\\bInfinity\\b)|,(?=\\s*(?:[}\\]]|$))`, 'g')
+const LONG_INTEGER = new RegExp(`${COMMENT.source}|(?<![\\w.+-])(-?\\d{16,})(?![\\w.])`, 'g')
 /** A numeric id too long for a double, which would round it into another's. */
 const LONG_ID = /([{,]\s*"[\w ]*(?:id|user|conversation)"\s*:\s*)(\d{16,})(?=\s*[,}])/gi
 
@@ -67,6 +74,21 @@ export function parseLeniently(text: string, whereIs: (offset: number) => string
       )
     }
   }
+}
+
+/** The record with `changes` made to its keys. An undefined value removes one. */
+export function rewriteRecord({ record, text }: SourceRecord, changes: JsonObject): string {
+  if (!/\d{16}/.test(text)) return JSON.stringify({ ...record, ...changes })
+  // Parsing rounds a long integer, so each goes through it as a marked string.
+  const mark = crypto.randomUUID()
+  const marked = text.replace(LONG_INTEGER, (token, _string, digits) =>
+    digits ? `"${mark}${digits}"` : token,
+  )
+  const exact = parseLeniently(marked, () => 'A record') as JsonObject
+  return JSON.stringify({ ...exact, ...changes }).replace(
+    new RegExp(`"${mark}(-?\\d+)"`, 'g'),
+    '$1',
+  )
 }
 
 /** Infinity becomes text, so that the field that cannot take it is named. */

@@ -74,8 +74,18 @@ describe('JSON', () => {
   it('does not round a long number', async () => {
     const line = `{"id": 12345678901234567891, "response": "${GOOD} ${BAD}"}`
     const { output } = await filtered('a.jsonl', line)
-    expect(output).toContain(`{"id": 12345678901234567891, "response": "${GOOD}"`)
+    expect(output).toContain(`{"id":12345678901234567891,"response":"${GOOD}"`)
     expect(JSON.parse(output).claimgate.id).toBe('12345678901234567891')
+  })
+
+  it.each([
+    ['a repeated key', `"response": "${BAD}", "response": "${GOOD} ${BAD}"`],
+    ['a comment', `/* 5" ${BAD} */ "response": "${GOOD} ${BAD}"`],
+  ])('leaves no removed text in %s beside a long number', async (_, fields) => {
+    const long = '[-12345678901234567891,0.12345678901234568,"no. 12345678901234567891"]'
+    const { output } = await filtered('a.jsonl', `{"long": ${long}, ${fields}}`)
+    expect(output).toContain(`{"long":${long},"response":"${GOOD}"`)
+    expect(output).not.toMatch(UNSUPPORTED)
   })
 
   it('stays a list, across batches', async () => {
@@ -145,6 +155,22 @@ describe("OpenAI's batch output", () => {
     const result = await filtered('out.jsonl', output, { json: true, context: [] })
     expect(fromLines(result.output).map(({ id }) => id)).toEqual(['help', 'cost', 'late'])
     expect(result.messages).toContain('--requests')
+  })
+
+  const reply = { choices: [{ message: { content: BAD } }] }
+  const lineWith = (response: object) => toLines([{ custom_id: 'a', response }])
+
+  it.each([
+    ['with no body around it', reply],
+    ['as a string', { status_code: 200, body: JSON.stringify(reply) }],
+  ])('does not take an answer %s for a failed request, and pass it on', async (_, response) => {
+    await expect(filtered('a.jsonl', lineWith(response))).rejects.toThrow('line 1: response.body')
+  })
+
+  it("leaves out an answer that comes inside a request's error", async () => {
+    const error = { code: 'json_validate_failed', failed_generation: BAD }
+    const { output } = await filtered('a.jsonl', lineWith({ status_code: 400, body: { error } }))
+    expect(JSON.parse(output).response.body.error).toEqual({ ...error, failed_generation: '' })
   })
 
   it("refuses another batch's requests, and the requests in place of the output", async () => {

@@ -127,7 +127,9 @@ it('resamples through the judge, and withholds once the judge is gone', async ()
   const env = { ...server.env, ...settings, CLAIMGATE_CACHE_DIR: space.path('cache') }
   for (const [name, value] of Object.entries(env)) vi.stubEnv(name, value)
   onTestFinished(() => void vi.unstubAllEnvs())
-  await space.filter(['first'], 'out', { context: [] })
+  const callsBefore = server.calls.length
+  const filtered = await space.filter(['first'], 'out', { context: [] })
+  expect(filtered.messages).toContain(`called ${server.calls.length - callsBefore} times`)
   expect(JSON.parse(space.read('out')).response).toBe('Harbour 0 has 2 piers. It opened in spring.')
   server.close()
   const { code, messages } = await space.filter(['second'], 'out', { maxRemoved: 1 })
