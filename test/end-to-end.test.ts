@@ -7,7 +7,8 @@ import { savePolicy } from '../src/store/policies.ts'
 import { runCli, scratchFolder } from './support/cli.ts'
 import { hasPublicSets, publicSet } from './support/data.ts'
 import { freshDatabase, hasPostgres } from './support/database.ts'
-import { clientFor, startServe } from './support/gateway.ts'
+import { clientFor } from './support/gateway.ts'
+import { startServe } from './support/serve.ts'
 import { startUpstream } from './support/upstream.ts'
 
 const PATIENTLY = { timeout: 60_000, interval: 200 }
@@ -51,7 +52,7 @@ it.skipIf(!hasPostgres || !hasPublicSets)(
       CLAIMGATE_ADMIN_TOKEN: 'admin-token',
     }
 
-    const { url } = await startServe([], env)
+    const { url } = await startServe(env)
     expect(await runCli(['import', file, '--set', 'rag'], { env })).toMatchObject({ code: 0 })
     const fit = 'fit --set rag --scorers grounding --alpha 0.1 --activate default'
     expect(await runCli(fit.split(' '), { env })).toMatchObject({ code: 0 })

@@ -16,9 +16,9 @@ export async function startService(args: string[], env: Record<string, string>, 
 }
 
 /** `claimgate serve` on a free port. `call('GET /admin/sets')` sends the admin token. */
-export async function startServe(env: Record<string, string>) {
+export async function startServe(env: Record<string, string>, args: string[] = []) {
   const listening = /listening on (\S+)\n/
-  const service = await startService(['serve', '--port', '0'], env, listening)
+  const service = await startService(['serve', '--port', '0', ...args], env, listening)
   const url = listening.exec(service.output.stderr)[1]
   const shownToken = /cg_\w+/.exec(service.output.stderr)?.[0]
 
