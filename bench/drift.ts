@@ -10,9 +10,11 @@ import { mean, quantile } from '../src/stats/summary.ts'
 import { hasPublicSets, publicSet } from '../test/support/data.ts'
 import { printTable } from './report/table.ts'
 
-const FITS = 10
+const FITS = 5
 const ORDERS = 5
 const CALM_FITS = 200
+/** The leeway of the test for a shift was chosen on the seeds below this. */
+const FIRST_CALM_SEED = 1000
 const OPTIONS = { alpha: 0.1, scorers: 'grounding', splitter: 'sentences' }
 
 const AUDITING: Record<string, Omit<Auditing, 'seed'>> = {
@@ -100,18 +102,21 @@ async function scoredOnce(examples: Example[]): Promise<Example[]> {
 async function calm(examples: Example[]): Promise<void> {
   const scored = await scoredOnce(examples)
   const [fixed, adapted]: Track[][] = [[], []]
-  for (let seed = 0; seed < CALM_FITS; seed++) {
+  for (let seed = FIRST_CALM_SEED; seed < FIRST_CALM_SEED + CALM_FITS; seed++) {
     const random = seededRandom(seed, 'calm')
     const [own, rest] = splitBySource(scored, 0.5, random)
     const calibration = await fit(own, { alpha: OPTIONS.alpha, seed, combine: 'mean' })
     const { decisions } = await decideHistory(calibration, shuffled(rest, random))
     const auditing = { auditRate: 1, delay: 0, seed }
     fixed.push(runTrack(calibration, decisions, auditing))
+    if (seed % 4 > 0) continue
     adapted.push(runTrack(calibration, decisions, auditing, adaptSchema.parse({})))
   }
   const rows = [fixed, adapted].map((tracks) => ({
     ...trackRow(`${Math.round(mean(tracks.map(({ audits }) => audits)))} a run`, tracks),
     'runs with an alarm': `${tracks.filter(({ alarms }) => alarms.length > 0).length} of ${tracks.length}`,
+    'for failures': tracks.filter(({ alarms }) => alarms.some(({ kind }) => kind === 'failures'))
+      .length,
   }))
   printTable('No drift: all six generators on both sides', rows)
 }

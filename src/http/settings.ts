@@ -64,7 +64,7 @@ const variablesSchema = z.object({
   CLAIMGATE_POLICY_SETTINGS: z.preprocess(jsonOrText, policySettingsSchema).prefault('{}'),
   CLAIMGATE_MAX_REQUEST_BYTES: count.default(DEFAULT_LIMITS.requestBytes),
   CLAIMGATE_MAX_REPLY_BYTES: count.default(DEFAULT_LIMITS.replyBytes),
-  CLAIMGATE_MAX_ANSWER_BYTES: count.default(DEFAULT_LIMITS.answerLength),
+  CLAIMGATE_MAX_ANSWER_BYTES: count.default(DEFAULT_LIMITS.answerBytes),
   CLAIMGATE_MAX_EVENT_BYTES: count.default(DEFAULT_LIMITS.eventLength),
   CLAIMGATE_MAX_DEPTH: count.default(DEFAULT_LIMITS.depth),
   CLAIMGATE_MAX_UPLOAD_BYTES: count.default(2 ** 30),
@@ -96,7 +96,7 @@ export function settingsFromVariables(environment: object): GatewaySettings {
     limits: {
       requestBytes: variables.CLAIMGATE_MAX_REQUEST_BYTES,
       replyBytes: variables.CLAIMGATE_MAX_REPLY_BYTES,
-      answerLength: variables.CLAIMGATE_MAX_ANSWER_BYTES,
+      answerBytes: variables.CLAIMGATE_MAX_ANSWER_BYTES,
       eventLength: variables.CLAIMGATE_MAX_EVENT_BYTES,
       depth: variables.CLAIMGATE_MAX_DEPTH,
     },

@@ -3,16 +3,8 @@ import { join } from 'node:path'
 import { expect, it, onTestFinished, vi } from 'vitest'
 import { TRY_THIS } from '../../src/cli/serving/example-report.ts'
 import { runCli, scratchFolder } from '../support/cli.ts'
-import {
-  CHAT,
-  clientFor,
-  fitFerries,
-  latch,
-  post,
-  SOURCE,
-  SUPPORTED,
-  startServe,
-} from '../support/gateway.ts'
+import { CHAT, clientFor, fitFerries, latch, post, SOURCE, SUPPORTED } from '../support/gateway.ts'
+import { startServe } from '../support/serve.ts'
 import { startUpstream } from '../support/upstream.ts'
 
 function saved(calibration: object) {
@@ -22,7 +14,7 @@ function saved(calibration: object) {
 }
 
 it('serves the bundled set as the policy "example", with no key and no server', async () => {
-  const { url, output } = await startServe(['--example'], { CLAIMGATE_DATA_DIR: scratchFolder() })
+  const { url, output } = await startServe({ CLAIMGATE_DATA_DIR: scratchFolder() }, ['--example'])
   await vi.waitFor(() => expect(output.stdout).toContain(`curl ${url}/v1/filter`), 60_000)
   expect(output.stdout).toMatch(
     /synthetic.*Before.*Removed.*\(false\).*After.*Guarantee.*90%.*Measured/s,
@@ -48,8 +40,8 @@ it('serves a file behind a key, and finishes an open stream when told to stop', 
   const upstream = await startUpstream({ pieces: pieces() })
   onTestFinished(upstream.close)
   const { url, child, output, finished } = await startServe(
-    ['--calibration', saved(await fitFerries({ streaming: true }))],
     { CLAIMGATE_UPSTREAM_URL: upstream.url, CLAIMGATE_UPSTREAM_KEY: 'sk-upstream' },
+    ['--calibration', saved(await fitFerries({ streaming: true }))],
   )
   expect(url).toMatch(/^http:\/\/127\.0\.0\.1:/)
   expect((await post(`${url}/v1/chat/completions`, CHAT)).status).toBe(401)

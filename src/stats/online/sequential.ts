@@ -48,7 +48,12 @@ export interface ShiftTest {
   counts: Record<string, number>
 }
 
-const TILTS = [-0.8, -0.3, 0.3, 0.8]
+const TILTS = [-0.8, -0.4, 0.4, 0.8]
+/**
+ * Bets pay only when the mean rank is further than this from a half. Values that come in related
+ * groups, as answers to one source do, stray about that far with no shift at all.
+ */
+const LEEWAY = 0.03
 
 const binOf = (value: number): number => Math.round(200 * Math.asinh(value))
 
@@ -68,6 +73,6 @@ export function betOnShift(test: ShiftTest, value: number, u: number): ShiftTest
     all += count
   }
   const p = (below + u * counts[bin]) / all
-  const payoffs = TILTS.map((tilt) => 1 + tilt * (2 * p - 1))
+  const payoffs = TILTS.map((tilt) => 1 + 2 * (tilt * (p - 0.5) - Math.abs(tilt) * LEEWAY))
   return { wealth: bet(test.wealth, payoffs), counts }
 }
