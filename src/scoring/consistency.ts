@@ -7,16 +7,17 @@ import { Source } from './lexical/source.ts'
 import { Support } from './lexical/support.ts'
 import type { AnswerText, Run, Scorer, Signals } from './scorer.ts'
 
-/** Traffic draws this many. An example's further ones are left out, so that both are scored alike. */
 const SAMPLES_WANTED = 5
 
+/** Exactly as many as traffic draws: the best, worst and mean of fewer are spread differently. */
 async function samplesFor(answer: Pick<AnswerText, 'samples'>, run: Run): Promise<Source[]> {
-  const samples = answer.samples?.length ? answer.samples : await run.resample?.()
-  if (samples?.length)
+  const samples = answer.samples?.length ? answer.samples : ((await run.resample?.()) ?? [])
+  if (samples.length >= SAMPLES_WANTED) {
     return samples.slice(0, SAMPLES_WANTED).map((sample) => new Source().load([sample]))
+  }
   throw new ScorerError(
-    'The consistency scorer needs other answers to the same request, and there are none. ' +
-      'Give the example "samples", or filter through the proxy, which asks the model for them.',
+    `The consistency scorer needs ${SAMPLES_WANTED} other answers, and has ${samples.length}. ` +
+      'Give the answer that many "samples", or none, so that the proxy or a judge draws them.',
   )
 }
 

@@ -63,7 +63,7 @@ describe('the proxy', () => {
   it('asks the upstream again for a scorer that wants samples', async () => {
     const examples = Array.from({ length: 12 }, (_, index) => ({
       response: `Pier ${index} is open. The pier sells lobster.`,
-      samples: [`Pier ${index} is open.`],
+      samples: Array(5).fill(`Pier ${index} is open.`),
       errors: [[19, 30]],
     }))
     const calibration = await fit(examples, { scorers: 'consistency', combine: 'mean' })

@@ -29,7 +29,7 @@ export function calibrate(options = {}, fields = {}) {
     const supported = `Ferry ${index} leaves the harbour at dawn.`
     const response = `${supported} The ferry serves lobster at dawn.`
     const errors: [number, number][] = [[supported.length + 1, response.length]]
-    return { context: supported, samples: [supported], response, errors, ...fields }
+    return { context: supported, samples: Array(5).fill(supported), response, errors, ...fields }
   })
   return fit(examples, { scorers: 'grounding', combine: 'mean', ...options })
 }

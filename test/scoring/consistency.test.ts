@@ -8,6 +8,8 @@ const samples = [
   'Ida Roth was a Swiss chemist. She was born in 1901 in Basel.',
   'Ida Roth, a Swiss chemist, was born in 1899 in Basel.',
   'Ida Roth was a Swiss chemist from Bern.',
+  'Ida Roth was a Swiss chemist. She was born in Basel.',
+  'Ida Roth was a Swiss chemist and teacher.',
 ]
 const claims = [
   'Ida Roth was a Swiss chemist.',
@@ -26,8 +28,9 @@ describe('consistency', () => {
   })
 
   it('reads no more samples than traffic draws', async () => {
-    const five = [...samples, ...samples].slice(0, consistency.samples)
-    expect(await score([...five, 'She won a Nobel Prize in 1950.'])).toEqual(await score(five))
+    expect(await score([...samples, 'She won a Nobel Prize in 1950.'])).toEqual(
+      await score(samples),
+    )
   })
 
   it('resamples once for a stream, and scores it as the whole answer', async () => {
@@ -38,7 +41,9 @@ describe('consistency', () => {
     expect(resample).toHaveBeenCalledOnce()
   })
 
-  it('fails when there is nothing to compare with', async () => {
-    await expect(score([])).rejects.toThrow(/needs other answers.*"samples"/)
+  it.each([0, 4])('fails with %i samples, fewer than traffic draws', async (count) => {
+    await expect(score(samples.slice(0, count))).rejects.toThrow(
+      `needs 5 other answers, and has ${count}`,
+    )
   })
 })
