@@ -1,6 +1,7 @@
-import { AIMessage, type BaseMessage } from '@langchain/core/messages'
+import { AIMessage, type BaseMessage, ChatMessage } from '@langchain/core/messages'
 import type { Unchecked } from '../claims/claim.ts'
 import type { PolicySettings } from '../gate/policy.ts'
+import { readMessages } from '../openai/request.ts'
 
 /** Other metadata may repeat the text, as `logprobs` and a raw response do, so it is left behind. */
 const SAFE_METADATA = /^(id|model(_name|_provider)?|(finish|stop|done)_reason|usage|tokenUsage)$/
@@ -8,12 +9,16 @@ const REASONING = /reasoning|thinking/i
 /** Opaque tokens that a provider wants back with a tool's result. */
 const SIGNATURE = /signature|function_call_ids/i
 
-/** As the proxy reads a request: the last user message, and the others that are not the model's. */
-export function sourceOf(messages: readonly BaseMessage[]): { prompt: string; context: string } {
-  const last = messages.findLastIndex(({ type }) => type === 'human')
-  const others = messages.filter(({ type }, index) => type !== 'ai' && index !== last)
-  const texts = others.map(({ text }) => text).filter((text) => text !== '')
-  return { prompt: messages[last]?.text ?? '', context: texts.join('\n\n') }
+const ROLES: Record<string, string> = { human: 'user', ai: 'assistant' }
+
+function roleOf(message: BaseMessage): string {
+  const name = ChatMessage.isInstance(message) ? message.role : message.type
+  return ROLES[name] ?? name
+}
+
+/** The prompt, the context and the turn, exactly as the proxy reads them from a request. */
+export function sourceOf(messages: readonly BaseMessage[]): ReturnType<typeof readMessages> {
+  return readMessages(messages.map((message) => ({ role: roleOf(message), content: message.text })))
 }
 
 function pick(fields: object, wanted: (name: string) => boolean): Record<string, unknown> {

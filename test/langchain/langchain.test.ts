@@ -1,4 +1,4 @@
-import { AIMessage } from '@langchain/core/messages'
+import { AIMessage, ChatMessage } from '@langchain/core/messages'
 import { StringOutputParser } from '@langchain/core/output_parsers'
 import { ChatPromptTemplate } from '@langchain/core/prompts'
 import { RunnablePassthrough } from '@langchain/core/runnables'
@@ -70,6 +70,19 @@ describe('in a chain', () => {
     const chain = prompt.pipe(gated).pipe(new StringOutputParser())
     expect(await chain.invoke({ prompt: question, context })).toBe(KEPT)
     expect(heard).toEqual([{ prompt: question, context, response: ANSWER }])
+  })
+
+  test("a wrapped model's turn is counted, and its earlier answers support nothing", async () => {
+    const { model } = await startModel()
+    const heard = []
+    const onVerdict = (_, answer) => void heard.push(answer)
+    await withClaimgate(model, { calibration, onVerdict }).invoke([
+      ['system', context],
+      ['user', 'Hello.'],
+      new ChatMessage(ANSWER, 'assistant'),
+      ['user', question],
+    ])
+    expect(heard).toMatchObject([{ prompt: question, context: `${context}\n\nHello.`, turn: 1 }])
   })
 
   test.each(['consistency', 'frequency'])(
