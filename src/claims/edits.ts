@@ -5,8 +5,11 @@ export function moveSpan([start, end]: Span, edits: readonly Edit[]): Span | und
   let [movedStart, movedEnd] = [start, end]
   for (const { span, text } of edits) {
     const [from, to] = span
-    if (from >= end && from > start) break
-    if (from <= start && end <= to && start < to && (from < end || from < start)) return undefined
+    // An empty span survives at the edge of an edit, but not inside it.
+    const liesAfter = from >= end && from > start
+    if (liesAfter) break
+    const reachesIn = start < to && (from < end || from < start)
+    if (reachesIn && from <= start && end <= to) return undefined
     const growth = text.length - (to - from)
     if (to <= start) movedStart += growth
     else if (from <= start) movedStart += from - start + text.length

@@ -1,5 +1,7 @@
 const OPENING = /^\s*```\w*[ \t]*(?=\n)/
 const CLOSING = /\n```\s*$/
+const SECOND_HALF = /[\udc00-\udfff]/
+/** How much is held back, in case it is the closing fence. */
 const TAIL = 64
 
 export function isFenced(head: string): boolean {
@@ -20,10 +22,8 @@ export async function* withoutFence(text: AsyncIterable<string>): AsyncGenerator
     if (!isOpened) held = blankOpening(held)
     isOpened = true
     // Never between the halves of a character, which a reader may encode piece by piece.
-    const end = Math.max(
-      0,
-      held.length - TAIL - Number(/[\udc00-\udfff]/.test(held.at(-TAIL) ?? '')),
-    )
+    const tail = SECOND_HALF.test(held.at(-TAIL) ?? '') ? TAIL + 1 : TAIL
+    const end = Math.max(0, held.length - tail)
     yield held.slice(0, end)
     held = held.slice(end)
   }

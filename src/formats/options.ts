@@ -1,6 +1,6 @@
 import { z } from 'zod'
 
-export const EXAMPLE_FORMATS = ['json', 'jsonl', 'csv', 'tsv', 'xlsx'] as const
+const EXAMPLE_FORMATS = ['json', 'jsonl', 'csv', 'tsv', 'xlsx'] as const
 
 /** A list, or one string with commas, as a flag or a query parameter gives it. */
 const words = z.union([

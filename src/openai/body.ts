@@ -1,4 +1,5 @@
 import { InputError, LimitError } from '../errors.ts'
+import { joinBytes } from '../formats/peek.ts'
 
 const FORMATS = new Map<string, CompressionFormat>([
   ['gzip', 'gzip'],
@@ -10,7 +11,7 @@ const END = { done: true, value: undefined } as const
 const utf8 = new TextDecoder()
 
 /** Unlike a stream's own iterator, this one can be closed while it waits for a chunk. */
-export function chunksOf(
+function chunksOf(
   stream: ReadableStream<Uint8Array>,
   explain = (error: unknown): unknown => error,
 ): AsyncIterable<Uint8Array> {
@@ -42,17 +43,6 @@ export function decode(
   return chunksOf(body.pipeThrough(inflate), damaged)
 }
 
-function concatenate(chunks: readonly Uint8Array[], length: number): Uint8Array {
-  if (chunks.length === 1) return chunks[0]
-  const whole = new Uint8Array(length)
-  let offset = 0
-  for (const chunk of chunks) {
-    whole.set(chunk, offset)
-    offset += chunk.length
-  }
-  return whole
-}
-
 /** Stops reading as soon as the limit is passed. `what` opens the error's message. */
 export async function readText(
   body: AsyncIterable<Uint8Array>,
@@ -70,7 +60,7 @@ export async function readText(
     }
     chunks.push(chunk)
   }
-  return utf8.decode(concatenate(chunks, length))
+  return utf8.decode(chunks.length === 1 ? chunks[0] : joinBytes(chunks))
 }
 
 /** Neither JSON nor an event stream looks like this once it is compressed. */

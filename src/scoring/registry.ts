@@ -40,9 +40,6 @@ const SCORERS: Table<Scorer> = {
   remote: { 1: createRemote },
 }
 
-export const SPLITTER_NAMES = Object.keys(SPLITTERS)
-export const SCORER_NAMES = Object.keys(SCORERS)
-
 function find<Part>(
   kind: string,
   table: Table<Part>,

@@ -11,7 +11,6 @@ import { createUndiciTransport } from '../../src/http/proxy/undici-transport.ts'
 import { settingsFromVariables } from '../../src/http/settings.ts'
 import { createLog } from '../../src/http/telemetry/log.ts'
 import { resourcesFromVariables } from '../../src/scoring/environment.ts'
-import { startCli } from './cli.ts'
 import { type Script, startUpstream } from './upstream.ts'
 
 export const SOURCE = 'The ferry leaves Orrinby at noon. A ticket costs twelve crowns.'
@@ -122,21 +121,4 @@ export function latch<Value = void>() {
     open = resolve
   })
   return { open, opened }
-}
-
-/** Runs `claimgate serve` on a free port until the test ends. */
-export async function startServe(args: string[], env: Record<string, string>) {
-  const server = startCli(['serve', '--port', '0', ...args], { env })
-  onTestFinished(async () => {
-    server.child.kill('SIGKILL')
-    await server.finished
-  })
-  const url = await new Promise<string>((resolve, reject) => {
-    server.child.stderr.on('data', () => {
-      const found = /listening on (\S+)\n/.exec(server.output.stderr)
-      if (found) resolve(found[1])
-    })
-    server.finished.then(({ stderr }) => reject(new Error(stderr)))
-  })
-  return { ...server, url }
 }

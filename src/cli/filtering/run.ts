@@ -2,6 +2,7 @@ import { availableParallelism } from 'node:os'
 import type { Calibration } from '../../calibration/calibration.ts'
 import { InputError } from '../../errors.ts'
 import { STANDARD_INPUT } from '../../formats/file.ts'
+import type { Resources } from '../../scoring/resources.ts'
 import type { FilterFlags } from '../filter.ts'
 import { showProgress } from '../progress.ts'
 import { offlineResources } from '../resources.ts'
@@ -19,6 +20,7 @@ import { createWork } from './work.ts'
 const EXIT = { done: 0, badInput: 1, tooMuchRemoved: 2 }
 /** Each thread takes about 70 MB. */
 const MOST_THREADS_BY_DEFAULT = 3
+const LOCAL = /^(sentences|given(:.*)?|position|grounding)$/s
 const FAILING = 'Some answers cannot be checked. The summary will say why.'
 
 interface Pace {
@@ -28,12 +30,16 @@ interface Pace {
   window: number
 }
 
+/** `consistency` needs no model of its own, but draws its samples from a judge if there is one. */
+function callsModel({ splitter, scorers, embedder }: Calibration, { judge }: Resources): boolean {
+  const isLocal = ({ name }: { name: string }): boolean =>
+    name === 'consistency' ? judge === undefined : LOCAL.test(name)
+  return embedder !== undefined || ![splitter, ...scorers].every(isLocal)
+}
+
 /** Work that waits on a model gains nothing from threads, and must share one limit on calls. */
-function paceFor({ splitter, scorers, embedder }: Calibration, flags: FilterFlags): Pace {
-  const isLocal = /^(sentences|given(:.*)?|position|grounding|consistency)$/s
-  if (embedder || ![splitter, ...scorers].every(({ name }) => isLocal.test(name))) {
-    return { threads: 1, batchSize: 8, window: 8 }
-  }
+function paceFor(calibration: Calibration, resources: Resources, flags: FilterFlags): Pace {
+  if (callsModel(calibration, resources)) return { threads: 1, batchSize: 8, window: 8 }
   const threads = flags.threads ?? Math.min(availableParallelism(), MOST_THREADS_BY_DEFAULT)
   return { threads, batchSize: 64, window: 16 * threads }
 }
@@ -53,8 +59,9 @@ function exitCodeFor({ tally, breaches }: Standing): number {
 export async function runFilter(paths: readonly string[], flags: FilterFlags): Promise<number> {
   const plan = await planRun(pathsToRead(paths), flags)
   const job = await describeJob(plan, flags)
-  const pace = paceFor(job.calibration, flags)
-  const pool = createPool(job, createWork(job, offlineResources()), pace.threads)
+  const resources = offlineResources()
+  const pace = paceFor(job.calibration, resources, flags)
+  const pool = createPool(job, createWork(job, resources), pace.threads)
   const requests = flags.requests ? await readRequests(flags.requests) : undefined
   const more = [flags.maxRemoved, requests?.version]
   const checkpoint = await openCheckpoint(plan, job, { restart: flags.restart, more })

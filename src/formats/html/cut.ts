@@ -12,12 +12,13 @@ type Fate = 'shown' | 'lost' | 'bare'
 
 type NodeEdits = Map<TextNode, Edit[]>
 
+const endOf = ({ start, length }: Stretch): number => start + length
+
 /** Moves cuts in the prose to the text nodes that it came from. Both are in order. */
 function editsByNode(stretches: readonly Stretch[], cuts: readonly Edit[]): NodeEdits {
   const edits: NodeEdits = new Map()
   let next = 0
   for (const { span, text } of cuts) {
-    const endOf = ({ start, length }: Stretch): number => start + length
     while (next < stretches.length && endOf(stretches[next]) <= span[0]) next++
     for (let at = next; at < stretches.length && stretches[at].start < span[1]; at++) {
       const { node, offset, start, length } = stretches[at]

@@ -1,7 +1,8 @@
 import { visit } from 'jsonc-parser'
 import type { Edit, Span } from '../../claims/claim.ts'
+import { applyEdits } from '../../formats/apply-edits.ts'
 import { tryJson } from '../json.ts'
-import { applyEdits, type CutPart, type Part } from './parts.ts'
+import type { CutPart, Part } from './parts.ts'
 
 /** A string that the policy names. The span includes its quotes. */
 export interface Field extends Part {
@@ -26,8 +27,8 @@ export function readJsonAnswer(
   names: readonly string[],
   maxDepth: number,
 ): JsonAnswer | undefined {
-  if (!/^\s*[{[]/.test(text) || tryJson(text, maxDepth, 'The answer') === undefined)
-    return undefined
+  const isJson = /^\s*[{[]/.test(text) && tryJson(text, maxDepth, 'The answer') !== undefined
+  if (!isJson) return undefined
   const patterns = names.map(keysOf)
   const answer: JsonAnswer = { fields: [], hasOthers: false }
   visit(text, {
@@ -54,5 +55,5 @@ export function writeJsonAnswer(
     const after = filtered[index].text
     return after === before ? [] : [{ span, text: JSON.stringify(after) }]
   })
-  return { text: applyEdits(text, edits), edits }
+  return { text: applyEdits(text, [0, text.length], edits), edits }
 }

@@ -23,7 +23,10 @@ function placeTokens(tokens: readonly JsonObject[], text: string): Span[] | unde
 
 function endsInsideCharacter(bytes: number[]): boolean {
   const lead = bytes.findLastIndex((byte) => byte >= 0xc0)
-  return lead >= 0 && bytes.length - lead < Math.clz32(~(bytes[lead] << 24))
+  if (lead < 0) return false
+  // In UTF-8, a character has as many bytes as its first byte has leading ones.
+  const needed = Math.clz32(~(bytes[lead] << 24))
+  return bytes.length - lead < needed
 }
 
 /**

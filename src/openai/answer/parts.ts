@@ -1,4 +1,5 @@
 import type { Edit, Span } from '../../claims/claim.ts'
+import { applyEdits } from '../../formats/apply-edits.ts'
 
 /** One stretch of an answer's text, such as a content part or a string in JSON. */
 export interface Part {
@@ -33,16 +34,6 @@ export function joinParts(parts: readonly Part[]): Joined {
   return { text, spans }
 }
 
-export function applyEdits(text: string, edits: readonly Edit[]): string {
-  let result = ''
-  let cursor = 0
-  for (const edit of edits) {
-    result += text.slice(cursor, edit.span[0]) + edit.text
-    cursor = edit.span[1]
-  }
-  return result + text.slice(cursor)
-}
-
 /** Shares the edits out among the parts. New text goes to the part in which its edit ends. */
 export function cutParts({ text, spans }: Joined, edits: readonly Edit[]): CutPart[] {
   let next = 0
@@ -58,7 +49,7 @@ export function cutParts({ text, spans }: Joined, edits: readonly Edit[]): CutPa
       const added = edits[next].text
       own.push({ span, text: from < start ? added.trimStart() : added })
     }
-    return { text: applyEdits(text.slice(start, end), own), edits: own }
+    return { text: applyEdits(text.slice(start, end), [0, end - start], own), edits: own }
   })
 }
 
