@@ -36,10 +36,17 @@ export interface Rated extends Observed {
 
 const JITTER = 1e-6
 const SMALLEST_SCALE = 1e-3
+const END = 128
+
+/** Its two ends and its length tell a source from others, at a cost that does not grow. */
+function hashEnds(text: string, seed: number): number {
+  if (text.length <= 2 * END) return hashText(text, seed)
+  return hashText(text.slice(-END), hashText(text.slice(0, END), seed + text.length))
+}
 
 /** Uses only what a stream knows at its first claim, so that streaming changes no verdict. */
 export function hashAnswer(prompt: string, context: string, claims: readonly Claim[]): number {
-  return hashText(claims[0]?.text ?? '', hashText(context, hashText(prompt, 0)))
+  return hashText(claims[0]?.text ?? '', hashEnds(context, hashEnds(prompt, 0)))
 }
 
 /**

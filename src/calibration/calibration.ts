@@ -43,6 +43,8 @@ export const calibrationSchema = z.object({
     examples: z.int(),
     training: z.int(),
     calibration: z.int(),
+    /** The independent units that set the threshold: answers, clusters or conversations. */
+    units: z.int(),
     options: z.record(z.string(), z.unknown()),
   }),
   notes: z.array(z.string()),

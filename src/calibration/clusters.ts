@@ -15,6 +15,8 @@ interface Key {
   isNamed?: boolean
 }
 
+const LARGEST_TOPIC = { answers: 10, share: 0.05 }
+
 const BY_CONVERSATION: Key = { of: ({ conversation }) => conversation }
 const BY_CONTEXT: Key = { of: ({ context }) => context }
 const BY_PROMPT: Key = { of: ({ prompt }) => prompt }
@@ -89,6 +91,20 @@ export function clustersOf<Answer extends Pick<Observed, 'cluster'>>(
   answers: readonly Answer[],
 ): Answer[][] {
   return [...groupBy(answers, ({ cluster }, index) => cluster ?? -1 - index).values()]
+}
+
+/**
+ * A cluster this large, such as one of a few system prompts, is a task that traffic will repeat.
+ * Setting it aside whole would calibrate without it, so its answers are taken one by one.
+ */
+export function withoutTasks(answers: readonly Observed[]): Observed[] {
+  const largest = Math.max(LARGEST_TOPIC.answers, LARGEST_TOPIC.share * answers.length)
+  const members = groupBy(answers, ({ cluster }) => cluster)
+  return answers.map((answer) =>
+    (members.get(answer.cluster)?.length ?? 0) > largest
+      ? { ...answer, cluster: undefined }
+      : answer,
+  )
 }
 
 /** Two random parts that share no cluster. The first holds at most `size` answers if it can. */

@@ -6,17 +6,16 @@ import { requireExamples } from './method.ts'
 import { methodNamed, methodNameOf, optionsIgnoredBy, refuseOption } from './methods/index.ts'
 import { type Prepared, prepare } from './prepare.ts'
 import { meanScoresOf, profileOf } from './profile.ts'
-import { type Examples, selectExamples } from './select.ts'
+import { count, type Examples, requireEveryTurn, selectExamples } from './select.ts'
 import { type FitSettings, parseSettings, type Request } from './settings.ts'
 import { notesOnSharing } from './sharing.ts'
-import { type FittedVariant, fitVariant, outagesOf, tryVariant } from './variant.ts'
+import { type FittedVariant, fitVariant, outagesOf, tryVariant, withClaims } from './variant.ts'
 
-function notesOn(
-  { answers, variant }: FittedVariant,
-  prepared: Prepared,
-  { options }: Request,
-): string[] {
-  const notes = notesOnSharing(answers, variant.guarantee, options)
+function notesOn({ variant }: FittedVariant, prepared: Prepared, request: Request): string[] {
+  const { labelled } = withClaims(prepared, request)
+  const notes = notesOnSharing(labelled, variant.guarantee, request.options)
+  const claimless = prepared.labelled.length - labelled.length
+  if (claimless > 0) notes.push(`Left out ${count(claimless, 'example')} with no claim to check.`)
   if (prepared.labelled.every(({ claims }) => claims.every(({ label }) => label))) {
     notes.push('No claim is labelled false, so nothing will be removed. Check the labels.')
   }
@@ -54,6 +53,7 @@ function calibrate(prepared: Prepared, request: Request): Calibration {
       examples: prepared.labelled.length,
       training: main.training.length,
       calibration: main.answers.length,
+      units: main.units,
       options: { ...options, splitter: splitter.name, scorers: names },
     },
     notes: [...prepared.notes, ...main.notes, ...notesOn(main, prepared, request)],
@@ -74,6 +74,7 @@ export async function fit(examples: Examples, settings: FitSettings = {}): Promi
   const needed = method.needs(options)
   const selection = await selectExamples(examples, options, method.usesJudged ?? false)
   // Before any scoring, which may be paid for.
+  if (method.needsEveryTurn) requireEveryTurn(selection)
   if (method.needsOf && selection.labelled.length > 0) {
     const clusters = findClusters(selection.labelled, options.clusters)
     const placed = selection.labelled.map((example, at) => ({ ...example, cluster: clusters[at] }))

@@ -56,6 +56,21 @@ function labelOf(
   return label !== false && !errors.some((error) => span && overlaps(span, error))
 }
 
+/** An error with no type weighs most, so the types of another beside it must not speak for it. */
+function errorTypesOf(
+  { span }: Claim,
+  sources: ExampleClaim[],
+  { errors = [] }: Example,
+): string[] {
+  const doubtful = sources.filter(({ label }) => label !== true)
+  const isTyped = (error: Span): boolean =>
+    doubtful.some((source) => !source.span || overlaps(source.span, error))
+  const hasUntyped =
+    doubtful.some(({ errorTypes }) => !errorTypes?.length) ||
+    errors.some((error) => span && overlaps(span, error) && !isTyped(error))
+  return hasUntyped ? [] : doubtful.flatMap(({ errorTypes }) => errorTypes ?? [])
+}
+
 /** Gives the claims that a splitter found the labels of the example that they came from. */
 export function carryLabels(
   claims: readonly Claim[],
@@ -71,7 +86,7 @@ export function carryLabels(
     span: claim.span,
     label: labelOf(claim, sources[index], example),
     judge: consensus(sources[index], 'judge'),
-    errorTypes: sources[index].flatMap(({ errorTypes }) => errorTypes ?? []),
+    errorTypes: errorTypesOf(claim, sources[index], example),
   }))
 }
 

@@ -26,6 +26,8 @@ export interface Fitted<Rule> {
   /** Plain JSON with no example text. */
   rule: Rule
   terms: Terms
+  /** How many independent units set the threshold, if not one for each of the task's `answers`. */
+  units?: number
   /** What the person who fits should know, a sentence or two each. */
   notes?: string[]
 }
@@ -67,6 +69,8 @@ export interface Method<Rule = unknown> {
   isSpecialised?: boolean
   /** Whether its promise would not survive a mix of thresholds for scorer outages. */
   needsEveryScorer?: boolean
+  /** Whether it takes conversations whole: turns with no claim count, and none may lack labels. */
+  needsEveryTurn?: boolean
   rule: z.ZodType<Rule>
   /** What `needs` counts, when that is not labelled examples. */
   unit?: string

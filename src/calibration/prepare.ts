@@ -7,12 +7,11 @@ import { createScorer, createSplitter } from '../scoring/registry.ts'
 import { noUsage, type Run } from '../scoring/scorer.ts'
 import type { Observed } from './answer.ts'
 import { findClusters } from './clusters.ts'
-import { contentHash } from './content-hash.ts'
 import { defaultScorers, defaultSplitter } from './defaults.ts'
 import type { Example } from './example.ts'
 import { carryLabels, settleLabels } from './labels.ts'
 import { EMBEDDINGS, type Observation, type Observer, observe, textOf } from './observer.ts'
-import { count, digestOf, type Selection } from './select.ts'
+import { count, hashExamples, type Selection } from './select.ts'
 import type { Request } from './settings.ts'
 
 /** A set once it is split, scored and labelled. This is the costly part, and is done once. */
@@ -165,7 +164,7 @@ export async function prepare(selection: Selection, request: Request): Promise<P
     labelled: answers.slice(0, labelled.length),
     judged: answers.slice(labelled.length, own),
     borrowed: answers.slice(own),
-    data: contentHash(examples.map(digestOf)),
+    data: hashExamples(examples),
     notes: [
       ...selection.notes,
       ...notesOnResampling(examples, observer, request),

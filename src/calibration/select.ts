@@ -1,5 +1,6 @@
 import { InputError, parseInput } from '../errors.ts'
 import { hashText } from '../stats/random.ts'
+import { contentHash } from './content-hash.ts'
 import { type Example, exampleSchema } from './example.ts'
 import { hasLabels } from './labels.ts'
 import type { FitOptions } from './options.ts'
@@ -11,6 +12,8 @@ export interface Selection {
   labelled: Example[]
   /** Those with judge labels alone, if the method can use them. */
   judged: Example[]
+  /** A conversation that has labelled turns and unlabelled ones, if there is one. */
+  partlyLabelled?: string
   notes: string[]
 }
 
@@ -19,24 +22,26 @@ export function count(amount: number, noun: string): string {
 }
 
 /** Two chained 32-bit hashes, so that a million examples do not collide. */
-export function digestOf(example: Example): string {
+function digestOf(example: Example): string {
   const text = JSON.stringify(example)
   return `${hashText(text, 1)}.${hashText(text, 2)}`
 }
 
+/** A hash of some examples, whatever their order. */
+export function hashExamples(examples: readonly Example[]): string {
+  return contentHash(examples.map(digestOf).sort())
+}
+
 /**
- * Whether `plan` may look at an example. This depends on the example alone, so it stays the same
- * as a set grows, and answers to the same request stay together.
+ * Whether `plan` may look at an example. This depends on the example alone, so it stays the same as
+ * a set grows. It does not go by the prompt, of which a set may have only a few: the fit would then
+ * lack whole kinds of traffic.
  */
-export function isForPlanning({
-  conversation,
-  prompt,
-  context,
-  response,
-  claims,
-}: Example): boolean {
-  const key = conversation ?? (`${prompt ?? ''}${context ?? ''}` || response || claims?.[0]?.text)
-  return hashText(key ?? '', hashText('plan', 0)) % 3 === 0
+export function isForPlanning(example: Example): boolean {
+  const { conversation, prompt, context, response, claims } = example
+  const answer = response || (claims ?? []).map(({ text }) => text).join(' ')
+  const key = conversation ?? JSON.stringify([prompt, context, answer])
+  return hashText(key, hashText('plan', 0)) % 3 === 0
 }
 
 /** Counting an example twice would break the guarantee. Without ids, it may be a true repeat. */
@@ -86,5 +91,18 @@ export async function selectExamples(
   const judged = usesJudged ? onlyJudged : []
   const unused = distinct.length - labelled.length - judged.length
   if (unused > 0) notes.push(`Left out ${count(unused, 'example')} with no "${slot}" on any claim.`)
-  return { labelled, judged, notes }
+  const begun = new Set<string | undefined>(
+    labelled.flatMap(({ conversation }) => conversation ?? []),
+  )
+  const gap = distinct.find((each) => begun.has(each.conversation) && !hasLabels(each, slot))
+  return { labelled, judged, partlyLabelled: gap?.conversation, notes }
+}
+
+/** Leaving out a conversation's last turns would pass for a shorter one, with fewer ways to fail. */
+export function requireEveryTurn({ partlyLabelled }: Selection): void {
+  if (partlyLabelled === undefined) return
+  throw new InputError(
+    `The conversation "${partlyLabelled}" has turns with no labels, and this method needs them all. ` +
+      'Label them, or use --method turn-budget, which takes single turns.',
+  )
 }

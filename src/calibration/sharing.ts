@@ -27,7 +27,7 @@ export function notesOnSharing(
 ): string[] {
   if (scope === 'conversation') return []
   const note = (sharing: number, what: string, flag: string): string =>
-    `${sharing} of the ${answers.length} calibrating examples share ${what} with another, but the ` +
+    `${sharing} of the ${answers.length} examples share ${what} with another, but the ` +
     `guarantee counts them as independent. To count each such cluster once, use --method clustered ${flag}.`
   const clustered = scope === 'cluster' ? undefined : overClustered(answers)
   const byUser = groups?.includes('user') ? 0 : sharingUsers(answers)

@@ -2,7 +2,7 @@ import { TooFewExamplesError } from '../errors.ts'
 import { seededRandom } from '../stats/random.ts'
 import { type Observed, type Rated, rate } from './answer.ts'
 import type { Variant } from './calibration.ts'
-import { splitByCluster } from './clusters.ts'
+import { splitByCluster, withoutTasks } from './clusters.ts'
 import { learnScore, loadScore, notesOnScore, trainingSize } from './combiners/index.ts'
 import { isModelLabelled } from './example.ts'
 import { type LabelSource, stateGuarantee } from './guarantee.ts'
@@ -17,6 +17,7 @@ export interface FittedVariant {
   variant: Variant
   training: readonly Rated[]
   answers: readonly Rated[]
+  units: number
   notes: string[]
 }
 
@@ -24,6 +25,22 @@ export function labelSourceOf(answers: readonly Observed[]): LabelSource {
   const byModel = answers.filter(isModelLabelled).length
   if (byModel === 0) return 'people'
   return byModel === answers.length ? 'model' : 'mixed'
+}
+
+/**
+ * An answer with no claim, such as one that is all code, cannot fail and is promised nothing. Counted
+ * as a success, it would let the others fail more often than their verdicts say.
+ */
+export function withClaims(prepared: Prepared, { options }: Request): Prepared {
+  if (methodNamed(methodNameOf(options)).needsEveryTurn) return prepared
+  const { labelled, judged, borrowed } = prepared
+  const hasClaims = ({ claims }: Observed): boolean => claims.length > 0
+  return {
+    ...prepared,
+    labelled: labelled.filter(hasClaims),
+    judged: judged.filter(hasClaims),
+    borrowed: borrowed.filter(hasClaims),
+  }
 }
 
 /** The examples to learn from and those to calibrate on. No cluster is in both. */
@@ -45,13 +62,15 @@ function setAside(
 }
 
 /** Learns a score and fits the method, with just the scorers named. */
-export function fitVariant(prepared: Prepared, names: string[], request: Request): FittedVariant {
+export function fitVariant(whole: Prepared, names: string[], request: Request): FittedVariant {
   const { options, onProgress } = request
+  const prepared = withClaims(whole, request)
   const criterion = criterionOf(request)
   const usable = prepared.labelled.filter((answer) => hasScorers(answer, names))
   const method = methodNamed(methodNameOf(options))
   const needed = method.needsOf?.(prepared.labelled, options) ?? method.needs(options)
-  const [training, calibrating] = setAside(usable, needed, request)
+  const divisible = method.needsOf ? usable : withoutTasks(usable)
+  const [training, calibrating] = setAside(divisible, needed, request)
   const task = (stage: string) => ({
     options,
     criterion,
@@ -88,6 +107,7 @@ export function fitVariant(prepared: Prepared, names: string[], request: Request
     variant: { score, rule: fitted.rule, guarantee },
     training: rated.training,
     answers: rated.answers,
+    units: fitted.units ?? rated.answers.length,
     notes: [
       ...notesOnScore(score),
       ...(fitted.notes ?? []),

@@ -25,6 +25,50 @@ it('counts a repeated example once', async () => {
   expect(twice.notes.join()).toMatch(/40 exact duplicates/)
 })
 
+it('takes no comfort from answers that have no claim', async () => {
+  const claimless = [...Array(200).keys()].map((index) => ({ id: `empty${index}`, claims: [] }))
+  const options = { scorers: 'given:s', combine: 'mean' }
+  const [alone, mixed] = [
+    await fit(examples, options),
+    await fit([...examples, ...claimless], options),
+  ]
+  expect(mixed.rule).toEqual(alone.rule)
+  expect(mixed.notes.join()).toMatch(/200 examples with no claim/)
+  await expect(fit([...examples.slice(0, 8), ...claimless], options)).rejects.toThrow(/at least 9/)
+})
+
+it('calibrates on every one of a few system prompts', async () => {
+  const tasks = [0.9, 0.05, 0.05].flatMap((errorRate, task) =>
+    simulatedExamples(100, task, { errorRate, fields: { context: `Task ${task}` } }),
+  )
+  for (const seed of [0, 1, 2, 3, 4, 5]) {
+    const calibration = await fit(tasks, { seed })
+    const gate = createGate({ calibration })
+    const verdicts = await Promise.all(tasks.map((each) => gate.filter(each)))
+    const failing = verdicts.filter(({ claims }, at) =>
+      claims.some(({ kept }, index) => kept && !tasks[at].claims[index].label),
+    )
+    expect(calibration.provenance.training).toBeGreaterThan(100)
+    expect(failing.length / tasks.length).toBeLessThan(0.17)
+  }
+})
+
+it('weighs a sentence by its error that has no type, whatever the type of another', async () => {
+  const answerWith = (errorTypes) => (_, index) => ({
+    response: `Quokkas hum and fly ${index}.`,
+    claims: [
+      { text: 'Quokkas hum', span: [0, 11], label: false, errorTypes: ['minor'] },
+      { text: 'and fly', span: [12, 19], label: false, errorTypes },
+    ],
+  })
+  const thresholdFor = async (errorTypes) => {
+    const set = Array.from({ length: 30 }, answerWith(errorTypes))
+    return (await fit(set, { method: 'crc', errorWeights: { minor: 0.01 } })).rule.threshold
+  }
+  expect(await thresholdFor(['minor'])).toBe('-inf')
+  expect(await thresholdFor(undefined)).toBeGreaterThan(0)
+})
+
 it('says when a model gave the labels', async () => {
   const { guarantee } = await fit(simulatedExamples(20, 1, { fields: { labelledBy: 'model' } }))
   expect(guarantee.labelledBy).toBe('model')

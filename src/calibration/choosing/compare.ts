@@ -5,7 +5,6 @@ import { type Contest, signTest, winsMoreOften } from '../../stats/synthetic/gua
 import { retention } from '../answer.ts'
 import { type Calibration, parseCalibration } from '../calibration.ts'
 import { findClusters, groupBy } from '../clusters.ts'
-import { contentHash } from '../content-hash.ts'
 import { atMostFalse } from '../criterion.ts'
 import type { Example } from '../example.ts'
 import { percent } from '../guarantee.ts'
@@ -13,7 +12,7 @@ import { settleLabels } from '../labels.ts'
 import { loadCalibration } from '../loaded.ts'
 import { probability } from '../option-types.ts'
 import { observeAll } from '../prepare.ts'
-import { digestOf, type Examples, type Selection, selectExamples } from '../select.ts'
+import { type Examples, hashExamples, type Selection, selectExamples } from '../select.ts'
 import { parseSettings, type Request, type Surroundings } from '../settings.ts'
 
 export const comparisonOptionsSchema = z.object({
@@ -104,7 +103,7 @@ function notesOn(pair: readonly Calibration[], { labelled, judged }: Selection):
         'the weaker promise keeps more by design. Weigh that, or compare --by safety too.',
     )
   }
-  const hashes = [labelled, [...labelled, ...judged]].map((each) => contentHash(each.map(digestOf)))
+  const hashes = [labelled, [...labelled, ...judged]].map((each) => hashExamples(each))
   for (const { id } of pair.filter(({ provenance }) => hashes.includes(provenance.data))) {
     notes.push(
       `Calibration ${id} was fitted on these very examples, so the error rate does not hold. ` +

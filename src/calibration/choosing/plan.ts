@@ -174,7 +174,11 @@ export async function plan(examples?: Examples, settings: PlanSettings = {}): Pr
     promise: `${lossOf(options, criterionOf(request)).promise(options.alpha)}${extent}.`,
     needed,
     unit: method?.unit ?? 'labelled examples',
-    recommended: Math.max(steadySize(options.alpha), 2 * (needed ?? 0)),
+    // A learned score takes half of them.
+    recommended: Math.max(
+      steadySize(options.alpha) * (options.combine === 'mean' ? 1 : 2),
+      2 * (needed ?? 0),
+    ),
     methods: prospects,
     notes: [],
   }

@@ -6,7 +6,7 @@ import { methodNamed, methodNameOf, optionsIgnoredBy, refuseOption } from '../me
 import { probability } from '../option-types.ts'
 import type { FitOptions } from '../options.ts'
 import { type Prepared, prepare } from '../prepare.ts'
-import { type Examples, selectExamples } from '../select.ts'
+import { type Examples, requireEveryTurn, selectExamples } from '../select.ts'
 import { type FitSettings, parseSettings, type Request } from '../settings.ts'
 import { type Assessment, assess, type Plan } from './assess.ts'
 import { TEST_SHARE } from './trial.ts'
@@ -124,6 +124,7 @@ export async function evaluate(
   const needed = Math.max(...chosen.map((method, index) => method.needs(requests[index].options)))
   const usesJudged = chosen.some((method) => method.usesJudged)
   const selection = await selectExamples(examples, request.options, usesJudged)
+  if (chosen.some((method) => method.needsEveryTurn)) requireEveryTurn(selection)
   requireExamples(selection.labelled.length, needed, request.options)
   const prepared = await prepare(selection, request)
   // On the whole set, so that an error speaks of all the examples and not of one split's.

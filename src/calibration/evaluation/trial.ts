@@ -13,7 +13,7 @@ import { methodNamed, methodNameOf } from '../methods/index.ts'
 import { hasScorers } from '../outages.ts'
 import type { Prepared } from '../prepare.ts'
 import { criterionOf, type Request } from '../settings.ts'
-import { fitVariant, outagesOf, tryVariant } from '../variant.ts'
+import { fitVariant, outagesOf, tryVariant, withClaims } from '../variant.ts'
 
 export const TEST_SHARE = 0.25
 
@@ -76,12 +76,8 @@ function withFewerLabels(prepared: Prepared, size: number, request: Request): Pr
 }
 
 /** The same `index` and seed hold out the same answers, so that methods meet like for like. */
-export function runTrial(
-  prepared: Prepared,
-  request: Request,
-  index: number,
-  people?: number,
-): Trial {
+export function runTrial(whole: Prepared, request: Request, index: number, people?: number): Trial {
+  const prepared = withClaims(whole, request)
   const seed = hashText(`split ${index}`, request.options.seed)
   const size = Math.max(1, Math.floor(TEST_SHARE * prepared.labelled.length))
   const [tests, labelled] = splitByCluster(prepared.labelled, size, seededRandom(seed, 'test'))

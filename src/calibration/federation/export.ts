@@ -4,14 +4,13 @@ import { seededRandom, shuffled } from '../../stats/random.ts'
 import { type Observed, rate } from '../answer.ts'
 import { findClusters } from '../clusters.ts'
 import { loadScore } from '../combiners/index.ts'
-import { contentHash } from '../content-hash.ts'
 import { atMostFalse } from '../criterion.ts'
 import type { Example } from '../example.ts'
 import { restoreObserver } from '../fingerprint.ts'
 import { settleLabels } from '../labels.ts'
 import { hasScorers } from '../outages.ts'
 import { observeAll } from '../prepare.ts'
-import { count, digestOf, type Examples, selectExamples } from '../select.ts'
+import { count, type Examples, hashExamples, selectExamples } from '../select.ts'
 import { parseSettings, type Surroundings } from '../settings.ts'
 import { overClustered } from '../sharing.ts'
 import { readThreshold, writeThreshold } from '../threshold.ts'
@@ -26,7 +25,7 @@ export interface ExportSettings extends Omit<Surroundings, 'borrowed' | 'customL
 
 /** The audited examples come first, and are never among those that calibrate. */
 function draw(labelled: readonly Example[], plan: FederationPlan, site: string): Example[] {
-  if (contentHash(labelled.map(digestOf)) === plan.learnedFrom) {
+  if (hashExamples(labelled) === plan.learnedFrom) {
     throw new InputError(
       "The plan's score was learned from these very examples, so they cannot calibrate it. Export " +
         'others, or plan with a calibration that was fitted elsewhere.',
@@ -73,7 +72,8 @@ export async function exportSite(
   const request = parseSettings({ ...surroundings, labels })
   const observer = restoreObserver(plan, request.resources)
   const selection = await selectExamples(examples, request.options, false)
-  const drawn = draw(selection.labelled, plan, site)
+  const withClaims = selection.labelled.filter(({ claims }) => claims?.length !== 0)
+  const drawn = draw(withClaims, plan, site)
   const answers = (await observeAll(drawn, observer, request)).map(({ answer }) => answer)
 
   const names = plan.scorers.map(({ name }) => name)

@@ -117,6 +117,7 @@ export function mergeSites(
       examples,
       training: 0,
       calibration: examples,
+      units: examples,
       options: { method: 'federated', alpha, ...(delta && { delta }), maxFalse, labels, seed },
     },
     notes: [note],

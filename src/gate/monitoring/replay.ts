@@ -1,11 +1,10 @@
 import { z } from 'zod'
 import { type Calibration, parseCalibration } from '../../calibration/calibration.ts'
-import { contentHash } from '../../calibration/content-hash.ts'
 import type { Decision } from '../../calibration/decider.ts'
 import { settleLabels } from '../../calibration/labels.ts'
 import { loadCalibration } from '../../calibration/loaded.ts'
 import { observeAll } from '../../calibration/prepare.ts'
-import { count, digestOf, type Examples, selectExamples } from '../../calibration/select.ts'
+import { count, type Examples, hashExamples, selectExamples } from '../../calibration/select.ts'
 import { parseSettings, type Surroundings } from '../../calibration/settings.ts'
 import { InputError, parseInput, ScorerError } from '../../errors.ts'
 import { isAuditable } from './audit.ts'
@@ -59,7 +58,7 @@ export async function decideHistory(
     const left = count(labelled.length - decisions.length, 'example')
     notes.push(`Left out ${left} with no claim that could be scored.`)
   }
-  if (contentHash(labelled.map(digestOf)) === calibration.provenance.data) {
+  if (hashExamples(labelled) === calibration.provenance.data) {
     notes.push('The calibration was fitted on these very examples, so they flatter it.')
   }
   return { decisions, notes }

@@ -16,10 +16,22 @@ it.each([
 })
 
 it('recommends enough labels that few calibrations are far off', async () => {
-  const { recommended } = await plan(undefined, { alpha: 0.2 })
+  const { recommended } = await plan(undefined, { alpha: 0.2, combine: 'mean' })
   const fits = await fitMany(150, (seed) => simulatedExamples(recommended, seed), { alpha: 0.2 })
   expect(shareOf(fits, ({ threshold }) => trueCoverage(threshold) < 0.7)).toBeLessThan(0.07)
   expect(recommended).toBeLessThan(80)
+})
+
+it('recommends enough that as many are left once a score is learned', async () => {
+  const [learning, plain] = await Promise.all([plan(), plan(undefined, { combine: 'mean' })])
+  const { provenance } = await fit(simulatedExamples(learning.recommended, 1))
+  expect(provenance.training).toBeGreaterThan(0)
+  expect(provenance.calibration).toBeGreaterThanOrEqual(plain.recommended)
+})
+
+it('leaves some of every stock prompt for the fit', () => {
+  const examples = Array.from({ length: 60 }, (_, at) => ({ prompt: 'Sum up.', response: `${at}` }))
+  expect(new Set(examples.map(isForPlanning))).toEqual(new Set([true, false]))
 })
 
 it('tries the methods on a third of a set, which a later fit leaves out', async () => {

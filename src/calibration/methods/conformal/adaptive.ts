@@ -122,6 +122,7 @@ export const adaptive: Method<Rule> = {
           'retain' in levels ? levels.retain : undefined,
         ),
       },
+      units: answers.length,
       notes,
     }
   },

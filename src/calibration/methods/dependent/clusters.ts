@@ -79,6 +79,7 @@ function clusterMethod(recipe: Recipe): Method<FixedRule> {
           proven: true,
           statement: `${criterion.promise(level)}. ${extentOf(options)}${aim}`,
         },
+        units: clusters.length,
         notes: [`The ${answers.length} calibrating examples count as ${clusters.length} clusters.`],
       }
     },

@@ -79,6 +79,7 @@ export const janet: Method<z.output<typeof rule>> = {
   summary: 'one promise for a whole conversation, from conversations that are labelled in full',
   options: [...TURN_OPTIONS, 'scale'],
   needsEveryScorer: true,
+  needsEveryTurn: true,
   unit: UNIT,
   rule,
 
@@ -107,6 +108,7 @@ export const janet: Method<z.output<typeof rule>> = {
     return {
       rule: { ...reach, forecaster, margin: writeThreshold(margin) },
       terms: conversationTerms('janet', reach, task),
+      units: errors.length,
       notes: [`The threshold rests on ${errors.length} conversations.`],
     }
   },

@@ -100,6 +100,7 @@ export function similarMethod<Model>(recipe: Recipe<Model>): Method<SimilarRule<
           proven: true,
           statement: `${criterion.promise(level)}. ${ON_AVERAGE}`,
         },
+        units: answers.length,
         notes: [
           `The threshold follows ${store.points.length} stored examples, and was calibrated on ` +
             `${answers.length} others. ${forecasts.filter((each) => !each).length} of those had no ` +

@@ -70,6 +70,7 @@ export function fitAdaptiveRisk(task: FitTask, loss: Loss): Fitted<AdaptiveRisk>
       scope: scopeOf(design),
       statement: [`${loss.promise(alpha)}.`, extentOf(design), ...learned].join(' '),
     },
+    units: answers.length,
     notes,
   }
 }

@@ -17,6 +17,7 @@ import {
   SUPPORTED,
   startGateway,
 } from '../../../support/gateway.ts'
+import { judgedOnly } from '../../../support/simulate.ts'
 import { estimate } from '../../../support/trials.ts'
 
 async function thresholdsOf(examples, options) {
@@ -155,4 +156,13 @@ it('gives a report one guarantee, and withholds the sections that it does not re
     kept: [true, false, true, false, false, false],
     warnings: [expect.stringMatching(/--turns 3/)],
   })
+})
+
+it('janet refuses conversations whose last turns have no labels', async () => {
+  const cutShort = sets[0].map((example, index) =>
+    example.turn > 1 && index >= TURNS ? judgedOnly([example])[0] : example,
+  )
+  for (const run of [fit, evaluate]) {
+    await expect(run(cutShort, { method: 'janet' })).rejects.toThrow(/turns with no labels/)
+  }
 })
