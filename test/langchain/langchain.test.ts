@@ -69,7 +69,7 @@ describe('in a chain', () => {
     })
     const chain = prompt.pipe(gated).pipe(new StringOutputParser())
     expect(await chain.invoke({ prompt: question, context })).toBe(KEPT)
-    expect(heard).toEqual([{ prompt: question, context, response: ANSWER }])
+    expect(heard).toEqual([{ prompt: question, context, turn: 0, response: ANSWER }])
   })
 
   test("a wrapped model's turn is counted, and its earlier answers support nothing", async () => {
