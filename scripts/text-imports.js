@@ -3,7 +3,7 @@
 import { readFile } from 'node:fs/promises'
 import { dirname, resolve } from 'node:path'
 
-export const isText = (path) => /\.md$|\/assets\/console\.(css|js)$/.test(path)
+export const IS_TEXT = /\.md$|\/assets\/console\.(css|js)$/
 
 export const asModule = async (path) =>
   `export default ${JSON.stringify(await readFile(path, 'utf8'))}`
@@ -15,7 +15,13 @@ const ENDING = '.as-text'
 export const textImports = {
   name: 'text-imports',
   enforce: 'pre',
-  resolveId: (source, importer) =>
-    source.startsWith('.') && isText(source) ? resolve(dirname(importer), source) + ENDING : null,
-  load: (id) => (id.endsWith(ENDING) ? asModule(id.slice(0, -ENDING.length)) : null),
+  resolveId: {
+    filter: { id: IS_TEXT },
+    handler: (source, importer) =>
+      source.startsWith('.') ? resolve(dirname(importer), source) + ENDING : null,
+  },
+  load: {
+    filter: { id: new RegExp(`\\${ENDING}$`) },
+    handler: (id) => asModule(id.slice(0, -ENDING.length)),
+  },
 }

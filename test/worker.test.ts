@@ -41,7 +41,7 @@ async function startWorker({ entry = '', bindings = {}, hyperdrives = {} }) {
     await workerd.dispose()
     await upstream.close()
   })
-  return { url: (await workerd.unsafeGetDirectURL()).origin, upstream }
+  return { url: (await workerd.unsafeGetDirectURL()).origin, upstream, workerd }
 }
 
 it('is under 500 KiB gzipped', () => {
@@ -114,20 +114,35 @@ describe.skipIf(!hasPostgres)('with Postgres through Hyperdrive', () => {
     await savePolicy(store, 'default', { mode: 'shadow' })
     await vi.waitFor(async () => expect(await ask()).toBe(ANSWER), PATIENTLY)
 
-    await savePolicy(store, 'default', { capture: { rate: 1 } })
-    await vi.waitFor(async () => {
-      await ask()
-      const { data } = await (await fetch(`${url}/admin/audits`, { headers: admin })).json()
-      expect(data[0].example.response).toBe(ANSWER)
-    }, PATIENTLY)
-    expect(await (await fetch(`${url}/console`)).text()).toContain('Sign in')
-    expect(await (await fetch(`${url}/console/console.js`)).text()).toContain('keydown')
-
     await drop()
     drop = async () => undefined
     await vi.waitFor(async () => {
       expect(await ask()).toBe(ANSWER)
       expect(await (await fetch(`${url}/ready`)).json()).toEqual({ status: 'degraded' })
     }, PATIENTLY)
+  })
+
+  it('captures behind the answer, serves the console, and deletes on its schedule', async () => {
+    const database = await freshDatabase()
+    const store = await openStore({ url: database.url })
+    onTestFinished(() => store.close().then(database.drop))
+    await savePolicy(store, 'default', { mode: 'shadow', capture: { rate: 1 } })
+    const address = new URL(database.url)
+    address.password ||= 'unused'
+    const { url, workerd } = await startWorker({ hyperdrives: { HYPERDRIVE: address.href } })
+    const stored = async () =>
+      (await store.execute('select example from claimgate.captures', [])).rows
+
+    await clientFor(url).chat.completions.create(CHAT)
+    await expect.poll(stored, PATIENTLY).toMatchObject([{ example: { response: ANSWER } }])
+    expect(await (await fetch(`${url}/console`)).text()).toContain('Sign in')
+    expect(await (await fetch(`${url}/console/console.js`)).text()).toContain('keydown')
+    const metrics = async () => (await fetch(`${url}/metrics`)).text()
+    await expect.poll(metrics, PATIENTLY).toContain('claimgate_alarm{')
+
+    await savePolicy(store, 'default', { capture: { rate: 1, days: 1e-9 } })
+    expect(await stored()).toHaveLength(1)
+    await (await workerd.getWorker()).scheduled()
+    expect(await stored()).toEqual([])
   })
 })

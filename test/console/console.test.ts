@@ -1,9 +1,10 @@
 import type { Page } from 'playwright-core'
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest'
+import { saveCalibration } from '../../src/store/calibrations.ts'
 import type { Store } from '../../src/store/store.ts'
 import { hasBrowser, launchBrowser } from '../support/browser.ts'
 import { openTestStore } from '../support/database.ts'
-import { ANSWER, CHAT, ferryExamples, SOURCE, SUPPORTED } from '../support/gateway.ts'
+import { ANSWER, CHAT, ferryExamples, fitFerries, SOURCE, SUPPORTED } from '../support/gateway.ts'
 import { ADMIN, startMonitored } from '../support/monitored.ts'
 
 const MARKUP = '<img src=x onerror="document.title=1"> <b>ferry</b>'
@@ -150,6 +151,31 @@ describe('over HTTP', () => {
       mode: 'shadow',
       capture: { rate: 0.05, days: 7 },
     })
+  })
+
+  it('rolls back, saves settings and flags an answer', async () => {
+    const { url, call } = await startMonitored(store)
+    const { send, token } = await signIn(url, ADMIN)
+    const [first, second] = [await fitFerries(), await fitFerries({ alpha: 0.2 })]
+    for (const each of [first, second])
+      await saveCalibration(store, 'kept', each, { activate: true })
+    const post = (page: string, fields: object) => send(`${page}?policy=kept`, { token, ...fields })
+
+    await post('calibrate', { do: 'rollBack' })
+    const settings = { do: 'configure', mode: 'enforce', days: '7', adapt: 'bellman' }
+    expect(await (await post('monitor', { ...settings, rate: '0' })).text()).toContain(
+      'needs random audits',
+    )
+    await post('monitor', { ...settings, rate: '10' })
+    expect((await call('GET /admin/policies/kept')).json).toMatchObject({
+      active: first.id,
+      capture: { rate: 0.1, days: 7 },
+      adapt: { method: 'bellman', window: 200 },
+    })
+    expect(await (await send('monitor?policy=kept')).text()).toContain('In the long run')
+    await post('try', { do: 'flag', response: 'Pigs fly.' })
+    expect(await (await send('annotate?policy=kept&kind=flagged')).text()).toContain('Pigs fly.')
+    expect(await (await send('annotate?policy=kept')).text()).not.toContain('Pigs fly.')
   })
 
   it('gives each role its pages, each under a content security policy', async () => {

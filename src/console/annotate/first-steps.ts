@@ -55,7 +55,7 @@ export function awaitTraffic({ request, name, settings }: Visit): Html {
   ]
   return emptyState(
     'Waiting for answers',
-    html`Point your OpenAI client's base URL at <code>${origin}/v1</code>, or send an answer yourself:`,
+    html`${settings.upstream ? 'Point' : html`Start with <code>CLAIMGATE_UPSTREAM_URL</code> and point`} your OpenAI client's base URL at <code>${origin}/v1</code>, or send an answer yourself:`,
     html`<pre>${command.join(' \\\n  ')}</pre><a class="button" href="">Look again</a>`,
   )
 }

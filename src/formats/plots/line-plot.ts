@@ -60,7 +60,7 @@ function drawEvents({ events = [] }: LinePlot, x: Scale, top: number, bottom: nu
       const at = x.at(event.x)
       const hasRoom = at - named > EVENT_NAME_WIDTH
       if (hasRoom) named = at
-      return html`<path d="M${at} ${top}V${bottom}" stroke="${EVENT_COLOUR}" stroke-width="1.5"/>${hasRoom && html`<text x="${at}" y="${top - 3}" text-anchor="middle" fill="${EVENT_COLOUR}">${event.name}</text>`}`
+      return html`<path d="M${at} ${top}V${bottom}" stroke="${EVENT_COLOUR}" stroke-width="1.5"/>${hasRoom && html`<text x="${at}" y="${top - 3}" text-anchor="${at < LEFT + EVENT_NAME_WIDTH / 2 ? 'start' : 'middle'}" fill="${EVENT_COLOUR}">${event.name}</text>`}`
     })
 }
 

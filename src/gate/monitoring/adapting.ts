@@ -88,8 +88,8 @@ function longRunGuarantee(
   const statement =
     allowance === undefined
       ? `The aim is that in the long run, ${aim}. ${extent}`
-      : `In the long run, ${aim}, however the traffic changes. ${extent} At any time, failures can ` +
-        `exceed it by ${safeCeil(allowance)}, plus the most sampled answers that ever awaited ` +
+      : `In the long run, ${aim}, however the traffic changes. ${extent} So far, ` +
+        `up to ${safeCeil(allowance)} more audits may have failed, plus as many as ever awaited ` +
         'labels at once. Without audits, nothing is promised.'
   const terms = { method: adapt.method, level, maxFalse, ...(loss && { loss }), statement }
   const proven = allowance !== undefined

@@ -3,6 +3,7 @@ import { once } from 'node:events'
 import { createServer } from 'node:http'
 import { text } from 'node:stream/consumers'
 import { expect, it, onTestFinished } from 'vitest'
+import { saveCalibration } from '../../../src/store/calibrations.ts'
 import { getPolicy } from '../../../src/store/policies.ts'
 import type { Store } from '../../../src/store/store.ts'
 import { startMonitored } from '../../support/monitored.ts'
@@ -124,6 +125,16 @@ export function describeWatching(store: () => Store) {
       await labelAll(true)
     },
   )
+
+  it('refuses to adapt a promise about whole conversations', async () => {
+    const { policy } = await openScene(store(), { adapt: {} })
+    const guarantee = { ...calibration.guarantee, scope: 'conversation' as const }
+    const other = { ...calibration, id: 'conversations', guarantee }
+    await expect(saveCalibration(store(), policy, other, { activate: true })).rejects.toThrow(
+      'whole conversations',
+    )
+    expect((await getPolicy(store(), policy)).calibration.id).toBe(calibration.id)
+  })
 
   it('refuses to adapt with no random sample', async () => {
     const { call, path } = await openScene(store(), { capture: { rate: 0 } })
