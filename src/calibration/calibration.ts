@@ -45,6 +45,8 @@ export const calibrationSchema = z.object({
     calibration: z.int(),
     /** The independent units that set the threshold: answers, clusters or conversations. */
     units: z.int(),
+    /** The name of the loss, if it was the caller's own. */
+    customLoss: z.string().optional(),
     options: z.record(z.string(), z.unknown()),
   }),
   notes: z.array(z.string()),

@@ -54,6 +54,7 @@ function calibrate(prepared: Prepared, request: Request): Calibration {
       training: main.training.length,
       calibration: main.answers.length,
       units: main.units,
+      ...(request.customLoss && { customLoss: request.customLoss.name }),
       options: { ...options, splitter: splitter.name, scorers: names },
     },
     notes: [...prepared.notes, ...main.notes, ...notesOn(main, prepared, request)],
