@@ -2,7 +2,7 @@ import { asc, eq, gt, type SQL, sql } from 'drizzle-orm'
 import { z } from 'zod'
 import { parseCalibration } from '../calibration/calibration.ts'
 import { ConflictError, NotFoundError, parseInput } from '../errors.ts'
-import { isAuditable } from '../gate/monitoring/audit.ts'
+import { obstacleToAudits } from '../gate/monitoring/audit.ts'
 import { type Policy, storedSettingsSchema } from '../gate/policy.ts'
 import { shortenCaptures } from './monitoring/captures.ts'
 import { readCalibration, readSteering } from './monitoring/watches.ts'
@@ -97,10 +97,9 @@ export async function lockOrCreatePolicy(tx: Database, name: string): Promise<Po
 }
 
 async function refuseClash(tx: Database, { settings, active }: PolicyRow): Promise<void> {
-  if (!settings.adapt || !active || isAuditable(await readCalibration(tx, active))) return
-  throw new ConflictError(
-    'Audits of single answers cannot steer a promise about whole conversations. Set "adapt" to null, or use another calibration.',
-  )
+  const obstacle = settings.adapt && active && obstacleToAudits(await readCalibration(tx, active))
+  if (obstacle)
+    throw new ConflictError(`${obstacle} Set "adapt" to null, or use another calibration.`)
 }
 
 export async function updatePolicy(

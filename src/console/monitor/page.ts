@@ -29,7 +29,7 @@ function alarmNotice(visit: Visit, { id, kind, message }: Alarm): Html {
 }
 
 /** No alarm is not proof of health, so the words follow the interval. */
-function summary(visit: Visit, { audited, capture, alarms, guarantee }: Monitor): Html | false {
+function summary(visit: Visit, { audited, capture, alarms }: Monitor): Html | false {
   const label = html`<a class="button" href="${linkTo(visit, 'annotate')}">Label answers</a>`
   if (!audited || alarms.some(({ kind }) => kind === 'failures')) return false
   if (!capture?.rate) {
@@ -39,11 +39,7 @@ function summary(visit: Visit, { audited, capture, alarms, guarantee }: Monitor)
       'Store a share of the answers, in the settings below.',
     )
   }
-  if (guarantee?.scope === 'conversation') {
-    const text =
-      'Audits count single answers, so they do not test it. Changes in traffic are still watched.'
-    return notice('plain', 'This promise is about whole conversations', text)
-  }
+  if (audited.obstacle) return notice('plain', 'Audits do not test this promise', audited.obstacle)
   if (audited.audits === 0) {
     return notice(
       'plain',

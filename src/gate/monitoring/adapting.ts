@@ -47,6 +47,11 @@ function stateOf(controllers: Controllers, adapt: AdaptSettings, tuning: Tuning)
   return controllers[keyOf(adapt)] ?? CONTROLLERS[adapt.method].start(tuning)
 }
 
+/** Whether the answer was served by a controller whose failures a theorem bounds. */
+export function isBounded({ adapt }: Audit): boolean {
+  return adapt !== undefined && CONTROLLERS[adapt.method].allowance !== undefined
+}
+
 /** An answer that was served with the calibration's own rule moves no controller. */
 export function steerBy(
   controllers: Controllers,
@@ -90,7 +95,7 @@ function longRunGuarantee(
       ? `The aim is that in the long run, ${aim}. ${extent}`
       : `In the long run, ${aim}, however the traffic changes. ${extent} So far, ` +
         `up to ${safeCeil(allowance)} more audits may have failed, plus as many as ever awaited ` +
-        'labels at once. Without audits, nothing is promised.'
+        "labels, or a gateway's next refresh, at once. Without audits, nothing is promised."
   const terms = { method: adapt.method, level, maxFalse, ...(loss && { loss }), statement }
   const proven = allowance !== undefined
   return stateGuarantee({ ...terms, scope: 'long-run', proven }, labelledBy)

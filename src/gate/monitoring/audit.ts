@@ -29,9 +29,11 @@ export interface Audit extends Case, Omit<Served, 'scores'> {
 
 const MOST_SCORES = 16
 
-/** Single answers do not test a promise about whole conversations. */
-export function isAuditable({ guarantee }: Calibration): boolean {
-  return guarantee.scope !== 'conversation'
+/** Why labels on single answers cannot test a calibration's promise, if they cannot. */
+export function obstacleToAudits({ guarantee, provenance }: Calibration): string | undefined {
+  const opening = 'Audits count the false claims of single answers, and this promise is about'
+  if (guarantee.scope === 'conversation') return `${opening} whole conversations.`
+  return provenance.customLoss === undefined ? undefined : `${opening} a loss of your own.`
 }
 
 /** The loss that a calibration's promise is about. */

@@ -7,7 +7,7 @@ import { observeAll } from '../../calibration/prepare.ts'
 import { count, type Examples, hashExamples, selectExamples } from '../../calibration/select.ts'
 import { parseSettings, type Surroundings } from '../../calibration/settings.ts'
 import { InputError, parseInput, ScorerError } from '../../errors.ts'
-import { isAuditable } from './audit.ts'
+import { obstacleToAudits } from './audit.ts'
 import { ADAPT_METHODS, adaptSchema } from './settings.ts'
 import { runTrack, type Track } from './track.ts'
 
@@ -72,11 +72,8 @@ export async function replay(
 ): Promise<Replay> {
   const calibration = parseCalibration(given)
   const { adapt, window, step, ...auditing } = parseInput(replayOptionsSchema, settings, 'Options')
-  if (!isAuditable(calibration)) {
-    throw new InputError(
-      'A replay counts single answers, and this promise is about whole conversations. Use "claimgate evaluate".',
-    )
-  }
+  const obstacle = obstacleToAudits(calibration)
+  if (obstacle) throw new InputError(`${obstacle} Use an evaluation in place of a replay.`)
   const rest = Object.entries(settings).filter(([name]) => !(name in replayOptionsSchema.shape))
   const { decisions, notes } = await decideHistory(calibration, examples, Object.fromEntries(rest))
   if (decisions.length === 0) {

@@ -12,8 +12,8 @@ import {
 } from '../../stats/online/sequential.ts'
 import type { Random } from '../../stats/random.ts'
 import { mean } from '../../stats/summary.ts'
-import { type Controllers, steerBy } from './adapting.ts'
-import { type Audit, isAuditable } from './audit.ts'
+import { type Controllers, isBounded, steerBy } from './adapting.ts'
+import { type Audit, obstacleToAudits } from './audit.ts'
 
 export const ALARM_KINDS = ['failures', 'scores', 'model'] as const
 export type AlarmKind = (typeof ALARM_KINDS)[number]
@@ -54,12 +54,13 @@ export const NO_AUDITS: AuditWatch = {
 
 /**
  * A promise on average lets half of all calibrations fail a little more often than alpha, with no
- * drift at all. This is how much more, for all but the unluckiest. Where audits test nothing, no rate is too high.
+ * drift at all. This is how much more, for all but the unluckiest. Where audits test nothing, no
+ * rate is too high.
  */
 export function marginOf(calibration: Calibration): number {
-  if (!isAuditable(calibration)) return 1
+  if (obstacleToAudits(calibration)) return 1
   const { guarantee, provenance } = calibration
-  const size = provenance.calibration
+  const size = provenance.units
   const alpha = 1 - guarantee.level
   const above = Math.max(0, Math.floor(alpha * (size + 1) + 1e-9) - 1)
   return Math.max(0, binomialUpperBound(above, size, FALSE_ALARMS.unluckyCalibration) - alpha)
@@ -74,7 +75,10 @@ export function auditCounter(
     failures: watch.failures + audit.loss,
     levels: watch.levels + audit.level,
     byModel: watch.byModel + Number(audit.byModel),
-    test: betOnExcess(watch.test, audit.loss, Math.min(1, 1 - audit.level + margin)),
+    // A long-run promise allows bursts of failures, and its controller repays them.
+    test: isBounded(audit)
+      ? watch.test
+      : betOnExcess(watch.test, audit.loss, Math.min(1, 1 - audit.level + margin)),
     controllers: steerBy(watch.controllers, audit, calibration),
   })
 }

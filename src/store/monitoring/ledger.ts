@@ -42,7 +42,7 @@ async function judge(tx: Database, { policy, calibration, audited }: Watch): Pro
   if (!failsTooOften(audited)) return closeAlarm(tx, subject, 'a corrected label')
   const message =
     `Audited answers break the promise more often than chance explains (${audited.audits} audits so far). ` +
-    'Fit again on recent labels, or turn adapting on.'
+    'Fit again on recent labels, or let ACI adapt the threshold.'
   await raiseAlarm(tx, subject, message)
 }
 

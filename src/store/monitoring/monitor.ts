@@ -2,6 +2,7 @@ import { z } from 'zod'
 import type { Calibration } from '../../calibration/calibration.ts'
 import { guaranteeSchema } from '../../calibration/guarantee.ts'
 import { thresholdSchema, writeThreshold } from '../../calibration/threshold.ts'
+import { obstacleToAudits } from '../../gate/monitoring/audit.ts'
 import { adaptSchema, captureSchema } from '../../gate/monitoring/settings.ts'
 import { marginOf } from '../../gate/monitoring/watch.ts'
 import { helmOf } from '../../gate/policy.ts'
@@ -25,6 +26,7 @@ import { readWatch } from './watches.ts'
 const queueSchema = z.object({ pending: z.int(), labelled: z.int() })
 
 const auditedSchema = failuresSchema.extend({
+  obstacle: z.string().optional().describe('Why these figures do not test the promise.'),
   promisedRate: z.number().describe('The failure rate that the promise allows.'),
   alarmRate: z.number().describe('The rate above which the alarm will come, sooner or later.'),
 })
@@ -59,7 +61,12 @@ export async function readAudited(
   const level = audited.audits > 0 ? audited.levels / audited.audits : calibration.guarantee.level
   const promisedRate = Number((1 - level).toFixed(9))
   const alarmRate = Math.min(1, promisedRate + marginOf(calibration))
-  return { ...failuresOf(audited.audits, audited.failures), promisedRate, alarmRate }
+  return {
+    ...failuresOf(audited.audits, audited.failures),
+    promisedRate,
+    alarmRate,
+    obstacle: obstacleToAudits(calibration),
+  }
 }
 
 function totalOf(timeline: readonly Period[]): Monitor['traffic'] {

@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest'
 import { fit } from '../../../src/calibration/fit.ts'
 import { replay } from '../../../src/gate/monitoring/replay.ts'
+import { marginOf } from '../../../src/gate/monitoring/watch.ts'
 import { seededRandom, shuffled } from '../../../src/stats/random.ts'
 import { hasPublicSets, publicSet } from '../../support/data.ts'
 import { drifting, fitDrifting } from '../../support/drifting.ts'
@@ -66,6 +67,32 @@ it('raises an alarm in at most 5% of runs with no drift, unlucky calibrations in
     alarmed += Number(tracks[0].alarms.length > 0)
   }
   expect(alarmed).toBeLessThanOrEqual(3)
+})
+
+it('takes no burst of failures under late labels for drift', async () => {
+  const history = drifting(500, seededRandom(3, 'calm'))
+  const { tracks } = await replay(calibration, history, { delay: 50, window: 60 })
+  expect(tracks.flatMap(({ alarms }) => alarms)).toEqual([])
+})
+
+it('allows for the luck of clusters, and not of their many answers', async () => {
+  const answers = drifting(450, seededRandom(4)).map((each, at) => ({
+    ...each,
+    user: `${at % 30}`,
+  }))
+  const clustered = await fit(answers, { method: 'clustered', clusters: 'user', combine: 'mean' })
+  expect(marginOf(clustered)).toBeCloseTo(marginOf(await fitDrifting(0, {}, 30)), 2)
+})
+
+it('refuses a promise about a loss that audits cannot compute', async () => {
+  const customLoss = {
+    name: 'the harm',
+    tolerance: 1,
+    of: (kept) => kept.filter(({ label }) => !label).length,
+  }
+  const own = await fitDrifting(0, { customLoss })
+  await expect(replay(own, changed)).rejects.toThrow('a loss of your own')
+  expect(marginOf(own)).toBe(1)
 })
 
 it('says when there is nothing to replay, or the history is the calibration’s own', async () => {
