@@ -58,9 +58,11 @@ describe.skipIf(resources.judge === undefined)('a real judge', { timeout: 600_00
   })
 
   test.skipIf(!variables.CLAIMGATE_JUDGE_EMBEDDING_MODEL)('embeds each text', async () => {
-    const [first, second] = await createEmbedder(resources).embed([TRUE, FALSE], {
-      usage: noUsage(),
-    })
+    const [first, second] = await createEmbedder(resources).embed(
+      [TRUE, FALSE],
+      { usage: noUsage() },
+      answer,
+    )
     expect(first).not.toEqual(second)
   })
 })

@@ -1,5 +1,5 @@
 import { InputError, ScorerError } from '../../errors.ts'
-import { payOnce } from '../cache.ts'
+import { payOnce, type Source } from '../cache.ts'
 import type { Resources } from '../resources.ts'
 import type { Fingerprint, Run } from '../scorer.ts'
 import { openJudge } from './client.ts'
@@ -7,11 +7,12 @@ import { inPieces } from './pieces.ts'
 
 export interface Embedder {
   fingerprint: Fingerprint
-  /** One vector for each text, all of one length. */
-  embed(texts: readonly string[], run: Run): Promise<number[][]>
+  /**
+   * One vector for each text, all of one length. They are cached only under the `source` that they
+   * came from, so that they are deleted with its example.
+   */
+  embed(texts: readonly string[], run: Run, source?: Source): Promise<number[][]>
 }
-
-const NO_SOURCE = { prompt: '', context: '' }
 
 function checkVectors(vectors: number[][], count: number): number[][] {
   const isSound = (vector: number[]): boolean =>
@@ -34,16 +35,15 @@ export function createEmbedder(resources: Resources): Embedder {
   const fingerprint = { name: 'embeddings', version: 1, embeddingModel }
   return {
     fingerprint,
-    async embed(texts: readonly string[], whole: Run): Promise<number[][]> {
+    async embed(texts: readonly string[], whole: Run, source?: Source): Promise<number[][]> {
       // OpenAI refuses an empty string.
       const inputs = texts.map((text) => text || ' ')
-      const vectors = await inPieces(inputs, pieceSize, whole, (piece, _start, run) =>
-        payOnce(resources.cache, {
-          source: NO_SOURCE,
-          identity: [fingerprint, piece],
-          buy: async () => checkVectors(await judge.embed(piece, run), piece.length),
-        }),
-      )
+      const vectors = await inPieces(inputs, pieceSize, whole, (piece, _start, run) => {
+        const buy = async (): Promise<number[][]> =>
+          checkVectors(await judge.embed(piece, run), piece.length)
+        if (source === undefined) return buy()
+        return payOnce(resources.cache, { source, identity: [fingerprint, piece], buy })
+      })
       return checkVectors(vectors, texts.length)
     },
   }

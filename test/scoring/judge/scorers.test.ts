@@ -1,8 +1,9 @@
 import { describe, expect, test } from 'vitest'
+import { cachePrefix } from '../../../src/scoring/cache.ts'
 import { createEmbedder } from '../../../src/scoring/judge/embed.ts'
 import { noUsage } from '../../../src/scoring/scorer.ts'
 import { startJudge, tokenOf } from '../../support/judge-server.ts'
-import { scoreWith, TEXTS } from './asking.ts'
+import { ANSWER, memoryCache, scoreWith, TEXTS } from './asking.ts'
 
 const near = (rows: number[][]) => rows.map((row) => row.map((value) => expect.closeTo(value, 9)))
 
@@ -109,7 +110,16 @@ test('embeddings come back in the order of their texts, in pieces', async () => 
   const { judge, calls } = await startJudge()
   expect(() => createEmbedder({ judge })).toThrow('CLAIMGATE_JUDGE_EMBEDDING_MODEL')
   const embedder = createEmbedder({ judge: { ...judge, embeddingModel: 'e', pieceSize: 2 } })
-  const vectors = await embedder.embed(['abc', '', 'ab'], { usage: noUsage() })
+  const vectors = await embedder.embed(['abc', '', 'ab'], { usage: noUsage() }, ANSWER)
   expect(vectors.map(([length]) => length)).toEqual([3, 1, 2])
   expect(calls).toHaveLength(2)
+})
+
+test('an embedding is cached only under the prefix that is deleted with its example', async () => {
+  const { judge } = await startJudge()
+  const cache = memoryCache()
+  const embedder = createEmbedder({ judge: { ...judge, embeddingModel: 'e' }, cache })
+  await embedder.embed(['of no example'], { usage: noUsage() })
+  await embedder.embed([ANSWER.prompt], { usage: noUsage() }, ANSWER)
+  expect([...cache.entries.keys()]).toEqual([expect.stringMatching(`^${cachePrefix(ANSWER)}`)])
 })
