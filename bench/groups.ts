@@ -4,7 +4,7 @@ import { hasPublicSets, publicSet } from '../test/support/data.ts'
 import { printTable } from './report/table.ts'
 
 const GROUP_SPLITS = 100
-const LEVEL_SPLITS = 150
+const LEVEL_SPLITS = 300
 
 async function byGroup(set: string, groups: string): Promise<void> {
   const settings = { method: 'conditional,split', groups, splits: GROUP_SPLITS }
@@ -33,7 +33,7 @@ async function byLevel(set: string): Promise<void> {
     `${set} with --retain 0.7: a share of ${reached} reached it`,
     [...evaluation.levels, evaluation].map((bin) => ({
       Level: bin === evaluation ? `all, ${bin.level.toFixed(3)}` : bin.level,
-      Examples: bin.examples,
+      'Share of answers': bin.tested / evaluation.tested,
       Unfiltered: bin.unfiltered,
       Coverage: bin.coverage,
       Difference: bin.coverage - bin.level,

@@ -1,3 +1,4 @@
+import { subscribe } from 'node:diagnostics_channel'
 import { once } from 'node:events'
 import { readFileSync } from 'node:fs'
 import { request } from 'node:http'
@@ -15,6 +16,12 @@ const config = readFileSync('wrangler.toml', 'utf8')
 const setting = (name) => JSON.parse(new RegExp(`^${name} = (.+)$`, 'm').exec(config)[1])
 const calibration = await fitFerries({ streaming: true })
 const PATIENTLY = { timeout: 60_000, interval: 250 }
+
+// Miniflare relays Hyperdrive over sockets that have no error listener, so the reset of one, when
+// workerd or the database goes, would be an uncaught exception of this process.
+for (const channel of ['net.client.socket', 'net.server.socket']) {
+  subscribe(channel, ({ socket }) => socket.on('error', () => undefined))
+}
 
 let bundle: Awaited<ReturnType<typeof bundleWorker>>
 beforeAll(async () => {

@@ -32,7 +32,7 @@ export function wordsOf(asked: Asked): number[] {
 }
 
 export async function embeddingOf(embedder: Embedder, asked: Asked, run: Run): Promise<number[]> {
-  const [vector] = await embedder.embed([openingOf(asked)], run)
+  const [vector] = await embedder.embed([openingOf(asked)], run, asked)
   // The first coordinates get a bucket each, so that a short vector loses nothing.
   return sketch(vector.map((value, at) => [at < DIMENSIONS ? at : hashText('', at), value]))
 }

@@ -6,6 +6,8 @@ import type { Counted } from './units.ts'
 export interface Figures {
   /** How many different examples these figures can rest on. */
   examples: number
+  /** How many answers were tested, counting each once for every split that held it out. */
+  tested: number
   /** The mean level that was promised to them. */
   level: number
   /**
@@ -52,6 +54,7 @@ export function createTally(): Tally {
       const [low, high] = binomialInterval(Math.round(coverage * units), units)
       return {
         examples,
+        tested: sums.tested,
         level: Number((sums.level / sums.units).toFixed(9)),
         coverage,
         risk: 1 - coverage,
