@@ -21,10 +21,16 @@ export function count(amount: number, noun: string): string {
   return `${amount} ${noun}${amount === 1 ? '' : 's'}`
 }
 
-/** Two chained 32-bit hashes, so that a million examples do not collide. */
+const digests = new WeakMap<Example, string>()
+
+/** Two 32-bit hashes, so that a million examples do not collide. A fit asks for each twice. */
 function digestOf(example: Example): string {
+  const known = digests.get(example)
+  if (known !== undefined) return known
   const text = JSON.stringify(example)
-  return `${hashText(text, 1)}.${hashText(text, 2)}`
+  const digest = `${hashText(text, 1)}.${hashText(text, 2)}`
+  digests.set(example, digest)
+  return digest
 }
 
 /** A hash of some examples, whatever their order. */
