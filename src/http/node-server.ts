@@ -4,6 +4,7 @@ import type { AddressInfo } from 'node:net'
 import { getRequestListener } from '@hono/node-server'
 import { ConflictError, InputError } from '../errors.ts'
 import { codeOf } from './proxy/transport.ts'
+import { nextTurn } from './turn.ts'
 
 type Fetch = Parameters<typeof getRequestListener>[0]
 
@@ -69,7 +70,7 @@ export async function listen(address: Address, idleMs = 0): Promise<Listener> {
   const server = createServer(
     // An upload of a gigabyte may take longer than Node's default five minutes.
     { keepAliveTimeout: KEEP_ALIVE_MS, requestTimeout: 3_600_000 },
-    getRequestListener((request, bindings) => handle(request, bindings)),
+    getRequestListener((request, bindings) => nextTurn().then(() => handle(request, bindings))),
   )
   // Ends a stream whose reader has stopped reading for good.
   server.setTimeout(idleMs)

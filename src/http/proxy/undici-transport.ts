@@ -2,6 +2,7 @@ import { pipeline, Readable, type Transform } from 'node:stream'
 import { createBrotliDecompress, createUnzip } from 'node:zlib'
 import { Agent, type Dispatcher } from 'undici'
 import { HttpError } from '../errors.ts'
+import { nextTurn } from '../turn.ts'
 import type { ReceivedHeaders } from './headers.ts'
 import {
   codeOf,
@@ -128,6 +129,7 @@ export function createUndiciTransport(): { send: Transport; close(): Promise<voi
         new Call(request, resolve, reject),
       )
     })
+    await nextTurn()
     return decompressed(reply)
   }
 
