@@ -10,8 +10,10 @@ import { type ExportFormat, writeExamples } from '../src/formats/export.ts'
 import { hasPublicSets, publicPath } from '../test/support/data.ts'
 import { buildCommand, canPin, type Measured } from './batch/command.ts'
 import { printTable } from './report/table.ts'
+import { median } from './report/timing.ts'
 
 const [FEW, MANY] = [25_000, 100_000]
+const ROUNDS = 3
 
 const folder = mkdtempSync(join(tmpdir(), 'claimgate-bench-'))
 const calibration = join(folder, 'calibration.json')
@@ -54,15 +56,20 @@ async function filtering(): Promise<void> {
   }
   const few = run(await repeated(answers, FEW, 'jsonl'), FEW, '0,1')
   const path = await repeated(answers, MANY, 'jsonl')
-  const two = run(path, MANY, '0,1')
-  const one = canPin ? run(path, MANY, '0') : undefined
+  const pairs = Array.from({ length: ROUNDS }, () => ({
+    two: run(path, MANY, '0,1').seconds,
+    one: canPin ? run(path, MANY, '0').seconds : Number.NaN,
+  }))
   run(await repeated(answers, FEW, 'csv'), FEW, '0,1')
   printTable(`Filtering ${hasPublicSets ? "RAGTruth's" : 'synthetic'} answers with grounding`, rows)
-  const growth = two.seconds / few.seconds
+  const growth = median(pairs.map(({ two }) => two)) / few.seconds
   console.log(`\n${MANY / FEW} times the answers take ${growth.toFixed(2)} times as long.`)
-  if (one)
-    console.log(`Two cores are ${(one.seconds / two.seconds).toFixed(2)} times as fast as one.`)
-  else console.log('One core was not measured: that needs taskset and two cores.')
+  const gain = median(pairs.map(({ one, two }) => one / two)).toFixed(2)
+  console.log(
+    canPin
+      ? `Two cores are ${gain} times as fast as one, by the median of ${ROUNDS} pairs.`
+      : 'One core was not measured: that needs taskset and two cores.',
+  )
 }
 
 try {

@@ -11,7 +11,9 @@ import { compareCpuTimes, cpuTime } from './report/timing.ts'
 
 const COUNT = 2354
 const REPEATS = 30
-const HIGHS_QUERIES = 3
+const SOLVES = 3
+const WARM_UP_ROUNDS = 5
+const ROUNDS = 15
 
 async function measureLargeFit(): Promise<void> {
   const problem = continuousProblem(100_000, 30)
@@ -37,7 +39,7 @@ function prepare(problem: Problem) {
   const { queries } = problem
   const program = pinballProgram(problem)
   const { cutoff, effort } = fitConditional(problem)
-  const few = queries.slice(0, HIGHS_QUERIES)
+  const few = queries.slice(0, SOLVES)
   const exact = highsCutoffs(program)
   const solve = highsSolver(program)
   const solveBare = highsSolver(program, { presolve: 'off' })
@@ -47,43 +49,56 @@ function prepare(problem: Problem) {
     return effort().pivots
   })
   return {
+    queries: queries.length,
     pivots: mean(pivots),
     error: Math.max(...few.map(({ row, u }) => Math.abs(cutoff(row, u) - exact(row, u)))),
     cutoffs(): void {
       for (let repeat = 0; repeat < REPEATS; repeat++)
         for (const { row, u } of queries) cutoff(row, u)
     },
-    fit: () => fitConditional(problem),
+    fits: () => tilts.map(() => fitConditional(problem)),
     highs: () => tilts.map(solve),
     highsBare: () => tilts.map(solveBare),
   }
 }
 
+/** Both sizes and both solvers take turns, so that a change in the machine's speed meets them alike. */
 async function measure(name: string, problemOf: (count: number) => Problem) {
-  const rows = []
-  let atFirst: number | undefined
-  for (const count of [COUNT, 10 * COUNT]) {
-    const problem = problemOf(count)
-    const { pivots, error, cutoffs, fit, ...baselines } = prepare(problem)
-    const ours = await compareCpuTimes({ cutoffs, fit }, 9)
-    const theirs = await compareCpuTimes(baselines, count === COUNT ? 5 : 1)
-    const cutoff = ours.cutoffs / (REPEATS * problem.queries.length)
-    const highs = Math.min(theirs.highs, theirs.highsBare) / HIGHS_QUERIES
-    atFirst ??= cutoff
-    rows.push({
+  const [small, large] = [COUNT, 10 * COUNT].map((count) => prepare(problemOf(count)))
+  const tasks = {
+    cutoffs: small.cutoffs,
+    cutoffsLarge: large.cutoffs,
+    fit: small.fits,
+    highs: small.highs,
+    highsBare: small.highsBare,
+  }
+  await compareCpuTimes(tasks, WARM_UP_ROUNDS)
+  const times = await compareCpuTimes(tasks, ROUNDS)
+  const { fits: fit, highs, highsBare } = large
+  const largeTimes = {
+    ...(await compareCpuTimes({ fit, highs, highsBare }, 1)),
+    cutoffs: times.cutoffsLarge,
+  }
+  const sizes = [
+    { count: COUNT, ...small, spent: times },
+    { count: 10 * COUNT, ...large, spent: largeTimes },
+  ]
+  return sizes.map(({ count, pivots, error, queries, spent }) => {
+    const cutoff = spent.cutoffs / (REPEATS * queries)
+    const solve = Math.min(spent.highs, spent.highsBare) / SOLVES
+    return {
       Scores: name,
       Rows: count,
       Pivots: pivots,
       'Cutoff, µs': cutoff,
-      'HiGHS, ms': highs / 1000,
-      'Times faster': highs / cutoff,
-      'Cost against 2,354 rows': cutoff / atFirst,
-      'Fit, ms': ours.fit / 1000,
-      'Fit / HiGHS': ours.fit / highs,
+      'HiGHS, ms': solve / 1000,
+      'Times faster': solve / cutoff,
+      'Cost against 2,354 rows': spent.cutoffs / times.cutoffs,
+      'Fit, ms': spent.fit / SOLVES / 1000,
+      'Fit / HiGHS': spent.fit / SOLVES / solve,
       'Largest difference': error.toExponential(0),
-    })
-  }
-  return rows
+    }
+  })
 }
 
 // First, so that the peak is this fit's own.

@@ -5,22 +5,14 @@ import { fit } from '../src/calibration/fit.ts'
 import { createGate } from '../src/gate/gate.ts'
 import { bundleWorker } from '../test/support/bundle.ts'
 import { hasPublicSets } from '../test/support/data.ts'
-import {
-  applyLoad,
-  CONNECTIONS,
-  HEADERS,
-  type Load,
-  median,
-  ROUTE,
-  type Target,
-} from './gateway/load.ts'
+import { applyLoad, CONNECTIONS, HEADERS, type Load, ROUTE, type Target } from './gateway/load.ts'
 import { isolateForPortkey, startPortkey } from './gateway/portkey.ts'
 import { build, startBareProxy, startClaimgate, startUpstream } from './gateway/processes.ts'
 import { halves, requestBody, sized } from './gateway/workload.ts'
 import { printTable } from './report/table.ts'
-import { compareCpuTimes } from './report/timing.ts'
+import { compareCpuTimes, median } from './report/timing.ts'
 
-const ROUNDS = 5
+const ROUNDS = 7
 const ROUND_SECONDS = 3
 /** Both gateways take this many to reach their full speed. */
 const WARM_UP_REQUESTS = 10_000

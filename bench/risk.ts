@@ -9,7 +9,7 @@ import {
 import { hasPublicSets, publicSet } from '../test/support/data.ts'
 import { judgedOnly, simulatedExamples } from '../test/support/simulate.ts'
 import { printTable } from './report/table.ts'
-import { cpuTime } from './report/timing.ts'
+import { cpuTime, median } from './report/timing.ts'
 
 async function promisesOnRagtruth(): Promise<void> {
   const examples = publicSet('ragtruth')
@@ -101,7 +101,7 @@ async function scaling(): Promise<void> {
         globalThis.gc?.()
         times.push(await cpuTime(() => fit(examples, { ...settings, combine: 'mean' })))
       }
-      return times.sort((a, b) => a - b)[Math.floor(rounds / 2)] / 1e6
+      return median(times) / 1e6
     }
     const [small, large] = [await seconds(10_000, 3), await seconds(100_000, 1)]
     rows.push({ method, '10,000, s': small, '100,000, s': large, ratio: large / small })

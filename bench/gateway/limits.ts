@@ -1,6 +1,7 @@
 import { gzipSync } from 'node:zlib'
 import { printTable } from '../report/table.ts'
-import { HEADERS, median, ROUTE } from './load.ts'
+import { median } from '../report/timing.ts'
+import { HEADERS, ROUTE } from './load.ts'
 import type { Server } from './processes.ts'
 
 interface Case {

@@ -16,9 +16,6 @@ export interface Load {
   cpuMicroseconds: number
 }
 
-export const median = (values: number[]): number =>
-  values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)]
-
 /** Each connection has bodies of its own, so no two requests in flight are alike. */
 export async function applyLoad(
   { server, headers }: Target,

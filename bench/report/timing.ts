@@ -1,3 +1,7 @@
+export function median(values: readonly number[]): number {
+  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)]
+}
+
 /** Microseconds of this process's CPU time, which other load on the machine disturbs least. */
 export async function cpuTime(task: () => unknown): Promise<number> {
   const before = process.cpuUsage()
@@ -16,7 +20,7 @@ export async function compareCpuTimes<Name extends string>(
   for (let round = 0; round < rounds; round++) {
     for (const [index, name] of names.entries()) times[index].push(await cpuTime(tasks[name]))
   }
-  const medians = times.map((each) => each.sort((a, b) => a - b)[Math.floor(rounds / 2)])
+  const medians = times.map(median)
   return Object.fromEntries(names.map((name, index) => [name, medians[index]])) as Record<
     Name,
     number
