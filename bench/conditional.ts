@@ -2,6 +2,7 @@
 import { fitConditional } from '../src/stats/quantile-regression/conditional.ts'
 import { restoreCutoffs } from '../src/stats/quantile-regression/cutoff.ts'
 import { pinballProgram } from '../src/stats/quantile-regression/program.ts'
+import { solveProgram } from '../src/stats/quantile-regression/solve.ts'
 import { mean } from '../src/stats/summary.ts'
 import { highsCutoffs, highsSolver } from '../test/stats/quantile-regression/highs.ts'
 import { hasPublicSets, publicSet } from '../test/support/data.ts'
@@ -26,7 +27,7 @@ async function measureLargeFit(): Promise<void> {
   const cutoffs = await cpuTime(() => problem.queries.map(({ row, u }) => fitted?.cutoff(row, u)))
   printTable('100,000 rows of 30 columns', [
     {
-      'Fit, s': fit / 1e6,
+      'Fit and load, s': fit / 1e6,
       'Load, s': load / 1e6,
       'Cutoff, µs': cutoffs / problem.queries.length,
       'Peak memory of the process, MB': peak,
@@ -38,7 +39,7 @@ async function measureLargeFit(): Promise<void> {
 function prepare(problem: Problem) {
   const { queries } = problem
   const program = pinballProgram(problem)
-  const { cutoff, effort } = fitConditional(problem)
+  const { cutoff, effort, state } = fitConditional(problem)
   const few = queries.slice(0, SOLVES)
   const exact = highsCutoffs(program)
   const solve = highsSolver(program)
@@ -56,7 +57,8 @@ function prepare(problem: Problem) {
       for (let repeat = 0; repeat < REPEATS; repeat++)
         for (const { row, u } of queries) cutoff(row, u)
     },
-    fits: () => tilts.map(() => fitConditional(problem)),
+    fits: () => tilts.map(() => solveProgram(pinballProgram(problem))),
+    loads: () => tilts.map(() => restoreCutoffs(state)),
     highs: () => tilts.map(solve),
     highsBare: () => tilts.map(solveBare),
   }
@@ -69,14 +71,15 @@ async function measure(name: string, problemOf: (count: number) => Problem) {
     cutoffs: small.cutoffs,
     cutoffsLarge: large.cutoffs,
     fit: small.fits,
+    load: small.loads,
     highs: small.highs,
     highsBare: small.highsBare,
   }
   await compareCpuTimes(tasks, WARM_UP_ROUNDS)
   const times = await compareCpuTimes(tasks, ROUNDS)
-  const { fits: fit, highs, highsBare } = large
+  const { fits: fit, loads: load, highs, highsBare } = large
   const largeTimes = {
-    ...(await compareCpuTimes({ fit, highs, highsBare }, 1)),
+    ...(await compareCpuTimes({ fit, load, highs, highsBare }, 1)),
     cutoffs: times.cutoffsLarge,
   }
   const sizes = [
@@ -96,6 +99,7 @@ async function measure(name: string, problemOf: (count: number) => Problem) {
       'Cost against 2,354 rows': spent.cutoffs / times.cutoffs,
       'Fit, ms': spent.fit / SOLVES / 1000,
       'Fit / HiGHS': spent.fit / SOLVES / solve,
+      'Load, ms': spent.load / SOLVES / 1000,
       'Largest difference': error.toExponential(0),
     }
   })
