@@ -16,4 +16,5 @@ export default defineConfig({
   fixedExtension: false,
   plugins: [textImports],
   dts: true,
+  checks: { pluginTimings: false },
 })

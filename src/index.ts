@@ -11,7 +11,7 @@ export {
   type EvaluationSettings,
   evaluate,
 } from './calibration/evaluation/evaluate.ts'
-export { type Example, exampleSchema } from './calibration/example.ts'
+export { type Circumstances, type Example, exampleSchema } from './calibration/example.ts'
 export { auditSites, type SiteAudit } from './calibration/federation/audit.ts'
 export { type ExportSettings, exportSite } from './calibration/federation/export.ts'
 export { type MergeSettings, mergeSites } from './calibration/federation/merge.ts'

@@ -4,23 +4,12 @@ import { findClusters } from './clusters.ts'
 import { contentHash } from './content-hash.ts'
 import { requireExamples } from './method.ts'
 import { methodNamed, methodNameOf, optionsIgnoredBy, refuseOption } from './methods/index.ts'
+import { notesOnFit } from './notes.ts'
 import { type Prepared, prepare } from './prepare.ts'
 import { meanScoresOf, profileOf } from './profile.ts'
-import { count, type Examples, requireEveryTurn, selectExamples } from './select.ts'
+import { type Examples, requireEveryTurn, selectExamples } from './select.ts'
 import { type FitSettings, parseSettings, type Request } from './settings.ts'
-import { notesOnSharing } from './sharing.ts'
-import { type FittedVariant, fitVariant, outagesOf, tryVariant, withClaims } from './variant.ts'
-
-function notesOn({ variant }: FittedVariant, prepared: Prepared, request: Request): string[] {
-  const { labelled } = withClaims(prepared, request)
-  const notes = notesOnSharing(labelled, variant.guarantee, request.options)
-  const claimless = prepared.labelled.length - labelled.length
-  if (claimless > 0) notes.push(`Left out ${count(claimless, 'example')} with no claim to check.`)
-  if (prepared.labelled.every(({ claims }) => claims.every(({ label }) => label))) {
-    notes.push('No claim is labelled false, so nothing will be removed. Check the labels.')
-  }
-  return notes
-}
+import { fitVariant, outagesOf, tryVariant } from './variant.ts'
 
 function calibrate(prepared: Prepared, request: Request): Calibration {
   const { options, set } = request
@@ -57,7 +46,11 @@ function calibrate(prepared: Prepared, request: Request): Calibration {
       ...(request.customLoss && { customLoss: request.customLoss.name }),
       options: { ...options, splitter: splitter.name, scorers: names },
     },
-    notes: [...prepared.notes, ...main.notes, ...notesOn(main, prepared, request)],
+    notes: [
+      ...prepared.notes,
+      ...main.notes,
+      ...notesOnFit(prepared, main.variant.guarantee, request),
+    ],
   }
   return { formatVersion: FORMAT_VERSION, id: contentHash(content), ...content }
 }

@@ -1,3 +1,4 @@
+import { InputError } from '../errors.ts'
 import { binomialCdf } from './distributions.ts'
 
 /** ⌈x⌉, forgiving the rounding error that would turn 9 into 9.000000000000002 and so into 10. */
@@ -32,6 +33,9 @@ export function fewestForQuantile(alpha: number, delta?: number): number {
 }
 
 export function conformalQuantile(values: Iterable<number>, alpha: number, delta?: number): number {
+  if (!(alpha > 0 && alpha < 1)) {
+    throw new InputError(`alpha is ${alpha}. Give the risk accepted, between 0 and 1, such as 0.1.`)
+  }
   const sorted = ascending(values)
   return orderStatistic(sorted, conformalRank(sorted.length, alpha, delta))
 }

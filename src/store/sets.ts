@@ -19,9 +19,10 @@ export const setSchema = z.object({
 export type SetSummary = z.output<typeof setSchema>
 
 function noSuchSet(name: string): NotFoundError {
-  return new NotFoundError(
-    `There is no set named ${JSON.stringify(name)}. Make one with \`claimgate import FILE --set NAME\`.`,
-  )
+  const advice = name.endsWith('-audits')
+    ? "A policy's audits become a set once the first is labelled, in the console or at /admin/audits."
+    : 'Make one with `claimgate import FILE --set NAME`.'
+  return new NotFoundError(`There is no set named ${JSON.stringify(name)}. ${advice}`)
 }
 
 export function currentIn(set: number | typeof sets.id): SQL | undefined {

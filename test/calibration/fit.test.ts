@@ -69,6 +69,15 @@ it('weighs a sentence by its error that has no type, whatever the type of anothe
   expect(await thresholdFor(undefined)).toBeGreaterThan(0)
 })
 
+it('warns when it cannot filter plain text, and when it found no sources', async () => {
+  expect(await notesOf(examples)).toMatch(/--splitter sentences --scorers grounding/)
+  expect(await notesOf(examples)).not.toMatch(/context/)
+  const options = { splitter: 'sentences', scorers: 'grounding' }
+  expect(await notesOf(examples, options)).toMatch(/--column context=/)
+  const sourced = examples.map((each) => ({ ...each, context: 'Claim 1.' }))
+  expect(await notesOf(sourced, options)).not.toMatch(/--column|--splitter/)
+})
+
 it('says when a model gave the labels', async () => {
   const { guarantee } = await fit(simulatedExamples(20, 1, { fields: { labelledBy: 'model' } }))
   expect(guarantee.labelledBy).toBe('model')

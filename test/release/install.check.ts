@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process'
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
 import { afterAll, expect, it } from 'vitest'
@@ -90,6 +90,18 @@ it('has types that accept a host app, and refuse a wrong option', () => {
     // @ts-expect-error
     await fit([], { alpha: 'high' })`,
   )
+  const [, augmentation] = /```ts\n(import type[^`]*)```/.exec(
+    readFileSync('docs/proxy.md', 'utf8'),
+  )
+  writeFileSync(
+    join(cwd, 'client.ts'),
+    `import OpenAI from 'openai'
+    ${augmentation}
+    const request = new OpenAI().chat.completions.create({ model: '', messages: [], claimgate: { turn: 1 } })
+    export const kept: number = (await request).claimgate.choices[0].kept`,
+  )
   const flags = '--noEmit --strict --skipLibCheck --module nodenext --target es2023 --types node'
-  expect(run(resolve('node_modules/.bin/tsc'), ...flags.split(' '), 'host.ts')).toBe('')
+  expect(run(resolve('node_modules/.bin/tsc'), ...flags.split(' '), 'host.ts', 'client.ts')).toBe(
+    '',
+  )
 })

@@ -32,3 +32,7 @@ it('agrees with closed forms and published tables', () => {
   expect(low).toBeCloseTo(0, 9)
   expect(high).toBeCloseTo(1 - 0.025 ** 0.1, 9)
 })
+
+it('refuses a level in place of a risk', () => {
+  expect(() => conformalQuantile([1, 2, 3], 90)).toThrow(/between 0 and 1/)
+})

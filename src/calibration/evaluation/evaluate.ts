@@ -3,6 +3,7 @@ import { InputError, parseInput } from '../../errors.ts'
 import { valuesOf } from '../fields.ts'
 import { requireExamples } from '../method.ts'
 import { methodNamed, methodNameOf, optionsIgnoredBy, refuseOption } from '../methods/index.ts'
+import { notesOnSources } from '../notes.ts'
 import { probability } from '../option-types.ts'
 import type { FitOptions } from '../options.ts'
 import { type Prepared, prepare } from '../prepare.ts'
@@ -158,6 +159,6 @@ export async function evaluate(
     scorers: prepared.observer.scorers.map(({ fingerprint }) => fingerprint.name),
     methods,
     curve: curve.sort((a, b) => a.alpha - b.alpha),
-    notes: prepared.notes,
+    notes: [...prepared.notes, ...notesOnSources(prepared)],
   }
 }

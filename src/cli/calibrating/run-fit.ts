@@ -17,6 +17,27 @@ function describe({ id, method, splitter, scorers, provenance, guarantee }: Cali
   )
 }
 
+async function activateFor(
+  policy: string,
+  calibration: Calibration,
+  origin: { set?: string; versions?: number[] },
+): Promise<string> {
+  const [{ saveCalibration }, { getPolicySummary }] = await Promise.all([
+    import('../../store/calibrations.ts'),
+    import('../../store/policies.ts'),
+  ])
+  return withStore(async (store) => {
+    const options = { ...origin, activate: true, by: 'command line' }
+    const { version } = await saveCalibration(store, policy, calibration, options)
+    const served = `The policy "${policy}" now serves it, as version ${version}.`
+    if ((await getPolicySummary(store, policy)).settings.mode !== 'shadow') return served
+    return (
+      `${served} It is in shadow mode, so answers still go out unfiltered. Start filtering in the ` +
+      `console, or with PUT /admin/policies/${policy} {"mode": "enforce"}.`
+    )
+  })
+}
+
 /** Writes, activates or prints a new calibration, and says what it promises. */
 export async function deliver(
   calibration: Calibration,
@@ -32,14 +53,7 @@ export async function deliver(
     await writeAtomically(out, `${text}\n`)
     say(`Written to ${out}. Serve it with: claimgate serve --calibration ${out}`)
   }
-  if (activate !== undefined) {
-    const { saveCalibration } = await import('../../store/calibrations.ts')
-    const options = { set, versions, activate: true, by: 'command line' }
-    const { version } = await withStore((store) =>
-      saveCalibration(store, activate, calibration, options),
-    )
-    say(`The policy "${activate}" now serves it, as version ${version}.`)
-  }
+  if (activate !== undefined) say(await activateFor(activate, calibration, { set, versions }))
   if (isPrinted) console.log(text)
 }
 

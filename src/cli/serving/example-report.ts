@@ -78,6 +78,7 @@ export function describeExample(trials: Trial[], evaluation: Evaluation, place: 
     curl(place),
     '',
     'The guarantee holds for answers like these. For your own, calibrate on your own.',
+    'In a clone, or a project that has installed it, the command is "npx claimgate".',
     '',
   ].join('\n')
 }

@@ -35,9 +35,11 @@ export function readHeader(sample: readonly Row[], sheet: Sheet, reading: Readin
   const columns = [...named, ...unnamedScores(cells, named, body, reading)]
   const unused = cells.filter((cell, at) => !isBlank(cell) && columns.every((c) => c.index !== at))
   if (unused.length > 0) {
+    const lacks = (field: string): boolean => columns.every((column) => column.field !== field)
+    const likely = ['label', 'context'].find(lacks) ?? 'feature:NAME'
     reading.notice(
       `did not read ${listOf(unused)}. To use a column, name its field, as in ` +
-        `--column "feature:NAME=${unused[0].trim()}".`,
+        `--column "${likely}=${unused[0].trim()}".`,
     )
   }
   return { cells, line, columns }

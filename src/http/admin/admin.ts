@@ -3,6 +3,7 @@ import { parseInput } from '../../errors.ts'
 import { parseJson } from '../../openai/json.ts'
 import { authorise, bearerToken, requireKey } from '../access/guard.ts'
 import type { Caller } from '../access/keyring.ts'
+import { HttpError } from '../errors.ts'
 import { readRequestBody } from '../request-body.ts'
 import { openApiDocument } from './openapi.ts'
 import type { Route, Services } from './route.ts'
@@ -35,6 +36,17 @@ async function answer(c: Context, route: Route, services: Services): Promise<Res
   return Response.json(result, { status: route.status, headers: { 'cache-control': 'no-store' } })
 }
 
+function refuseMethod(c: Context, path: string): never {
+  const taken = ROUTES.filter((route) => route.path === path).map(({ method }) =>
+    method.toUpperCase(),
+  )
+  throw new HttpError(
+    405,
+    'method_not_allowed',
+    `This route takes ${taken.join(' or ')}, and not ${c.req.method}.`,
+  )
+}
+
 /** The routes that need a database: the admin API and batches. It uses web-standard APIs only. */
 export function createAdmin(services: Services): Hono {
   const app = new Hono()
@@ -46,5 +58,8 @@ export function createAdmin(services: Services): Hono {
   })
   // Without a key, a route that does not exist looks like one that does.
   app.all('/admin/*', requireKey(services.keyring, 'annotator'))
+  for (const path of new Set(ROUTES.map((route) => route.path))) {
+    if (path.startsWith('/admin/')) app.all(path, (c) => refuseMethod(c, path))
+  }
   return app
 }

@@ -17,8 +17,15 @@ export async function* itemsOf(upload: Upload, encoding?: string): AsyncGenerato
   if (isEmpty) return
   const { format, text } = await openText(bytes, NAME, { encoding })
   // A first line that is not JSON looks like a table's header, and is one bad item.
+  let isTable = format === 'csv'
   for await (const record of splitRecords(format === 'json' ? 'json' : 'jsonl', text, NAME)) {
+    isTable &&= !record.text.trimStart().startsWith('{')
     yield record.text
+  }
+  if (isTable) {
+    throw new InputError(
+      `${NAME} is a table. Send JSON Lines or a JSON list, or use "claimgate filter" on the file.`,
+    )
   }
 }
 

@@ -89,6 +89,14 @@ export function describeBatches(store: () => Store) {
       }
     })
 
+    it('refuses a table whole, and a wrong method by name', async () => {
+      const { call } = await openAdmin(store())
+      const table = await call(`POST ${PATH}`, 'id,response\na1,It opens at 8.\n')
+      expect([table.status, table.text]).toEqual([400, expect.stringContaining('JSON Lines')])
+      const wrong = await call('POST /admin/audits/1/labels', {})
+      expect([wrong.status, wrong.text]).toEqual([405, expect.stringContaining('PUT')])
+    })
+
     it('drops the text of items that are cancelled', async () => {
       const { call } = await openAdmin(store())
       const { id } = (await call(`POST ${PATH}`, [{ response: 'Never mind.' }])).json
