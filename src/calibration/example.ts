@@ -7,6 +7,7 @@ function optional<Schema extends z.ZodType>(schema: Schema) {
 
 function withoutNulls(value: unknown): unknown {
   if (typeof value !== 'object' || value === null || Array.isArray(value)) return value
+  if (!Object.values(value).includes(null)) return value
   return Object.fromEntries(Object.entries(value).filter(([, entry]) => entry !== null))
 }
 

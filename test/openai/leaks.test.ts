@@ -103,6 +103,15 @@ async function send({ request, whole, events }, gate, context) {
   return { verdict: reports[0], reply, sent }
 }
 
+it('closes an emphasis in its own part, when the cut runs on into the next', async () => {
+  const parts = ['**Ferries leave daily. Dolphins escort them.**\n\n***', 'Whales sing along.']
+  for (const gate of gates) {
+    const { reply } = await send(responsesReply(parts, [1]), gate, 'Ferries leave daily.')
+    const texts = reply.output.flatMap(({ content = [] }) => content.map(({ text }) => text))
+    expect(texts).toEqual(['**Ferries leave daily.**', ''])
+  }
+})
+
 describe.each([
   ['a chat completion', chatReply, 1],
   ['a response', responsesReply, 3],

@@ -21,6 +21,7 @@ export interface Joined {
 }
 
 const ENDS_SENTENCE = /\p{Sentence_Terminal}$/u
+const LEADING_MARKS = /^[^\p{L}\p{N}\s]+/u
 
 /** The parts are checked as one text, so that the guarantee covers them together. */
 export function joinParts(parts: readonly Part[]): Joined {
@@ -34,7 +35,12 @@ export function joinParts(parts: readonly Part[]): Joined {
   return { text, spans }
 }
 
-/** Shares the edits out among the parts. New text goes to the part in which its edit ends. */
+/** The marks with which an edit closes an emphasis or a quotation in the kept text just before it. */
+function closingOf({ span: [from], text: added }: Edit, text: string): string {
+  return /\S/.test(text.charAt(from - 1)) ? (LEADING_MARKS.exec(added)?.[0] ?? '') : ''
+}
+
+/** Shares the edits out among the parts. Other new text goes to the part in which its edit ends. */
 export function cutParts({ text, spans }: Joined, edits: readonly Edit[]): CutPart[] {
   let next = 0
   return spans.map(([start, end]) => {
@@ -42,12 +48,14 @@ export function cutParts({ text, spans }: Joined, edits: readonly Edit[]): CutPa
     for (; next < edits.length; next++) {
       const [from, to] = edits[next].span
       const span: Span = [Math.max(from - start, 0), Math.max(Math.min(to, end) - start, 0)]
+      const closing = closingOf(edits[next], text)
       if (to > end) {
-        if (from < end) own.push({ span, text: '' })
+        const kept = from >= start && from <= end ? closing : ''
+        if (from < end || kept) own.push({ span, text: kept })
         break
       }
       const added = edits[next].text
-      own.push({ span, text: from < start ? added.trimStart() : added })
+      own.push({ span, text: from < start ? added.slice(closing.length).trimStart() : added })
     }
     return { text: applyEdits(text.slice(start, end), [0, end - start], own), edits: own }
   })
