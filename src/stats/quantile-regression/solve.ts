@@ -1,4 +1,5 @@
 import { InputError } from '../../errors.ts'
+import { guessBasis } from './guess.ts'
 import type { PerRow, Program, SolvedProgram } from './program.ts'
 import { type Arranged, arrange } from './rows.ts'
 import { Simplex } from './simplex.ts'
@@ -9,7 +10,7 @@ const MOST_ROUNDS = 5
 /** Pivots to the optimum, and rebuilds it afresh until that confirms it without another pivot. */
 export function optimise(rows: Arranged, warmStart: readonly number[] = []): Vertex {
   const suggested = warmStart.filter((row) => Number.isInteger(row) && row >= 0 && row < rows.count)
-  let vertex = vertexAt(rows, suggested)
+  let vertex = vertexAt(rows, suggested.length > 0 ? suggested : guessBasis(rows))
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const simplex = new Simplex(rows, vertex)
     if (!simplex.run()) {
