@@ -6,7 +6,12 @@ function withSortedKeys(_key: string, value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
 }
 
-/** 96 bits of SHA-256 over JSON, whatever the order of its keys: Postgres does not keep that. */
+/** JSON that is the same whatever the order of its keys, which Postgres does not keep. */
+export function canonicalJson(value: unknown): string {
+  return JSON.stringify(value, withSortedKeys)
+}
+
+/** 96 bits of SHA-256 over the canonical JSON. */
 export function contentHash(value: unknown): string {
-  return bytesToHex(sha256(utf8ToBytes(JSON.stringify(value, withSortedKeys)))).slice(0, 24)
+  return bytesToHex(sha256(utf8ToBytes(canonicalJson(value)))).slice(0, 24)
 }

@@ -34,6 +34,11 @@ export type Terms = z.output<typeof termsSchema>
 export type Guarantee = z.output<typeof guaranteeSchema>
 export type LabelSource = Guarantee['labelledBy']
 
+export function labelSourceAmong(answers: number, byModel: number): LabelSource {
+  if (byModel === 0) return 'people'
+  return byModel === answers ? 'model' : 'mixed'
+}
+
 const LABEL_CAVEATS: Record<LabelSource, string[]> = {
   people: [],
   model: ['A model gave the labels, so "false" means what that model would call false.'],
@@ -72,11 +77,28 @@ export function percent(level: number): string {
 }
 
 /** What a promise over all traffic is averaged over, in a sentence to follow it. */
-export const ON_AVERAGE =
+const ON_AVERAGE =
   "This is an average over answers like the calibration's examples, and over the draw of those examples."
 
-export function withConfidence(delta: number): string {
+function withConfidence(delta: number): string {
   return `This is an average over answers like the calibration's examples, and holds for this very calibration with ${percent(1 - delta)} confidence.`
+}
+
+/** The terms of a proven promise over all traffic. `promise` has no full stop. */
+export function marginalTerms(
+  method: string,
+  promise: string,
+  { level, maxFalse, delta }: { level: number; maxFalse: number; delta?: number },
+): Terms {
+  return {
+    method,
+    level,
+    maxFalse,
+    scope: 'marginal',
+    ...(delta !== undefined && { confidence: 1 - delta }),
+    proven: true,
+    statement: `${promise}. ${delta === undefined ? ON_AVERAGE : withConfidence(delta)}`,
+  }
 }
 
 /** "With probability 90%, no false claim remains", without a full stop. */

@@ -5,7 +5,7 @@ import type { Variant } from './calibration.ts'
 import { splitByCluster, withoutTasks } from './clusters.ts'
 import { learnScore, loadScore, notesOnScore, trainingSize } from './combiners/index.ts'
 import { isModelLabelled } from './example.ts'
-import { type LabelSource, stateGuarantee } from './guarantee.ts'
+import { type LabelSource, labelSourceAmong, stateGuarantee } from './guarantee.ts'
 import { requireExamples } from './method.ts'
 import { methodNamed, methodNameOf } from './methods/index.ts'
 import { hasScorers, missingAssumption, outageSubsets } from './outages.ts'
@@ -22,9 +22,7 @@ export interface FittedVariant {
 }
 
 export function labelSourceOf(answers: readonly Observed[]): LabelSource {
-  const byModel = answers.filter(isModelLabelled).length
-  if (byModel === 0) return 'people'
-  return byModel === answers.length ? 'model' : 'mixed'
+  return labelSourceAmong(answers.length, answers.filter(isModelLabelled).length)
 }
 
 /**

@@ -45,11 +45,15 @@ export async function identityOf(path: string): Promise<string | undefined> {
   return found?.isFile() ? `${found.dev}:${found.ino}` : undefined
 }
 
-/** Throws if `output` is one of `inputs`, under whatever name. */
-export async function refuseOverwrite(output: string, inputs: readonly string[]): Promise<void> {
+/** Throws if `output` is one of `inputs`, under whatever name. Paths not given are passed over. */
+export async function refuseOverwrite(
+  output: string | undefined,
+  inputs: readonly (string | undefined)[],
+): Promise<void> {
+  if (output === undefined) return
   const identity = await identityOf(output)
   if (identity === undefined) return
-  for (const input of inputs) {
+  for (const input of inputs.filter((path) => path !== undefined)) {
     if ((await identityOf(input === STANDARD_INPUT ? '/dev/stdin' : input)) !== identity) continue
     throw new InputError(`${output}: this is an input, which is never overwritten. Name another.`)
   }

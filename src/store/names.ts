@@ -1,5 +1,8 @@
 import { z } from 'zod'
 
+/** Ends the name of the set that holds a policy's audits. */
+export const AUDIT_SET_SUFFIX = '-audits'
+
 /** The name of a set, a policy or a key. It must fit in one segment of a URL. */
 export const nameSchema = z
   .string()

@@ -1,7 +1,7 @@
 import { and, asc, eq, gt, isNull, type SQL, sql } from 'drizzle-orm'
 import { z } from 'zod'
 import { NotFoundError, parseInput } from '../errors.ts'
-import { nameSchema } from './names.ts'
+import { AUDIT_SET_SUFFIX, nameSchema } from './names.ts'
 import { type Page, type PageQuery, paginate, positionOf } from './page.ts'
 import { examples, sets } from './schema/examples.ts'
 import type { Database, Store } from './store.ts'
@@ -19,7 +19,7 @@ export const setSchema = z.object({
 export type SetSummary = z.output<typeof setSchema>
 
 function noSuchSet(name: string): NotFoundError {
-  const advice = name.endsWith('-audits')
+  const advice = name.endsWith(AUDIT_SET_SUFFIX)
     ? "A policy's audits become a set once the first is labelled, in the console or at /admin/audits."
     : 'Make one with `claimgate import FILE --set NAME`.'
   return new NotFoundError(`There is no set named ${JSON.stringify(name)}. ${advice}`)

@@ -1,7 +1,7 @@
 import { sql } from 'drizzle-orm'
+import { canonicalJson } from '../calibration/content-hash.ts'
 import type { Example, ExampleClaim } from '../calibration/example.ts'
 import { insertMany, isAmong } from './bulk.ts'
-import { canonicalJson } from './digest.ts'
 import { NOW } from './schema/columns.ts'
 import { claims, examples, labels, scores } from './schema/examples.ts'
 import { type Database, rowsOf } from './store.ts'

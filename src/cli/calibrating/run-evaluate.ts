@@ -21,7 +21,7 @@ function asText(evaluation: Evaluation): string {
 
 export async function runEvaluate(file: string | undefined, flags: EvaluateFlags): Promise<void> {
   const { splits, people, report, json, alphas = CURVE_ALPHAS } = flags
-  if (report !== undefined && file !== undefined) await refuseOverwrite(report, [file])
+  await refuseOverwrite(report, [file])
   const { evaluation, name } = await withSource(file, flags, async (source) => {
     const settings = { ...fitOptionsFrom(flags), ...source.surroundings, splits, alphas, people }
     return { evaluation: await evaluate(source.examples, settings), name: source.name }

@@ -50,11 +50,6 @@ async function put(
   if (isPrinted) console.log(text)
 }
 
-async function protect(out: string | undefined, inputs: (string | undefined)[]): Promise<void> {
-  const paths = inputs.filter((path) => path !== undefined)
-  if (out !== undefined) await refuseOverwrite(out, paths)
-}
-
 async function readPlan(path: string): Promise<FederationPlan> {
   return parsePlan(await readJson(path), nameOf(path))
 }
@@ -70,7 +65,7 @@ async function readSummaries(
 
 export async function runPlan(flags: FederatePlanFlags): Promise<void> {
   const { sites, size, calibration, out, json: _json, ...options } = flags
-  await protect(out, [calibration])
+  await refuseOverwrite(out, [calibration])
   const plan = planFederation({
     ...options,
     ...resourcesFromEnvironment(),
@@ -89,7 +84,7 @@ export async function runPlan(flags: FederatePlanFlags): Promise<void> {
 }
 
 export async function runExport(file: string | undefined, flags: ExportFlags): Promise<void> {
-  await protect(flags.out, [file, flags.plan])
+  await refuseOverwrite(flags.out, [file, flags.plan])
   const plan = await readPlan(flags.plan)
   const { summary, notes } = await withSource(file, flags, ({ examples, surroundings }) =>
     exportSite(examples, { ...surroundings, plan, site: flags.site }),
@@ -123,7 +118,7 @@ export async function runAudit(files: string[], flags: MergeFlags): Promise<void
 }
 
 export async function runMerge(files: string[], flags: MergeFlags): Promise<void> {
-  await protect(flags.out, [...files, flags.plan])
+  await refuseOverwrite(flags.out, [...files, flags.plan])
   const plan = await readPlan(flags.plan)
   const summaries = await readSummaries(files, plan)
   if (plan.audit) console.error(asText(auditSites(plan, summaries)))

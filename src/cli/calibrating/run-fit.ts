@@ -58,8 +58,7 @@ export async function deliver(
 }
 
 export async function runFit(file: string | undefined, flags: FitFlags): Promise<void> {
-  const inputs = [file, flags.borrow].filter((path) => path !== undefined)
-  if (flags.out !== undefined) await refuseOverwrite(flags.out, inputs)
+  await refuseOverwrite(flags.out, [file, flags.borrow])
   const { calibration, versions } = await withSource(file, flags, async (source) => ({
     calibration: await fit(source.examples, { ...fitOptionsFrom(flags), ...source.surroundings }),
     versions: source.versions,

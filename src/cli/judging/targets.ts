@@ -39,7 +39,7 @@ export async function passOverFile(
   work: Work,
 ): Promise<PassReport> {
   const { out, dryRun: dry } = flags
-  if (out !== undefined) await refuseOverwrite(out, [file])
+  await refuseOverwrite(out, [file])
   const pass = work.createPass(offlineResources())
   const examples = await readAllExamples(file, await readOptionsFrom(flags))
   if (examples.length === 0) throw new InputError(`${nameOf(file)}: there are no examples in it.`)

@@ -42,8 +42,7 @@ function settingsOf(flags: ReplayFlags, own: Start['own']): ReplaySettings {
 
 export async function runReplay(file: string | undefined, flags: ReplayFlags): Promise<void> {
   const { report, json } = flags
-  const inputs = [file, flags.calibration].filter((path) => path !== undefined)
-  if (report !== undefined) await refuseOverwrite(report, inputs)
+  await refuseOverwrite(report, [file, flags.calibration])
   const { calibration, own } = await startOf(flags)
   const { result, name } = await withSource(file, flags, async (source) => {
     const settings = { ...source.surroundings, ...settingsOf(flags, own) }

@@ -1,5 +1,5 @@
 import type { Calibration } from '../../calibration/calibration.ts'
-import type { LabelSource } from '../../calibration/guarantee.ts'
+import { type LabelSource, labelSourceAmong } from '../../calibration/guarantee.ts'
 import { binomialUpperBound } from '../../stats/distributions.ts'
 import {
   betOnExcess,
@@ -88,8 +88,7 @@ export function failsTooOften({ test }: AuditWatch): boolean {
 }
 
 export function auditorsOf({ audits, byModel }: AuditWatch): LabelSource {
-  if (byModel === 0) return 'people'
-  return byModel === audits ? 'model' : 'mixed'
+  return labelSourceAmong(audits, byModel)
 }
 
 export function noTraffic({ profile }: Calibration): TrafficWatch {

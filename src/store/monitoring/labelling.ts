@@ -2,6 +2,7 @@ import { eq } from 'drizzle-orm'
 import type { Example } from '../../calibration/example.ts'
 import { ConflictError, InputError } from '../../errors.ts'
 import { importWithin } from '../import.ts'
+import { AUDIT_SET_SUFFIX } from '../names.ts'
 import { lockPolicy } from '../policies.ts'
 import { eraseExamples } from '../remove.ts'
 import { NOW } from '../schema/columns.ts'
@@ -20,12 +21,11 @@ export interface Labelling {
   overrule?: boolean
 }
 
-const SET_SUFFIX = '-audits'
 const LONGEST_NAME = 200
 
 /** The set that holds a policy's labelled random answers, for as long as they are kept. */
 export function auditSetOf(policy: string): string {
-  return [...policy].slice(0, LONGEST_NAME - SET_SUFFIX.length).join('') + SET_SUFFIX
+  return [...policy].slice(0, LONGEST_NAME - AUDIT_SET_SUFFIX.length).join('') + AUDIT_SET_SUFFIX
 }
 
 export const exampleIdOf = ({ id }: Pick<Capture, 'id'>): string => `audit-${id}`

@@ -1,5 +1,5 @@
 import { conformalQuantile, fewestForQuantile } from '../../../stats/conformal.ts'
-import { ON_AVERAGE, withConfidence } from '../../guarantee.ts'
+import { marginalTerms } from '../../guarantee.ts'
 import type { Method } from '../../method.ts'
 import { writeThreshold } from '../../threshold.ts'
 import { type FixedRule, fixedThreshold } from '../fixed-threshold.ts'
@@ -18,18 +18,9 @@ export const split: Method<FixedRule> = {
   fit({ answers, criterion, options: { alpha, delta, maxFalse } }) {
     const threshold = conformalQuantile(answers.map(criterion.conformity), alpha, delta)
     const level = 1 - alpha
-    const extent = delta === undefined ? ON_AVERAGE : withConfidence(delta)
     return {
       rule: { threshold: writeThreshold(threshold) },
-      terms: {
-        method: 'split',
-        level,
-        maxFalse,
-        scope: 'marginal',
-        ...(delta !== undefined && { confidence: 1 - delta }),
-        proven: true,
-        statement: `${criterion.promise(level)}. ${extent}`,
-      },
+      terms: marginalTerms('split', criterion.promise(level), { level, maxFalse, delta }),
     }
   },
 }

@@ -12,7 +12,7 @@ import { ranksForSites } from '../../../stats/sites/ranks.ts'
 import { groupBy, type Placed } from '../../clusters.ts'
 import type { Criterion } from '../../criterion.ts'
 import { valuesOf } from '../../fields.ts'
-import { ON_AVERAGE, type Terms, withConfidence } from '../../guarantee.ts'
+import { marginalTerms, type Terms } from '../../guarantee.ts'
 import type { Method } from '../../method.ts'
 import type { FitOptions } from '../../options.ts'
 import { writeThreshold } from '../../threshold.ts'
@@ -25,16 +25,10 @@ export function federatedTerms(
   { alpha, delta, maxFalse }: Pick<FitOptions, 'alpha' | 'delta' | 'maxFalse'>,
   criterion: Criterion,
 ): Terms {
-  const extent = delta === undefined ? ON_AVERAGE : withConfidence(delta)
+  const level = 1 - alpha
   return {
-    method: 'federated',
-    level: 1 - alpha,
-    maxFalse,
-    scope: 'marginal',
-    ...(delta !== undefined && { confidence: 1 - delta }),
-    proven: true,
+    ...marginalTerms('federated', criterion.promise(level), { level, maxFalse, delta }),
     assumptions: ['It assumes that all the sites have the same kind of traffic.'],
-    statement: `${criterion.promise(1 - alpha)}. ${extent}`,
   }
 }
 

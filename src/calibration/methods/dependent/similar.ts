@@ -2,7 +2,7 @@ import { z } from 'zod'
 import { conformalQuantile, fewestForQuantile } from '../../../stats/conformal.ts'
 import { type Forecast, limitOf } from '../../../stats/sequences.ts'
 import type { Rated } from '../../answer.ts'
-import { ON_AVERAGE } from '../../guarantee.ts'
+import { marginalTerms } from '../../guarantee.ts'
 import { type FitTask, type Method, requireExamples } from '../../method.ts'
 import { readThreshold, thresholdSchema, writeThreshold } from '../../threshold.ts'
 import { setAside } from '../set-aside.ts'
@@ -92,14 +92,10 @@ export function similarMethod<Model>(recipe: Recipe<Model>): Method<SimilarRule<
       const level = 1 - options.alpha
       return {
         rule: { store, model, margin, global },
-        terms: {
-          method: recipe.name,
+        terms: marginalTerms(recipe.name, criterion.promise(level), {
           level,
           maxFalse: options.maxFalse,
-          scope: 'marginal',
-          proven: true,
-          statement: `${criterion.promise(level)}. ${ON_AVERAGE}`,
-        },
+        }),
         units: answers.length,
         notes: [
           `The threshold follows ${store.points.length} stored examples, and was calibrated on ` +

@@ -1,5 +1,5 @@
 import { InputError } from '../../../errors.ts'
-import { ON_AVERAGE, percent, type Terms, withConfidence } from '../../guarantee.ts'
+import { marginalTerms, percent, type Terms } from '../../guarantee.ts'
 import { type Loss, lossKind } from '../../loss.ts'
 import type { FitOptions } from '../../options.ts'
 
@@ -16,17 +16,8 @@ export function riskTerms(
   { maxFalse }: FitOptions,
   { risk, delta }: Bounded,
 ): Terms {
-  const extent = delta === undefined ? ON_AVERAGE : withConfidence(delta)
-  return {
-    method,
-    level: 1 - risk,
-    maxFalse,
-    scope: 'marginal',
-    ...(delta !== undefined && { confidence: 1 - delta }),
-    loss: loss.name,
-    proven: true,
-    statement: `${loss.promise(risk)}. ${extent}`,
-  }
+  const terms = marginalTerms(method, loss.promise(risk), { level: 1 - risk, maxFalse, delta })
+  return { ...terms, loss: loss.name }
 }
 
 /** For a method that aims at `1 - alpha` with unchecked labels, and can prove less than that. */
