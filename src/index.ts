@@ -1,30 +1,18 @@
-export { type Calibration, parseCalibration } from './calibration/calibration.ts'
-export {
-  type Comparison,
-  type ComparisonSettings,
-  compare,
-} from './calibration/choosing/compare.ts'
-export { type Plan, type PlanSettings, plan } from './calibration/choosing/plan.ts'
-export type { CustomLoss } from './calibration/criterion.ts'
-export {
-  type Evaluation,
-  type EvaluationSettings,
-  evaluate,
-} from './calibration/evaluation/evaluate.ts'
-export { type Circumstances, type Example, exampleSchema } from './calibration/example.ts'
-export { auditSites, type SiteAudit } from './calibration/federation/audit.ts'
-export { type ExportSettings, exportSite } from './calibration/federation/export.ts'
-export { type MergeSettings, mergeSites } from './calibration/federation/merge.ts'
-export {
-  type FederationPlan,
-  type FederationSettings,
-  planFederation,
-} from './calibration/federation/plan.ts'
-export type { SiteSummary } from './calibration/federation/summary.ts'
-export { fit } from './calibration/fit.ts'
-export type { Guarantee } from './calibration/guarantee.ts'
-export { type FitOptions, fitOptionsSchema } from './calibration/options.ts'
-export type { FitSettings, Progress } from './calibration/settings.ts'
+export { type Calibration, parseCalibration } from './core/calibration.ts'
+export type { CustomLoss } from './core/criterion.ts'
+export { type Circumstances, type Example, exampleSchema } from './core/example.ts'
+export { createGate, type Gate, type GateOptions } from './core/gate.ts'
+export type { Guarantee } from './core/guarantee.ts'
+export { type FitOptions, fitOptionsSchema } from './core/options.ts'
+export type { PolicySettings } from './core/policy.ts'
+export type {
+  JudgeCache,
+  JudgeChatModel,
+  JudgeEndpoint,
+  RemoteService,
+  Resources,
+} from './core/resources.ts'
+export type { BriefVerdict, Verdict } from './core/verdict.ts'
 export {
   ClaimgateError,
   ConflictError,
@@ -36,18 +24,30 @@ export {
   TooFewExamplesError,
   UnavailableError,
 } from './errors.ts'
-export { createGate, type Gate, type GateOptions } from './gate/gate.ts'
-export { type Replay, type ReplaySettings, replay } from './gate/monitoring/replay.ts'
-export type { PolicySettings } from './gate/policy.ts'
-export type { BriefVerdict, Verdict } from './gate/verdict.ts'
+export {
+  type Comparison,
+  type ComparisonSettings,
+  compare,
+} from './fitting/choosing/compare.ts'
+export { type Plan, type PlanSettings, plan } from './fitting/choosing/plan.ts'
+export {
+  type Evaluation,
+  type EvaluationSettings,
+  evaluate,
+} from './fitting/evaluation/evaluate.ts'
+export { auditSites, type SiteAudit } from './fitting/federation/audit.ts'
+export { type ExportSettings, exportSite } from './fitting/federation/export.ts'
+export { type MergeSettings, mergeSites } from './fitting/federation/merge.ts'
+export {
+  type FederationPlan,
+  type FederationSettings,
+  planFederation,
+} from './fitting/federation/plan.ts'
+export type { SiteSummary } from './fitting/federation/summary.ts'
+export { fit } from './fitting/fit.ts'
+export type { FitSettings, Progress } from './fitting/settings.ts'
 export { type ClaimgateOptions, claimgate, type Report } from './http/middleware.ts'
-export { ReplyError } from './openai/errors.ts'
-export { resourcesFromVariables } from './scoring/environment.ts'
-export { type Evidence, findEvidence } from './scoring/evidence.ts'
-export type {
-  JudgeCache,
-  JudgeChatModel,
-  JudgeEndpoint,
-  RemoteService,
-  Resources,
-} from './scoring/resources.ts'
+export { type Replay, type ReplaySettings, replay } from './monitoring/replay.ts'
+export { ReplyError } from './protocols/errors.ts'
+export { resourcesFromVariables } from './scorers/environment.ts'
+export { type Evidence, findEvidence } from './scorers/evidence.ts'

@@ -1,6 +1,7 @@
 import type { ExecutionContext, Hono } from 'hono'
-import { parseCalibration } from './calibration/calibration.ts'
 import { createConsole } from './console/console.ts'
+import { parseCalibration } from './core/calibration.ts'
+import type { Resources } from './core/resources.ts'
 import { createKeyring } from './http/access/keyring.ts'
 import { createAdmin } from './http/admin/admin.ts'
 import { type AppOptions, createApp } from './http/app.ts'
@@ -16,8 +17,7 @@ import { type GatewaySettings, settingsFromVariables } from './http/settings.ts'
 import { createLog, errorFields, type Log } from './http/telemetry/log.ts'
 import { createRegistry } from './http/telemetry/prometheus.ts'
 import type { Capturer, Observer } from './http/telemetry/verdicts.ts'
-import { resourcesFromVariables } from './scoring/environment.ts'
-import type { Resources } from './scoring/resources.ts'
+import { resourcesFromVariables } from './scorers/environment.ts'
 import { perCallStore } from './store/postgres.ts'
 
 /** Besides these, the `CLAIMGATE_` variables and secrets. */

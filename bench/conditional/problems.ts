@@ -1,7 +1,7 @@
-import { jitter } from '../../src/calibration/answer.ts'
-import { atMostFalse } from '../../src/calibration/criterion.ts'
-import { floorUnder } from '../../src/calibration/design/floor.ts'
-import type { Example } from '../../src/calibration/example.ts'
+import { jitter } from '../../src/core/answer.ts'
+import { atMostFalse } from '../../src/core/criterion.ts'
+import type { Example } from '../../src/core/example.ts'
+import { floorUnder } from '../../src/methods/design/floor.ts'
 import { normal, type Random, seededRandom, shuffled } from '../../src/stats/random.ts'
 import { mean, standardDeviation } from '../../src/stats/summary.ts'
 

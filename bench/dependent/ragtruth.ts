@@ -1,8 +1,8 @@
-import { groupBy } from '../../src/calibration/clusters.ts'
-import type { Assessment } from '../../src/calibration/evaluation/assess.ts'
-import { auditSites } from '../../src/calibration/federation/audit.ts'
-import { exportSite } from '../../src/calibration/federation/export.ts'
-import { planFederation } from '../../src/calibration/federation/plan.ts'
+import { groupBy } from '../../src/core/clusters.ts'
+import type { Assessment } from '../../src/fitting/evaluation/assess.ts'
+import { auditSites } from '../../src/fitting/federation/audit.ts'
+import { exportSite } from '../../src/fitting/federation/export.ts'
+import { planFederation } from '../../src/fitting/federation/plan.ts'
 import { type EvaluationSettings, type Example, evaluate, InputError } from '../../src/index.ts'
 import { printTable } from '../report/table.ts'
 

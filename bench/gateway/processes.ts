@@ -4,7 +4,7 @@ import { openSync, writeFileSync } from 'node:fs'
 import { type AddressInfo, connect, createServer } from 'node:net'
 import { join, resolve } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
-import type { Calibration } from '../../src/calibration/calibration.ts'
+import type { Calibration } from '../../src/core/calibration.ts'
 
 export interface Usage extends NodeJS.MemoryUsage {
   cpuMicroseconds: number

@@ -1,4 +1,4 @@
-import type { Example } from '../../src/calibration/example.ts'
+import type { Example } from '../../src/core/example.ts'
 import { hashText } from '../../src/stats/random.ts'
 import { publicSet } from '../../test/support/data.ts'
 

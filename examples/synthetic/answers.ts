@@ -1,4 +1,4 @@
-import type { Example, ExampleClaim } from '../../src/calibration/example.ts'
+import type { Example, ExampleClaim } from '../../src/core/example.ts'
 import { type Random, seededRandom, shuffled } from '../../src/stats/random.ts'
 import { composer, scientist } from './biographies.ts'
 import { coffeeMaker, headphones } from './products.ts'

@@ -1,4 +1,5 @@
 import { createConsole } from '../console/console.ts'
+import type { Resources } from '../core/resources.ts'
 import { createKeyring, type Keyring } from '../http/access/keyring.ts'
 import { createAdmin } from '../http/admin/admin.ts'
 import type { Services } from '../http/admin/route.ts'
@@ -7,14 +8,13 @@ import { createMonitoring, UPKEEP_MS } from '../http/monitoring/monitoring.ts'
 import type { GatewaySettings } from '../http/settings.ts'
 import type { Log } from '../http/telemetry/log.ts'
 import { createRegistry } from '../http/telemetry/prometheus.ts'
-import { repeat } from '../jobs/worker.ts'
-import type { Resources } from '../scoring/resources.ts'
+import { parseThreads, startPool } from '../service/jobs/pool.ts'
+import { repeat } from '../service/jobs/worker.ts'
 import { createFirstAdminKey } from '../store/keys.ts'
 import { openStore } from '../store/open.ts'
 import type { Store } from '../store/store.ts'
 import { storeOptionsFromEnvironment } from './database.ts'
 import { spoolToDisk } from './spool.ts'
-import { parseThreads, startPool } from './working/pool.ts'
 
 export interface BackendOptions {
   settings: GatewaySettings

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander'
-import type { MergeSettings } from '../calibration/federation/merge.ts'
+import type { MergeSettings } from '../fitting/federation/merge.ts'
 import { addFitFlags, parseNumber } from './calibrating/fit-flags.ts'
 import { addSourceFlags, type SourceFlags } from './calibrating/source-flags.ts'
 

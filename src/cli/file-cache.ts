@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto'
 import { mkdir, readFile, rename, writeFile } from 'node:fs/promises'
 import { dirname, join, resolve } from 'node:path'
+import type { JudgeCache } from '../core/resources.ts'
 import { InputError } from '../errors.ts'
-import type { JudgeCache } from '../scoring/resources.ts'
 
 function isJson(text: string): boolean {
   try {

@@ -70,7 +70,7 @@ export function defineFilter(program: Command): void {
     .option('--threads <number>', 'how many to use (default: one a core, up to 3)', parseThreads)
     .addHelpText('after', EXAMPLES)
     .action(async (paths: string[], flags: FilterFlags) => {
-      const { runFilter } = await import('./filtering/run.ts')
+      const { runFilter } = await import('../batch/run.ts')
       process.exitCode = await runFilter(paths, flags)
     })
   addFileFlags(command, ['markdown', 'text', 'html'])

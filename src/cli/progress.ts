@@ -1,4 +1,4 @@
-import type { Progress } from '../calibration/settings.ts'
+import type { Progress } from '../fitting/settings.ts'
 
 export interface ProgressDisplay {
   update(progress: Progress): void

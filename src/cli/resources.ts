@@ -1,10 +1,10 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { basename, join } from 'node:path'
+import type { JudgeCache, Resources } from '../core/resources.ts'
 import { InputError } from '../errors.ts'
 import { explainFileError } from '../formats/file.ts'
-import { resourcesFromVariables } from '../scoring/environment.ts'
-import { checkPrompts, withoutVersion } from '../scoring/judge/prompts.ts'
-import type { JudgeCache, Resources } from '../scoring/resources.ts'
+import { resourcesFromVariables } from '../scorers/environment.ts'
+import { checkPrompts, withoutVersion } from '../scorers/judge/prompts.ts'
 import { createFileCache } from './file-cache.ts'
 
 /** Windows tools save text as UTF-16 or with a byte order mark. The fingerprint must not differ. */

@@ -1,4 +1,4 @@
-import { type Calibration, parseCalibration } from '../calibration/calibration.ts'
+import { type Calibration, parseCalibration } from '../core/calibration.ts'
 import { InputError } from '../errors.ts'
 import { decodeWhole } from './decode.ts'
 import { nameOf, readBytes } from './file.ts'

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs'
 import { dirname, join } from 'node:path'
-import type { Example } from '../calibration/example.ts'
+import type { Example } from '../core/example.ts'
 import { InputError } from '../errors.ts'
 import { nameOf, readBytes } from './file.ts'
 import type { ReadOptions } from './options.ts'

@@ -1,4 +1,4 @@
-import type { Example, ExampleClaim } from '../calibration/example.ts'
+import type { Example, ExampleClaim } from '../core/example.ts'
 import { csvLine } from './table/write.ts'
 
 export const EXPORT_TYPES = {

@@ -1,4 +1,4 @@
-import type { Example } from '../calibration/example.ts'
+import type { Example } from '../core/example.ts'
 import type { Bytes } from './decode.ts'
 import { createRecordReader } from './dialects/dialects.ts'
 import { labelStudioFlat } from './dialects/label-studio.ts'

@@ -10,7 +10,7 @@ import {
   TooFewExamplesError,
   UnavailableError,
 } from '../errors.ts'
-import { ReplyError } from '../openai/errors.ts'
+import { ReplyError } from '../protocols/errors.ts'
 
 /** A refusal that exists only over HTTP, such as 401, 429 or 504. */
 export class HttpError extends ClaimgateError {

@@ -1,14 +1,19 @@
 import type { Context as HonoContext } from 'hono'
-import type { Calibration } from '../calibration/calibration.ts'
+import type { Calibration } from '../core/calibration.ts'
+import { createGate } from '../core/gate.ts'
+import { type PolicySettings, policySettingsSchema } from '../core/policy.ts'
+import type { Resources } from '../core/resources.ts'
 import { ClaimgateError, InputError, parseInput, ScorerError } from '../errors.ts'
-import { createGate } from '../gate/gate.ts'
-import { type PolicySettings, policySettingsSchema } from '../gate/policy.ts'
-import { decodeReply, readText } from '../openai/body.ts'
-import { ReplyError } from '../openai/errors.ts'
-import { type Exchange, openExchange, type ProtocolName, type Report } from '../openai/exchange.ts'
-import { DEFAULT_LIMITS, type Limits } from '../openai/limits.ts'
-import { isEventStream } from '../openai/reply.ts'
-import type { Resources } from '../scoring/resources.ts'
+import { decodeReply, readText } from '../protocols/body.ts'
+import { ReplyError } from '../protocols/errors.ts'
+import {
+  type Exchange,
+  openExchange,
+  type ProtocolName,
+  type Report,
+} from '../protocols/exchange.ts'
+import { DEFAULT_LIMITS, type Limits } from '../protocols/limits.ts'
+import { isEventStream } from '../protocols/reply.ts'
 import { errorResponse } from './errors.ts'
 import type { HostContext, HostMiddleware } from './host.ts'
 import { BODY_HEADERS } from './proxy/headers.ts'

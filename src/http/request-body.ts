@@ -1,5 +1,5 @@
 import { LimitError } from '../errors.ts'
-import { decode, readText } from '../openai/body.ts'
+import { decode, readText } from '../protocols/body.ts'
 import type { HostRequest } from './host.ts'
 
 /** The body as text. The limit holds after decompression too, and for a body of unstated length. */

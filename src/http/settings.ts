@@ -1,7 +1,7 @@
 import { z } from 'zod'
+import { type PolicySettings, policySettingsSchema } from '../core/policy.ts'
 import { parseInput } from '../errors.ts'
-import { type PolicySettings, policySettingsSchema } from '../gate/policy.ts'
-import { DEFAULT_LIMITS, type Limits } from '../openai/limits.ts'
+import { DEFAULT_LIMITS, type Limits } from '../protocols/limits.ts'
 import { LOG_LEVELS, type LogLevel } from './telemetry/log.ts'
 
 export interface GatewaySettings {

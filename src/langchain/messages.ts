@@ -1,7 +1,7 @@
 import { AIMessage, type BaseMessage, ChatMessage } from '@langchain/core/messages'
 import type { Unchecked } from '../claims/claim.ts'
-import type { PolicySettings } from '../gate/policy.ts'
-import { readMessages } from '../openai/request.ts'
+import type { PolicySettings } from '../core/policy.ts'
+import { readMessages } from '../protocols/request.ts'
 
 /** Other metadata may repeat the text, as `logprobs` and a raw response do, so it is left behind. */
 const SAFE_METADATA = /^(id|model(_name|_provider)?|(finish|stop|done)_reason|usage|tokenUsage)$/

@@ -6,7 +6,7 @@ import {
   HumanMessage,
 } from '@langchain/core/messages'
 import { type Runnable, type RunnableConfig, RunnableLambda } from '@langchain/core/runnables'
-import type { Example } from '../calibration/example.ts'
+import type { Example } from '../core/example.ts'
 import { InputError } from '../errors.ts'
 import { createChecker, type LangChainOptions } from './checker.ts'
 import { sourceOf } from './messages.ts'

@@ -1,6 +1,6 @@
 import { and, asc, desc, eq, lt } from 'drizzle-orm'
 import { z } from 'zod'
-import type { Calibration } from '../calibration/calibration.ts'
+import type { Calibration } from '../core/calibration.ts'
 import { ConflictError } from '../errors.ts'
 import { type Page, type PageQuery, paginate, positionOf } from './page.ts'
 import { getPolicySummary, lockPolicy, updatePolicy } from './policies.ts'

@@ -1,5 +1,5 @@
 import { eq } from 'drizzle-orm'
-import type { JudgeCache } from '../scoring/resources.ts'
+import type { JudgeCache } from '../core/resources.ts'
 import { judgeReplies } from './schema/cache.ts'
 import type { Store } from './store.ts'
 

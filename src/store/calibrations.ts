@@ -1,6 +1,6 @@
 import { eq, max } from 'drizzle-orm'
-import type { Calibration } from '../calibration/calibration.ts'
-import { contentHash } from '../calibration/content-hash.ts'
+import type { Calibration } from '../core/calibration.ts'
+import { contentHash } from '../core/content-hash.ts'
 import { ConflictError } from '../errors.ts'
 import { makeActive } from './activations.ts'
 import { lockOrCreatePolicy } from './policies.ts'

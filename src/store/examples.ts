@@ -1,5 +1,5 @@
 import { and, asc, eq, gt } from 'drizzle-orm'
-import type { Example } from '../calibration/example.ts'
+import type { Example } from '../core/example.ts'
 import { NotFoundError } from '../errors.ts'
 import { type Page, type PageQuery, paginate, positionOf } from './page.ts'
 import { readVersions, type StoredExample } from './read-versions.ts'

@@ -1,6 +1,6 @@
 import { and, count, eq, max, sql } from 'drizzle-orm'
 import { z } from 'zod'
-import type { Example } from '../calibration/example.ts'
+import type { Example } from '../core/example.ts'
 import { ConflictError, InputError } from '../errors.ts'
 import { inChunks, isAmong } from './bulk.ts'
 import { digestOf } from './digest.ts'

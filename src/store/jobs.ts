@@ -1,6 +1,6 @@
 import { and, desc, eq, lt } from 'drizzle-orm'
 import { z } from 'zod'
-import { canonicalJson } from '../calibration/content-hash.ts'
+import { canonicalJson } from '../core/content-hash.ts'
 import { ConflictError, NotFoundError } from '../errors.ts'
 import { digestOf } from './digest.ts'
 import { type Page, pageQuerySchema, paginate, positionOf } from './page.ts'

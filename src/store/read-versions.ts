@@ -1,5 +1,5 @@
 import { asc } from 'drizzle-orm'
-import type { Example, ExampleClaim } from '../calibration/example.ts'
+import type { Example, ExampleClaim } from '../core/example.ts'
 import { isAmong } from './bulk.ts'
 import { claims, examples, labels, scores } from './schema/examples.ts'
 import type { Database } from './store.ts'

@@ -1,6 +1,6 @@
 import { and, desc, eq, lt, type SQL } from 'drizzle-orm'
 import { z } from 'zod'
-import { calibrationSchema } from '../calibration/calibration.ts'
+import { calibrationSchema } from '../core/calibration.ts'
 import { NotFoundError } from '../errors.ts'
 import { type Page, type PageQuery, paginate, positionOf } from './page.ts'
 import { getPolicySummary } from './policies.ts'

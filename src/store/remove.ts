@@ -1,5 +1,5 @@
 import { and, eq, type SQL } from 'drizzle-orm'
-import { cachePrefix } from '../scoring/cache.ts'
+import { cachePrefix } from '../scorers/cache.ts'
 import { isAmong } from './bulk.ts'
 import { readCurrent } from './examples.ts'
 import { judgeReplies } from './schema/cache.ts'

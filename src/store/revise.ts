@@ -1,4 +1,4 @@
-import type { Example } from '../calibration/example.ts'
+import type { Example } from '../core/example.ts'
 import { digestOf } from './digest.ts'
 import { readCurrent } from './examples.ts'
 import type { StoredExample } from './read-versions.ts'

@@ -1,6 +1,6 @@
 import { sql } from 'drizzle-orm'
-import { canonicalJson } from '../calibration/content-hash.ts'
-import type { Example, ExampleClaim } from '../calibration/example.ts'
+import { canonicalJson } from '../core/content-hash.ts'
+import type { Example, ExampleClaim } from '../core/example.ts'
 import { insertMany, isAmong } from './bulk.ts'
 import { NOW } from './schema/columns.ts'
 import { claims, examples, labels, scores } from './schema/examples.ts'

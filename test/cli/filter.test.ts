@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest'
+import { BAD, fromLines, GOOD, toLines, workspace } from '../batch/workspace.ts'
 import { runCli } from '../support/cli.ts'
-import { BAD, fromLines, GOOD, toLines, workspace } from './filtering/workspace.ts'
 
 const flags = ['--calibration', 'calibration.json', '--context', 'sources.txt']
 

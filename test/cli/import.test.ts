@@ -5,10 +5,10 @@ import { withDatabase } from '../../src/cli/database.ts'
 import { defineFiles } from '../../src/cli/groups/files.ts'
 import { saveCalibration } from '../../src/store/calibrations.ts'
 import { savePolicy } from '../../src/store/policies.ts'
+import { BAD, workspace } from '../batch/workspace.ts'
 import { calibration } from '../formats/calibrated.ts'
 import { fixture } from '../formats/reading.ts'
 import { freshDatabase, hasPostgres } from '../support/database.ts'
-import { BAD, workspace } from './filtering/workspace.ts'
 
 async function claimgate(...args: string[]) {
   const log = vi.spyOn(console, 'log').mockImplementation(() => undefined)

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest'
-import { methods } from '../../src/calibration/methods/index.ts'
 import { createGate, parseCalibration } from '../../src/index.ts'
+import { methods } from '../../src/methods/index.ts'
 import { releases } from './releases.ts'
 
 /** The last digits of a logarithm may differ between engines. The wording of a reason may improve. */

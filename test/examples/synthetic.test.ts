@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { expect, it } from 'vitest'
 import { syntheticSet } from '../../examples/synthetic/answers.ts'
-import { exampleSchema } from '../../src/calibration/example.ts'
+import { exampleSchema } from '../../src/core/example.ts'
 
 const text = readFileSync('examples/synthetic.jsonl', 'utf8')
 const examples = text

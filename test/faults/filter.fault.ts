@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs'
 import { expect, it, vi } from 'vitest'
-import { BAD, fromLines, GOOD, toLines, workspace } from '../cli/filtering/workspace.ts'
+import { BAD, fromLines, GOOD, toLines, workspace } from '../batch/workspace.ts'
 import { SOURCES } from '../formats/calibrated.ts'
 import { runCli, startCli } from '../support/cli.ts'
 

@@ -1,4 +1,4 @@
-import { fit } from '../../src/calibration/fit.ts'
+import { fit } from '../../src/fitting/fit.ts'
 import { fixture } from './reading.ts'
 
 export const SOURCES = fixture('sources.txt')

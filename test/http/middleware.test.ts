@@ -16,7 +16,7 @@ import {
   DOLPHINS,
   framed,
   SOURCE,
-} from '../openai/wire.ts'
+} from '../protocols/wire.ts'
 import { chatEvents, chunk, completion, response, startUpstream } from '../support/upstream.ts'
 
 const ROUTE = '/v1/chat/completions'

@@ -8,7 +8,7 @@ import { describe, expect, onTestFinished, test } from 'vitest'
 import { z } from 'zod'
 import { createGate, fit } from '../../src/index.ts'
 import { claimgateMiddleware, claimgateRunnable, withClaimgate } from '../../src/langchain.ts'
-import { scoreWith } from '../scoring/judge/asking.ts'
+import { scoreWith } from '../scorers/judge/asking.ts'
 import { harbourExamples, startJudge } from '../support/judge-server.ts'
 import { type Script, startUpstream } from '../support/upstream.ts'
 

@@ -1,11 +1,11 @@
 // Runs against a real model, and so may cost money. See "Try a real endpoint" in docs/judge.md.
 import { describe, expect, test } from 'vitest'
-import { createLabelling } from '../../src/calibration/judging/labelling.ts'
-import { resourcesFromVariables } from '../../src/scoring/environment.ts'
-import { createEmbedder } from '../../src/scoring/judge/embed.ts'
-import { probeJudge } from '../../src/scoring/judge/probe.ts'
-import { createScorer, createSplitter } from '../../src/scoring/registry.ts'
-import { noUsage } from '../../src/scoring/scorer.ts'
+import { createScorer, createSplitter } from '../../src/catalog.ts'
+import { noUsage } from '../../src/core/scorer.ts'
+import { createLabelling } from '../../src/fitting/judging/labelling.ts'
+import { resourcesFromVariables } from '../../src/scorers/environment.ts'
+import { createEmbedder } from '../../src/scorers/judge/embed.ts'
+import { probeJudge } from '../../src/scorers/judge/probe.ts'
 
 // Variables of their own, so that a judge set up for everyday use is never called by `npm test`.
 const variables = Object.fromEntries(

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { expect, it } from 'vitest'
-import { flagOf } from '../../src/calibration/options.ts'
 import { createProgram } from '../../src/cli/program.ts'
+import { flagOf } from '../../src/core/options.ts'
 import * as main from '../../src/index.ts'
 import * as stats from '../../src/stats/index.ts'
 

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { exampleSchema } from '../../src/calibration/example.ts'
+import { exampleSchema } from '../../src/core/example.ts'
 
 const folder = process.env.CLAIMGATE_DATA ?? '../shared/data'
 

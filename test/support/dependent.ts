@@ -1,5 +1,5 @@
 // Worlds whose answers depend on each other, and whose truth is known.
-import type { Example } from '../../src/calibration/example.ts'
+import type { Example } from '../../src/core/example.ts'
 import { seededRandom } from '../../src/stats/random.ts'
 import { mean, sum } from '../../src/stats/summary.ts'
 import { simulatedExamples, trueCoverage } from './simulate.ts'

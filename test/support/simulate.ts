@@ -1,4 +1,4 @@
-import type { Example } from '../../src/calibration/example.ts'
+import type { Example } from '../../src/core/example.ts'
 import { seededRandom } from '../../src/stats/random.ts'
 
 interface World {

@@ -5,7 +5,7 @@ import {
   type FitOptionsInput,
   fitOptionsSchema,
   flagOf,
-} from '../../calibration/options.ts'
+} from '../../core/options.ts'
 
 type Described = Exclude<z.core.JSONSchema._JSONSchema, boolean>
 

@@ -1,6 +1,6 @@
-import type { Calibration } from '../../calibration/calibration.ts'
-import { type Comparison, compare } from '../../calibration/choosing/compare.ts'
+import type { Calibration } from '../../core/calibration.ts'
 import { InputError } from '../../errors.ts'
+import { type Comparison, compare } from '../../fitting/choosing/compare.ts'
 import { readCalibration } from '../../formats/calibration.ts'
 import { share } from '../../formats/plots/evaluation-tables.ts'
 import type { CompareFlags } from '../compare.ts'

@@ -1,5 +1,5 @@
 import { basename } from 'node:path'
-import { CURVE_ALPHAS, type Evaluation, evaluate } from '../../calibration/evaluation/evaluate.ts'
+import { CURVE_ALPHAS, type Evaluation, evaluate } from '../../fitting/evaluation/evaluate.ts'
 import { refuseOverwrite, writeAtomically } from '../../formats/atomic.ts'
 import { evaluationReport } from '../../formats/plots/evaluation-report.ts'
 import {

@@ -1,13 +1,9 @@
-import { auditSites, type SiteAudit } from '../../calibration/federation/audit.ts'
-import { exportSite } from '../../calibration/federation/export.ts'
-import { mergeSites } from '../../calibration/federation/merge.ts'
-import {
-  type FederationPlan,
-  parsePlan,
-  planFederation,
-} from '../../calibration/federation/plan.ts'
-import { parseSummary, type SiteSummary } from '../../calibration/federation/summary.ts'
 import { InputError } from '../../errors.ts'
+import { auditSites, type SiteAudit } from '../../fitting/federation/audit.ts'
+import { exportSite } from '../../fitting/federation/export.ts'
+import { mergeSites } from '../../fitting/federation/merge.ts'
+import { type FederationPlan, parsePlan, planFederation } from '../../fitting/federation/plan.ts'
+import { parseSummary, type SiteSummary } from '../../fitting/federation/summary.ts'
 import { refuseOverwrite, writeAtomically } from '../../formats/atomic.ts'
 import { readCalibration, readJson } from '../../formats/calibration.ts'
 import { nameOf } from '../../formats/file.ts'

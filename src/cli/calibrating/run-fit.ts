@@ -1,5 +1,5 @@
-import type { Calibration } from '../../calibration/calibration.ts'
-import { fit } from '../../calibration/fit.ts'
+import type { Calibration } from '../../core/calibration.ts'
+import { fit } from '../../fitting/fit.ts'
 import { refuseOverwrite, writeAtomically } from '../../formats/atomic.ts'
 import type { FitFlags } from '../fit.ts'
 import { fitOptionsFrom } from './fit-flags.ts'

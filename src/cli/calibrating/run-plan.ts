@@ -1,4 +1,4 @@
-import { type Plan, type Prospect, plan } from '../../calibration/choosing/plan.ts'
+import { type Plan, type Prospect, plan } from '../../fitting/choosing/plan.ts'
 import { share } from '../../formats/plots/evaluation-tables.ts'
 import type { PlanFlags } from '../plan.ts'
 import { textTable } from '../text-table.ts'

@@ -1,6 +1,6 @@
-import type { Example } from '../../calibration/example.ts'
-import type { Surroundings } from '../../calibration/settings.ts'
+import type { Example } from '../../core/example.ts'
 import { InputError } from '../../errors.ts'
+import type { Surroundings } from '../../fitting/settings.ts'
 import { readAllExamples } from '../../formats/examples.ts'
 import { nameOf } from '../../formats/file.ts'
 import type { Store } from '../../store/store.ts'

@@ -1,5 +1,5 @@
-import type { PassReport } from '../../calibration/judging/pass.ts'
-import { count } from '../../calibration/select.ts'
+import type { PassReport } from '../../fitting/judging/pass.ts'
+import { count } from '../../fitting/select.ts'
 
 function cost({ usage }: PassReport): string {
   const [sent, received] = [usage.promptTokens, usage.completionTokens].map((tokens) =>

@@ -1,16 +1,16 @@
-import type { Example } from '../../calibration/example.ts'
+import type { Example } from '../../core/example.ts'
+import type { Resources } from '../../core/resources.ts'
+import { InputError } from '../../errors.ts'
 import {
   type Pass,
   type PassReport,
   type PassSettings,
   runPass,
-} from '../../calibration/judging/pass.ts'
-import { InputError } from '../../errors.ts'
+} from '../../fitting/judging/pass.ts'
 import { refuseOverwrite, writeAtomically } from '../../formats/atomic.ts'
 import { readAllExamples } from '../../formats/examples.ts'
 import { writeExamples } from '../../formats/export.ts'
 import { nameOf } from '../../formats/file.ts'
-import type { Resources } from '../../scoring/resources.ts'
 import { readOptionsFrom } from '../file-flags.ts'
 import { showProgress } from '../progress.ts'
 import { offlineResources } from '../resources.ts'

@@ -1,6 +1,6 @@
-import type { Evaluation } from '../../calibration/evaluation/evaluate.ts'
-import type { Example } from '../../calibration/example.ts'
-import type { Verdict } from '../../gate/verdict.ts'
+import type { Example } from '../../core/example.ts'
+import type { Verdict } from '../../core/verdict.ts'
+import type { Evaluation } from '../../fitting/evaluation/evaluate.ts'
 
 /** A held-out answer, filtered, beside the truth. */
 export interface Trial {

@@ -5,7 +5,7 @@ import type { GatewayEnv } from '../../http/context.ts'
 import { createPolicyCache, type PolicyCache, REFRESH_MS } from '../../http/policies/cache.ts'
 import { createUndiciTransport } from '../../http/proxy/undici-transport.ts'
 import { errorFields } from '../../http/telemetry/log.ts'
-import { probeJudge } from '../../scoring/judge/probe.ts'
+import { probeJudge } from '../../scorers/judge/probe.ts'
 import { type GatewayOptions, openDatabase, openFile } from './backing.ts'
 
 export interface Gateway {

@@ -2,9 +2,9 @@ import { once } from 'node:events'
 import { InputError } from '../../errors.ts'
 import { settingsFromVariables } from '../../http/settings.ts'
 import { createLog } from '../../http/telemetry/log.ts'
+import { parseThreads, startPool } from '../../service/jobs/pool.ts'
 import { storeOptionsFromEnvironment, withDatabase } from '../database.ts'
 import { resourcesFromEnvironment } from '../resources.ts'
-import { parseThreads, startPool } from './pool.ts'
 
 export async function work(threadsFlag: string | undefined): Promise<void> {
   if (!storeOptionsFromEnvironment().url) {

@@ -1,6 +1,6 @@
-import type { Example } from '../../calibration/example.ts'
+import type { Example } from '../../core/example.ts'
 import { type Html, type HtmlValue, html } from '../../formats/html/escape.ts'
-import { type Evidence, findEvidence } from '../../scoring/evidence.ts'
+import { type Evidence, findEvidence } from '../../scorers/evidence.ts'
 import type { Capture } from '../../store/monitoring/captures.ts'
 import { form } from '../parts.ts'
 import type { Fields, Visit } from '../visit.ts'

@@ -1,4 +1,4 @@
-import { plan } from '../../calibration/choosing/plan.ts'
+import { plan } from '../../fitting/choosing/plan.ts'
 import { type Html, html } from '../../formats/html/escape.ts'
 import { type Choice, select } from '../parts.ts'
 import { linkTo, PROMISES, type Visit, wantedPromise } from '../visit.ts'

@@ -1,4 +1,4 @@
-import { CURVE_ALPHAS } from '../../calibration/evaluation/evaluate.ts'
+import { CURVE_ALPHAS } from '../../fitting/evaluation/evaluate.ts'
 import { type Html, html } from '../../formats/html/escape.ts'
 import { activationBy, served } from '../../http/admin/routes/policies.ts'
 import { submit, waitFor } from '../../http/admin/submit.ts'

@@ -1,4 +1,4 @@
-import type { Evaluation } from '../../calibration/evaluation/evaluate.ts'
+import type { Evaluation } from '../../fitting/evaluation/evaluate.ts'
 import { type Html, type HtmlValue, html } from '../../formats/html/escape.ts'
 import { evaluationFigures, type Figure } from '../../formats/plots/evaluation-plots.ts'
 import { linePlot } from '../../formats/plots/line-plot.ts'

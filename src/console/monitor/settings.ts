@@ -1,6 +1,6 @@
 import { type Html, html } from '../../formats/html/escape.ts'
-import type { CaptureSettings } from '../../gate/monitoring/settings.ts'
 import { served } from '../../http/admin/routes/policies.ts'
+import type { CaptureSettings } from '../../monitoring/settings.ts'
 import { type PolicySummary, savePolicy } from '../../store/policies.ts'
 import { type Choice, form, select } from '../parts.ts'
 import { type Fields, linkTo, type Visit } from '../visit.ts'

@@ -1,4 +1,4 @@
-import type { Example } from '../../calibration/example.ts'
+import type { Example } from '../../core/example.ts'
 import { type Html, html } from '../../formats/html/escape.ts'
 import { flag } from '../../http/admin/routes/audits.ts'
 import { prepare } from '../../http/policies/served.ts'

@@ -1,7 +1,7 @@
-import type { Example } from '../../calibration/example.ts'
-import { readThreshold } from '../../calibration/threshold.ts'
+import type { Example } from '../../core/example.ts'
+import { readThreshold } from '../../core/threshold.ts'
+import type { Verdict } from '../../core/verdict.ts'
 import { type Html, html } from '../../formats/html/escape.ts'
-import type { Verdict } from '../../gate/verdict.ts'
 import { evidenceIn, quoteOf } from '../annotate/answer.ts'
 import { notice, pill } from '../parts.ts'
 

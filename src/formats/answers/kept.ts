@@ -1,6 +1,6 @@
-import type { Example } from '../../calibration/example.ts'
 import type { Span } from '../../claims/claim.ts'
-import type { Verdict } from '../../gate/verdict.ts'
+import type { Example } from '../../core/example.ts'
+import type { Verdict } from '../../core/verdict.ts'
 
 /** Where a claim of the input stands in the filtered text, if it stands there word for word. */
 export interface Survivor {

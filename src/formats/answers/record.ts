@@ -1,5 +1,5 @@
-import type { Example } from '../../calibration/example.ts'
-import { brief, type Verdict } from '../../gate/verdict.ts'
+import type { Example } from '../../core/example.ts'
+import { brief, type Verdict } from '../../core/verdict.ts'
 import { isNative } from '../dialects/dialects.ts'
 import { ANSWER_NAMES } from '../fields/names.ts'
 import type { Reading } from '../fields/reading.ts'

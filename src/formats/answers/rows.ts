@@ -1,5 +1,5 @@
-import type { Example } from '../../calibration/example.ts'
-import type { Verdict } from '../../gate/verdict.ts'
+import type { Example } from '../../core/example.ts'
+import type { Verdict } from '../../core/verdict.ts'
 import type { Column } from '../fields/names.ts'
 import { csvLine } from '../table/write.ts'
 import { filteredExample, type Survivor, survivorsOf } from './kept.ts'

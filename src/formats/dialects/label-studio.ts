@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import type { ExampleClaim } from '../../calibration/example.ts'
+import type { ExampleClaim } from '../../core/example.ts'
 import { InputError, parseInput } from '../../errors.ts'
 import type { Label } from '../fields/labels.ts'
 import { ROW_NAMES } from '../fields/names.ts'

@@ -1,5 +1,5 @@
-import { type Example, exampleSchema } from '../../calibration/example.ts'
 import type { Span } from '../../claims/claim.ts'
+import { type Example, exampleSchema } from '../../core/example.ts'
 import { parseInput } from '../../errors.ts'
 import { isObject, type JsonObject } from '../json/records.ts'
 import { plainName } from './names.ts'

@@ -1,7 +1,7 @@
-import { readThreshold } from '../../calibration/threshold.ts'
 import type { Span } from '../../claims/claim.ts'
 import { overlapping, union } from '../../claims/spans.ts'
-import type { Verdict } from '../../gate/verdict.ts'
+import { readThreshold } from '../../core/threshold.ts'
+import type { Verdict } from '../../core/verdict.ts'
 import { type Html, type HtmlValue, html, trusted } from './escape.ts'
 
 type ClaimVerdict = Verdict['claims'][number]

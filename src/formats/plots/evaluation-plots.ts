@@ -1,4 +1,4 @@
-import type { Evaluation } from '../../calibration/evaluation/evaluate.ts'
+import type { Evaluation } from '../../fitting/evaluation/evaluate.ts'
 import type { Html } from '../html/escape.ts'
 import { dotPlot } from './dot-plot.ts'
 import { linePlot } from './line-plot.ts'

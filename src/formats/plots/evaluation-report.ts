@@ -1,4 +1,4 @@
-import type { Evaluation } from '../../calibration/evaluation/evaluate.ts'
+import type { Evaluation } from '../../fitting/evaluation/evaluate.ts'
 import { html } from '../html/escape.ts'
 import { evaluationFigures } from './evaluation-plots.ts'
 import { describeColumns, describeRun, evaluationTables } from './evaluation-tables.ts'

@@ -1,5 +1,5 @@
-import type { Evaluation } from '../../calibration/evaluation/evaluate.ts'
-import type { Figures } from '../../calibration/evaluation/tally.ts'
+import type { Evaluation } from '../../fitting/evaluation/evaluate.ts'
+import type { Figures } from '../../fitting/evaluation/tally.ts'
 
 export interface Table {
   title: string

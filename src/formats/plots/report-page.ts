@@ -1,4 +1,4 @@
-import type { Guarantee } from '../../calibration/guarantee.ts'
+import type { Guarantee } from '../../core/guarantee.ts'
 import { type Html, type HtmlValue, html, trusted } from '../html/escape.ts'
 import type { Figure } from './evaluation-plots.ts'
 import type { Table } from './evaluation-tables.ts'

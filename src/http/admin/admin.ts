@@ -1,6 +1,6 @@
 import { type Context, Hono } from 'hono'
 import { parseInput } from '../../errors.ts'
-import { parseJson } from '../../openai/json.ts'
+import { parseJson } from '../../protocols/json.ts'
 import { authorise, bearerToken, requireKey } from '../access/guard.ts'
 import type { Caller } from '../access/keyring.ts'
 import { HttpError } from '../errors.ts'

@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import manifest from '../../../package.json' with { type: 'json' }
-import { circumstancesSchema, exampleSchema } from '../../calibration/example.ts'
-import { verdictSchema } from '../../gate/verdict.ts'
+import { circumstancesSchema, exampleSchema } from '../../core/example.ts'
+import { verdictSchema } from '../../core/verdict.ts'
 import { jobSchema } from '../../store/jobs.ts'
 import { calibrationRecordSchema } from '../../store/records.ts'
 import type { Operation } from './route.ts'

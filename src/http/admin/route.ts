@@ -1,6 +1,6 @@
 import type { HonoRequest } from 'hono'
 import type { z } from 'zod'
-import type { Resources } from '../../scoring/resources.ts'
+import type { Resources } from '../../core/resources.ts'
 import type { Store } from '../../store/store.ts'
 import type { Role } from '../../store/tokens.ts'
 import type { Caller, Keyring } from '../access/keyring.ts'

@@ -1,7 +1,7 @@
 import { InputError, LimitError } from '../../errors.ts'
 import { isObject, type JsonObject } from '../../formats/json/records.ts'
 import { joinBytes, lengthOf, peek } from '../../formats/peek.ts'
-import { decode } from '../../openai/body.ts'
+import { decode } from '../../protocols/body.ts'
 import type { Call } from './route.ts'
 
 type Bytes = AsyncIterable<Uint8Array>

@@ -1,6 +1,6 @@
+import { policySettingsSchema } from '../../core/policy.ts'
+import type { Resources } from '../../core/resources.ts'
 import { ClaimgateError, NotFoundError, UnavailableError } from '../../errors.ts'
-import { policySettingsSchema } from '../../gate/policy.ts'
-import type { Resources } from '../../scoring/resources.ts'
 import { errorFields, type Log } from '../telemetry/log.ts'
 import { howToActivate, notSetUp, prepare, type ServedPolicy } from './served.ts'
 import { DEFAULT_POLICY, type PolicySource } from './source.ts'

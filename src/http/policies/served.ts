@@ -1,9 +1,9 @@
-import type { Calibration } from '../../calibration/calibration.ts'
+import type { Calibration } from '../../core/calibration.ts'
+import { createGate, type Gate } from '../../core/gate.ts'
+import { helmOf, type Policy } from '../../core/policy.ts'
+import type { Resources } from '../../core/resources.ts'
 import { ClaimgateError } from '../../errors.ts'
-import { createGate, type Gate } from '../../gate/gate.ts'
-import type { Helm } from '../../gate/monitoring/adapting.ts'
-import { helmOf, type Policy } from '../../gate/policy.ts'
-import type { Resources } from '../../scoring/resources.ts'
+import type { Helm } from '../../monitoring/adapting.ts'
 import { HttpError } from '../errors.ts'
 
 /** A policy made ready for traffic: with its gate, or else with the reason that it has none. */

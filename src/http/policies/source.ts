@@ -1,5 +1,5 @@
-import type { Calibration } from '../../calibration/calibration.ts'
-import type { Policy, PolicySettings } from '../../gate/policy.ts'
+import type { Calibration } from '../../core/calibration.ts'
+import type { Policy, PolicySettings } from '../../core/policy.ts'
 
 export const DEFAULT_POLICY = 'default'
 

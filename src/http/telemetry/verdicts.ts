@@ -1,6 +1,6 @@
 import { context, trace } from '@opentelemetry/api'
-import type { CaptureSettings } from '../../gate/monitoring/settings.ts'
-import type { Report } from '../../openai/exchange.ts'
+import type { CaptureSettings } from '../../monitoring/settings.ts'
+import type { Report } from '../../protocols/exchange.ts'
 import type { Defer, GatewayContext } from '../context.ts'
 import type { ServedPolicy } from '../policies/served.ts'
 import { errorFields, type Log } from './log.ts'

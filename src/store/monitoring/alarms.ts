@@ -1,6 +1,6 @@
 import { and, desc, eq, isNull, lte, type SQL, sql } from 'drizzle-orm'
 import { z } from 'zod'
-import { ALARM_KINDS, type AlarmKind } from '../../gate/monitoring/watch.ts'
+import { ALARM_KINDS, type AlarmKind } from '../../monitoring/watch.ts'
 import { NOW } from '../schema/columns.ts'
 import { alarms } from '../schema/monitoring.ts'
 import { policies } from '../schema/policies.ts'

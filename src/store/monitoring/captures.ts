@@ -1,7 +1,7 @@
 import { and, count, desc, eq, gt, isNotNull, isNull, lt, or, type SQL, sql } from 'drizzle-orm'
 import { z } from 'zod'
 import { NotFoundError } from '../../errors.ts'
-import type { Captured } from '../../gate/monitoring/capture.ts'
+import type { Captured } from '../../monitoring/capture.ts'
 import { type Page, pageQuerySchema, paginate, positionOf } from '../page.ts'
 import { NOW } from '../schema/columns.ts'
 import { CAPTURE_KINDS, captures } from '../schema/monitoring.ts'

@@ -1,5 +1,5 @@
 import { eq } from 'drizzle-orm'
-import type { Example } from '../../calibration/example.ts'
+import type { Example } from '../../core/example.ts'
 import { ConflictError, InputError } from '../../errors.ts'
 import { importWithin } from '../import.ts'
 import { AUDIT_SET_SUFFIX } from '../names.ts'

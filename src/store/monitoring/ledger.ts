@@ -1,13 +1,8 @@
 import { and, asc, eq, gt, sql } from 'drizzle-orm'
-import type { Calibration } from '../../calibration/calibration.ts'
-import { type Example, isModelLabelled } from '../../calibration/example.ts'
-import { auditOf, promisedLoss } from '../../gate/monitoring/audit.ts'
-import {
-  type AuditWatch,
-  auditCounter,
-  failsTooOften,
-  NO_AUDITS,
-} from '../../gate/monitoring/watch.ts'
+import type { Calibration } from '../../core/calibration.ts'
+import { type Example, isModelLabelled } from '../../core/example.ts'
+import { auditOf, promisedLoss } from '../../monitoring/audit.ts'
+import { type AuditWatch, auditCounter, failsTooOften, NO_AUDITS } from '../../monitoring/watch.ts'
 import { audits } from '../schema/monitoring.ts'
 import { policies } from '../schema/policies.ts'
 import type { Database } from '../store.ts'

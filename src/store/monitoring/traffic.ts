@@ -1,6 +1,6 @@
 import { and, asc, eq, max, sql } from 'drizzle-orm'
 import { NotFoundError } from '../../errors.ts'
-import { countAnswer, hasShifted, NO_AUDITS } from '../../gate/monitoring/watch.ts'
+import { countAnswer, hasShifted, NO_AUDITS } from '../../monitoring/watch.ts'
 import { FRESH_WEALTH } from '../../stats/online/sequential.ts'
 import { seededRandom } from '../../stats/random.ts'
 import { isAmong } from '../bulk.ts'

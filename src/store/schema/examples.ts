@@ -11,7 +11,7 @@ import {
   text,
   uniqueIndex,
 } from 'drizzle-orm/pg-core'
-import type { Example } from '../../calibration/example.ts'
+import type { Example } from '../../core/example.ts'
 import { claimgate, exactJson, exactText, moment, NOW } from './columns.ts'
 
 export const sets = claimgate.table('sets', {

@@ -1,5 +1,5 @@
 import { index, integer, primaryKey, serial, text, unique } from 'drizzle-orm/pg-core'
-import type { Verdict } from '../../gate/verdict.ts'
+import type { Verdict } from '../../core/verdict.ts'
 import { claimgate, exactJson, exactText, moment, NOW } from './columns.ts'
 
 export const JOB_KINDS = ['batch', 'fit', 'evaluate', 'score', 'label'] as const

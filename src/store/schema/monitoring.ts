@@ -10,9 +10,9 @@ import {
   serial,
   text,
 } from 'drizzle-orm/pg-core'
-import type { Example } from '../../calibration/example.ts'
-import type { Audit, Served } from '../../gate/monitoring/audit.ts'
-import { ALARM_KINDS, type AuditWatch, type TrafficWatch } from '../../gate/monitoring/watch.ts'
+import type { Example } from '../../core/example.ts'
+import type { Audit, Served } from '../../monitoring/audit.ts'
+import { ALARM_KINDS, type AuditWatch, type TrafficWatch } from '../../monitoring/watch.ts'
 import { claimgate, exactJson, exactText, moment, NOW } from './columns.ts'
 import { ofPolicyAndCalibration } from './policies.ts'
 

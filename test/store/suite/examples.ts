@@ -1,7 +1,7 @@
 import { sql } from 'drizzle-orm'
 import { describe, expect, it } from 'vitest'
 import { InputError } from '../../../src/errors.ts'
-import { cachePrefix } from '../../../src/scoring/cache.ts'
+import { cachePrefix } from '../../../src/scorers/cache.ts'
 import { storedCache } from '../../../src/store/cache.ts'
 import { getExample, listExamples, readSet, readSnapshot } from '../../../src/store/examples.ts'
 import { importExamples } from '../../../src/store/import.ts'

@@ -1,7 +1,7 @@
 import { z } from 'zod'
-import { exampleFieldsSchema, exampleSchema } from '../../../calibration/example.ts'
+import { exampleFieldsSchema, exampleSchema } from '../../../core/example.ts'
 import { ConflictError, InputError } from '../../../errors.ts'
-import { unlabelled } from '../../../gate/monitoring/capture.ts'
+import { unlabelled } from '../../../monitoring/capture.ts'
 import {
   addCapture,
   type Capture,

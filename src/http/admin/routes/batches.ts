@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { exampleSchema } from '../../../calibration/example.ts'
+import { exampleSchema } from '../../../core/example.ts'
 import { parseInput } from '../../../errors.ts'
 import { EXPORT_TYPES } from '../../../formats/export.ts'
 import { readOptionsSchema } from '../../../formats/options.ts'

@@ -4,7 +4,7 @@ import {
   exampleFieldsSchema,
   exampleSchema,
   spanSchema,
-} from '../../../calibration/example.ts'
+} from '../../../core/example.ts'
 import { InputError, parseInput } from '../../../errors.ts'
 import { EXPORT_TYPES, writeExamples } from '../../../formats/export.ts'
 import {

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { jobRequestSchema, type SetJobRequest } from '../../../jobs/requests.ts'
+import { jobRequestSchema, type SetJobRequest } from '../../../service/jobs/requests.ts'
 import { cancelJob, retryJob } from '../../../store/job-states.ts'
 import { getJob, type Job, jobQuerySchema, jobSchema, listJobs } from '../../../store/jobs.ts'
 import { pageSchemaOf } from '../../../store/page.ts'

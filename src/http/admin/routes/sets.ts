@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { exampleSchema } from '../../../calibration/example.ts'
+import { exampleSchema } from '../../../core/example.ts'
 import { InputError, parseInput } from '../../../errors.ts'
 import { readOptionsSchema } from '../../../formats/options.ts'
 import { readExampleStream } from '../../../formats/stream.ts'

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, it } from 'vitest'
-import { fit } from '../../../../src/calibration/fit.ts'
-import { createGate } from '../../../../src/gate/gate.ts'
+import { createGate } from '../../../../src/core/gate.ts'
+import { fit } from '../../../../src/fitting/fit.ts'
 import { saveCalibration } from '../../../../src/store/calibrations.ts'
 import type { Store } from '../../../../src/store/store.ts'
 import { scoredExamples } from '../../../store/scored.ts'

@@ -1,0 +1,79 @@
+import type { Claim } from '../claims/claim.ts'
+import { drawFrom, hashText } from '../stats/random.ts'
+import type { Circumstances, Example } from './example.ts'
+import type { Signals } from './scorer.ts'
+
+export interface ObservedClaim extends Claim {
+  /** In a fit, every claim of a labelled answer has one. Traffic has none. */
+  label?: boolean
+  /** Set when nobody gave `label`, and it follows from the `unlabelled` option. */
+  assumed?: boolean
+  judge?: boolean
+  errorTypes?: string[]
+}
+
+/** An answer once it is split and scored, in a fit and in traffic alike. */
+export interface Observed extends Circumstances, Pick<Example, 'id' | 'model' | 'labelledBy'> {
+  prompt: string
+  context: string
+  response: string
+  claims: ObservedClaim[]
+  /** By scorer name. A scorer that failed, or had nothing to go on, is absent. */
+  signals: Record<string, Signals>
+  hash: number
+  /** In a fit, answers that share a prompt, a context or a conversation share this number. */
+  cluster?: number
+  /** What the request is about, if the calibration asks for that and the judge gave it. */
+  embedding?: number[]
+}
+
+/** An answer with the one score for each claim that the threshold is compared with. */
+export interface Rated extends Observed {
+  scores: number[]
+  /** Uniform on (0, 1), and the same whenever this answer meets this seed. */
+  draw: number
+}
+
+const JITTER = 1e-6
+const SMALLEST_SCALE = 1e-3
+const END = 128
+
+/** Its two ends and its length tell a source from others, at a cost that does not grow. */
+function hashEnds(text: string, seed: number): number {
+  if (text.length <= 2 * END) return hashText(text, seed)
+  return hashText(text.slice(-END), hashText(text.slice(0, END), seed + text.length))
+}
+
+/** Uses only what a stream knows at its first claim, so that streaming changes no verdict. */
+export function hashAnswer(prompt: string, context: string, claims: readonly Claim[]): number {
+  return hashText(claims[0]?.text ?? '', hashEnds(context, hashEnds(prompt, 0)))
+}
+
+/**
+ * Breaks ties, which would otherwise lose a whole block of equal scores to the threshold. `scores`
+ * are those of the claims from index `from` on.
+ */
+export function jitter(scores: readonly number[], hash: number, seed: number, from = 0): number[] {
+  const key = hashText('jitter', hash ^ seed)
+  return scores.map((score, index) => {
+    const scale = JITTER * Math.max(Math.abs(score), SMALLEST_SCALE)
+    return score + scale * (drawFrom(key, from + index) - 0.5)
+  })
+}
+
+export function rate(answer: Observed, scores: readonly number[], seed: number): Rated {
+  const draw = drawFrom(hashText('draw', answer.hash ^ seed))
+  // Several times faster than a spread that adds fields.
+  return Object.assign({}, answer, { scores: jitter(scores, answer.hash, seed), draw })
+}
+
+/** A claim is kept when its score is strictly above the threshold: ≥ would break the guarantee. */
+export function keeps(score: number, threshold: number): boolean {
+  return score > threshold
+}
+
+/** The share of an answer's claims that a threshold keeps. An answer with no claims loses none. */
+export function retention({ scores }: Pick<Rated, 'scores'>, threshold: number): number {
+  if (scores.length === 0) return 1
+  return scores.filter((score) => keeps(score, threshold)).length / scores.length
+}

@@ -1,0 +1,78 @@
+import { z } from 'zod'
+import { InputError, parseInput } from '../errors.ts'
+import { scoreModelSchema } from '../fitting/learning/index.ts'
+import { methodNamed } from '../methods/index.ts'
+import { guaranteeSchema } from './guarantee.ts'
+import { profileSchema } from './profile.ts'
+
+export const FORMAT_VERSION = 1
+
+const fingerprintSchema = z
+  .object({ name: z.string(), version: z.int() })
+  .catchall(z.union([z.string(), z.number()]))
+
+/** What turns one subset of the scorers' signals into a decision. */
+const variantSchema = z.object({
+  score: scoreModelSchema,
+  /** The method's own record of its thresholds. */
+  rule: z.unknown(),
+  guarantee: guaranteeSchema,
+})
+
+export const calibrationSchema = z.object({
+  formatVersion: z.literal(FORMAT_VERSION),
+  /** A hash of all the rest, so the same fit has the same id. */
+  id: z.string(),
+  method: z.string(),
+  seed: z.int(),
+  streaming: z.boolean(),
+  splitter: fingerprintSchema,
+  scorers: z.array(fingerprintSchema).min(1),
+  /** Present when the threshold follows embeddings. */
+  embedder: fingerprintSchema.optional(),
+  /** A hash of `splitter`, `scorers` and `embedder`. */
+  fingerprint: z.string(),
+  ...variantSchema.shape,
+  /** For when some scorers give nothing, largest subset first. */
+  outages: z.array(variantSchema.extend({ scorers: z.array(z.string()) })),
+  profile: profileSchema,
+  provenance: z.object({
+    set: z.string().optional(),
+    /** A hash of the answers and labels that were used. */
+    data: z.string(),
+    examples: z.int(),
+    training: z.int(),
+    calibration: z.int(),
+    /** The independent units that set the threshold: answers, clusters or conversations. */
+    units: z.int(),
+    /** The name of the loss, if it was the caller's own. */
+    customLoss: z.string().optional(),
+    options: z.record(z.string(), z.unknown()),
+  }),
+  notes: z.array(z.string()),
+})
+
+export type Calibration = z.output<typeof calibrationSchema>
+export type Variant = z.output<typeof variantSchema>
+
+/** `where` names the file or field, and opens any error's message. */
+export function parseCalibration(value: unknown, where = 'calibration'): Calibration {
+  const header = z.object({ formatVersion: z.int() }).safeParse(value)
+  if (!header.success) {
+    throw new InputError(
+      `${where}: this is not a calibration. Make one with "claimgate fit FILE --out calibration.json".`,
+    )
+  }
+  if (header.data.formatVersion > FORMAT_VERSION) {
+    throw new InputError(
+      `${where}: its format version is ${header.data.formatVersion}, newer than the ` +
+        `${FORMAT_VERSION} that this release reads. Upgrade Claimgate, or fit again with this release.`,
+    )
+  }
+  const calibration = parseInput(calibrationSchema, value, where)
+  const method = methodNamed(calibration.method)
+  for (const { rule } of [calibration, ...calibration.outages]) {
+    parseInput(method.rule, rule, `${where}, rule`)
+  }
+  return calibration
+}

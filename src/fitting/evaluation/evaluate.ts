@@ -1,0 +1,164 @@
+import { z } from 'zod'
+import { valuesOf } from '../../core/fields.ts'
+import { requireExamples } from '../../core/method.ts'
+import { probability } from '../../core/option-types.ts'
+import type { FitOptions } from '../../core/options.ts'
+import { InputError, parseInput } from '../../errors.ts'
+import { methodNamed, methodNameOf, optionsIgnoredBy, refuseOption } from '../../methods/index.ts'
+import { notesOnSources } from '../notes.ts'
+import { type Prepared, prepare } from '../prepare.ts'
+import { type Examples, requireEveryTurn, selectExamples } from '../select.ts'
+import { type FitSettings, parseSettings, type Request } from '../settings.ts'
+import { type Assessment, assess, type Plan } from './assess.ts'
+import { TEST_SHARE } from './trial.ts'
+
+export const evaluationOptionsSchema = z.object({
+  splits: z.int().positive().default(100).describe('How many random splits to fit and test on'),
+  alphas: z
+    .array(probability)
+    .default([])
+    .describe('Further values of alpha to measure retention at, on fewer splits'),
+  people: z
+    .int()
+    .positive()
+    .optional()
+    .describe("Fit with people's labels on only so many examples, and the judge's on the rest"),
+})
+
+/** `method` may name several, with commas, to see them side by side. */
+export type EvaluationSettings = FitSettings & z.input<typeof evaluationOptionsSchema>
+
+export interface CurvePoint
+  extends Pick<Assessment, 'method' | 'level' | 'coverage' | 'retention' | 'emptyRate'> {
+  alpha: number
+}
+
+/** The first method's figures, with every method's under `methods`. */
+export interface Evaluation extends Assessment {
+  alpha: number
+  splits: number
+  splitter: string
+  scorers: string[]
+  methods: Assessment[]
+  /** Retention against alpha. An alpha that the set or the method cannot reach is left out. */
+  curve: CurvePoint[]
+  notes: string[]
+}
+
+/** Values of alpha for a plot of retention. */
+export const CURVE_ALPHAS = [0.02, 0.05, 0.1, 0.2, 0.3]
+
+/** Each further alpha gets just enough splits to test this many answers. */
+const CURVE_TESTS = 3000
+
+/** One request for each method, with just the options that it reads. */
+function requestsFor(request: Request): Request[] {
+  const names = [
+    ...new Set(
+      methodNameOf(request.options)
+        .split(',')
+        .map((name) => name.trim()),
+    ),
+  ]
+  const ignored = names.map((name) => optionsIgnoredBy(methodNamed(name), request.options))
+  for (const option of ignored[0]) {
+    // `groups` also says what to give figures by, so it is never idle.
+    const isIdle = option !== 'groups' && ignored.every((each) => each.includes(option))
+    if (isIdle) refuseOption(names[0], option)
+  }
+  return names.map((method, index) => {
+    const options: FitOptions = { ...request.options, method }
+    for (const option of ignored[index]) delete options[option]
+    return { ...request, options }
+  })
+}
+
+function fieldsFor({ labelled }: Prepared, { groups }: FitOptions): string[] {
+  const absent = groups?.find((field) =>
+    labelled.every((each) => valuesOf(each, field).length === 0),
+  )
+  if (absent === undefined) return groups ?? ['group']
+  throw new InputError(
+    `No example has the field "${absent}". Use group, model, or a name under "features".`,
+  )
+}
+
+async function curveOf(
+  prepared: Prepared,
+  request: Request,
+  alphas: readonly number[],
+  plan: Plan,
+): Promise<CurvePoint[]> {
+  const points: CurvePoint[] = []
+  for (const alpha of alphas) {
+    try {
+      const at = { ...request, options: { ...request.options, alpha } }
+      const { method, level, coverage, retention, emptyRate } = await assess(prepared, at, plan)
+      points.push({ method, alpha, level, coverage, retention, emptyRate })
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error
+    }
+  }
+  return points
+}
+
+/** Reports progress, and lets timers and an abort have their turn between splits. */
+export function pauseFor({ onProgress, signal }: Request, total: number): Plan['pause'] {
+  let done = 0
+  return async () => {
+    onProgress?.({ stage: 'Testing', done: ++done, total })
+    await new Promise((resolve) => setTimeout(resolve))
+    signal?.throwIfAborted()
+  }
+}
+
+/** Fits and tests on repeated random splits that keep a shared prompt or context on one side. */
+export async function evaluate(
+  examples: Examples,
+  settings: EvaluationSettings = {},
+): Promise<Evaluation> {
+  const { splits: _splits, alphas: _alphas, people: _people, ...fitSettings } = settings
+  const { splits, alphas, people } = parseInput(evaluationOptionsSchema, settings, 'Options')
+  const request = parseSettings(fitSettings)
+  const requests = requestsFor(request)
+  const chosen = requests.map(({ options }) => methodNamed(methodNameOf(options)))
+  const needed = Math.max(...chosen.map((method, index) => method.needs(requests[index].options)))
+  const usesJudged = chosen.some((method) => method.usesJudged)
+  const selection = await selectExamples(examples, request.options, usesJudged)
+  if (chosen.some((method) => method.needsEveryTurn)) requireEveryTurn(selection)
+  requireExamples(selection.labelled.length, needed, request.options)
+  const prepared = await prepare(selection, request)
+  // On the whole set, so that an error speaks of all the examples and not of one split's.
+  for (const [at, { needsOf }] of chosen.entries())
+    needsOf?.(prepared.labelled, requests[at].options)
+
+  const { alpha, maxBadTurns } = request.options
+  const others = alphas.filter((other) => other !== alpha)
+  const curveSplits = Math.min(
+    splits,
+    Math.ceil(CURVE_TESTS / (TEST_SHARE * prepared.labelled.length)),
+  )
+  const pause = pauseFor(request, requests.length * (splits + others.length * curveSplits))
+  const plan = { splits, people, maxBadTurns, fields: fieldsFor(prepared, request.options), pause }
+  const methods: Assessment[] = []
+  const curve: CurvePoint[] = []
+  for (const each of requests) {
+    const assessment = await assess(prepared, each, plan)
+    const { method, level, coverage, retention, emptyRate } = assessment
+    methods.push(assessment)
+    curve.push({ method, alpha, level, coverage, retention, emptyRate })
+    curve.push(
+      ...(await curveOf(prepared, each, others, { ...plan, splits: curveSplits, fields: [] })),
+    )
+  }
+  return {
+    ...methods[0],
+    alpha,
+    splits,
+    splitter: prepared.observer.splitter.fingerprint.name,
+    scorers: prepared.observer.scorers.map(({ fingerprint }) => fingerprint.name),
+    methods,
+    curve: curve.sort((a, b) => a.alpha - b.alpha),
+    notes: [...prepared.notes, ...notesOnSources(prepared)],
+  }
+}

@@ -1,0 +1,126 @@
+import { z } from 'zod'
+import { type Calibration, FORMAT_VERSION } from '../../core/calibration.ts'
+import { contentHash } from '../../core/content-hash.ts'
+import { atMostFalse } from '../../core/criterion.ts'
+import { type LabelSource, stateGuarantee, type Terms } from '../../core/guarantee.ts'
+import { readThreshold, writeThreshold } from '../../core/threshold.ts'
+import { InputError, parseInput } from '../../errors.ts'
+import { federatedTerms } from '../../methods/dependent/federated.ts'
+import { ascending, orderStatistic } from '../../stats/conformal.ts'
+import { serverRankGiven } from '../../stats/sites/ranks.ts'
+import { sum } from '../../stats/summary.ts'
+import { auditSites } from './audit.ts'
+import { type FederationPlan, parsePlan } from './plan.ts'
+import { type SiteSummary, summariesFor } from './summary.ts'
+
+const settingsSchema = z.strictObject({
+  /** What to do when the audit finds sites that disagree with the majority. */
+  outliers: z.enum(['refuse', 'drop', 'keep']).default('refuse'),
+})
+
+export type MergeSettings = z.input<typeof settingsSchema>
+
+/** Who takes part, and what that does to the promise. */
+interface Members extends Pick<FederationPlan, 'sites' | 'serverRank'> {
+  terms?: Partial<Terms>
+  note: string
+}
+
+/** The audit saw none of the examples behind the values, so choosing sites by it biases nothing. */
+function without(outliers: readonly string[], plan: FederationPlan): Members {
+  const sites = plan.sites.filter(({ name }) => !outliers.includes(name))
+  const [sizes, ranks] = [sites.map(({ size }) => size), sites.map(({ rank }) => rank)]
+  const serverRank = serverRankGiven(sizes, ranks, plan)?.serverRank
+  const names = outliers.join(', ')
+  if (serverRank === undefined) {
+    throw new InputError(
+      `Without ${names}, the numbers that the other sites sent cannot reach the level. Plan again ` +
+        'for those others, with the same --seed and --audit, and have them export again.',
+    )
+  }
+  const assumption = `It assumes that all the sites have the same kind of traffic, and does not cover ${names}.`
+  return {
+    sites,
+    serverRank,
+    terms: { assumptions: [assumption] },
+    note: `Left out for disagreeing with the majority: ${names}. Calibrate there separately.`,
+  }
+}
+
+function membersOf(
+  plan: FederationPlan,
+  summaries: readonly SiteSummary[],
+  choice: MergeSettings['outliers'],
+): Members {
+  const all = { sites: plan.sites, serverRank: plan.serverRank }
+  if (!plan.audit) {
+    return {
+      ...all,
+      note: 'Nothing has tested whether the sites are alike. To do so, plan with --audit.',
+    }
+  }
+  const { majority, outliers } = auditSites(plan, summaries)
+  if (majority && outliers.length === 0) {
+    return { ...all, note: 'The audit found no site that disagrees. Small differences escape it.' }
+  }
+  if (majority && choice === 'drop') return without(outliers, plan)
+  const finding = majority
+    ? `The audit found that these sites disagree with the majority: ${outliers.join(', ')}.`
+    : 'The audit found no majority of sites that agree.'
+  if (choice === 'keep')
+    return { ...all, terms: { proven: false, assumptions: [finding] }, note: finding }
+  const remedy = majority
+    ? 'Merge the others with --outliers drop'
+    : 'Calibrate each site separately'
+  throw new InputError(
+    `${finding} One threshold for all would have no guarantee. ${remedy}, or merge them all with no ` +
+      'proof by --outliers keep.',
+  )
+}
+
+function labelSourceOfSites(summaries: readonly SiteSummary[]): LabelSource {
+  const [{ labelledBy }] = summaries
+  return summaries.every((each) => each.labelledBy === labelledBy) ? labelledBy : 'mixed'
+}
+
+/** Makes one calibration from the sites' numbers, after the audit if the plan has one. */
+export function mergeSites(
+  given: FederationPlan,
+  files: readonly SiteSummary[],
+  settings: MergeSettings = {},
+): Calibration {
+  const plan = parsePlan(given)
+  const { outliers } = parseInput(settingsSchema, settings, 'Options')
+  const all = summariesFor(plan, files)
+  const { sites, serverRank, terms, note } = membersOf(plan, all, outliers)
+  const summaries = all.filter(({ site }) => sites.some(({ name }) => name === site))
+  const values = ascending(summaries.map(({ value }) => readThreshold(value)))
+  const { alpha, delta, maxFalse, labels, seed, streaming, splitter, scorers } = plan
+  const examples = sum(sites.map(({ size }) => size))
+  const content = {
+    method: 'federated',
+    seed,
+    streaming,
+    splitter,
+    scorers,
+    fingerprint: plan.fingerprint,
+    score: plan.score,
+    rule: { threshold: writeThreshold(orderStatistic(values, serverRank)) },
+    guarantee: stateGuarantee(
+      { ...federatedTerms(plan, atMostFalse(maxFalse)), ...terms },
+      labelSourceOfSites(summaries),
+    ),
+    outages: [],
+    profile: plan.profile,
+    provenance: {
+      data: contentHash(summaries),
+      examples,
+      training: 0,
+      calibration: examples,
+      units: examples,
+      options: { method: 'federated', alpha, ...(delta && { delta }), maxFalse, labels, seed },
+    },
+    notes: [note],
+  }
+  return { formatVersion: FORMAT_VERSION, id: contentHash(content), ...content }
+}

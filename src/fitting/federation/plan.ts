@@ -1,0 +1,152 @@
+import { z } from 'zod'
+import { createScorer, createSplitter, type Resources, resourcesOf } from '../../catalog.ts'
+import { type Calibration, calibrationSchema, parseCalibration } from '../../core/calibration.ts'
+import { contentHash } from '../../core/content-hash.ts'
+import { DEFAULT_LIMITS } from '../../core/limits.ts'
+import { fitOptionsSchema } from '../../core/options.ts'
+import { thresholdSchema } from '../../core/threshold.ts'
+import { InputError, parseInput } from '../../errors.ts'
+import { fixedThreshold } from '../../methods/fixed-threshold.ts'
+import { FEWEST_SITES, MOST_SITES } from '../../stats/sites/majority.ts'
+import { ranksForSites } from '../../stats/sites/ranks.ts'
+import { defaultSplitter } from '../defaults.ts'
+
+/** With fewer, a site's rate of failure is too rough to compare. */
+const FEWEST_AUDITED = 20
+
+const scoringSchema = calibrationSchema.pick({
+  streaming: true,
+  splitter: true,
+  scorers: true,
+  fingerprint: true,
+  score: true,
+  profile: true,
+})
+
+const promiseSchema = fitOptionsSchema.pick({
+  alpha: true,
+  delta: true,
+  maxFalse: true,
+  labels: true,
+  seed: true,
+})
+
+const planSchema = z.object({
+  kind: z.literal('federation-plan'),
+  /** A hash of all the rest. */
+  id: z.string(),
+  ...promiseSchema.shape,
+  ...scoringSchema.shape,
+  /** A hash of the examples that the score was learned from, if it was. */
+  learnedFrom: z.string().optional(),
+  sites: z.array(z.object({ name: z.string(), size: z.int(), rank: z.int() })).min(1),
+  serverRank: z.int(),
+  /** The mean coverage that these ranks give. */
+  coverage: z.number(),
+  /** Each site counts the failures at this threshold, on so many further examples. */
+  audit: z.object({ size: z.int(), threshold: thresholdSchema }).optional(),
+})
+
+/** Everything that the sites must agree on before any of them looks at a score. */
+export type FederationPlan = z.output<typeof planSchema>
+
+const settingsSchema = z.strictObject({
+  ...promiseSchema.shape,
+  ...fitOptionsSchema.pick({ scorers: true, splitter: true }).shape,
+  sites: z.record(z.string().min(1), z.int().positive()),
+  audit: z.int().min(FEWEST_AUDITED).optional(),
+})
+
+export interface FederationSettings
+  extends Omit<z.input<typeof settingsSchema>, 'scorers'>,
+    Resources {
+  scorers?: string | readonly string[]
+  /** Gives the splitter, scorers and score. It must not have learned from any site's examples. */
+  calibration?: Calibration
+}
+
+type Options = z.output<typeof settingsSchema>
+type Scoring = z.output<typeof scoringSchema> & Pick<FederationPlan, 'learnedFrom'>
+
+/** No site says what its examples are like, so no answer can be called unlike them. */
+const NO_PROFILE = { models: [], scripts: [], withContext: 0 }
+
+function plainScoring(options: Options, resources: Resources): Scoring {
+  const names = [...new Set(options.scorers ?? ['grounding'])]
+  const splitterName = options.splitter ?? defaultSplitter([], names)
+  const splitter = createSplitter(splitterName, resources).fingerprint
+  const scorers = names.map((name) => createScorer(name, resources).fingerprint)
+  const { claims } = DEFAULT_LIMITS
+  return {
+    streaming: false,
+    splitter,
+    scorers,
+    fingerprint: contentHash({ splitter, scorers }),
+    score: { kind: 'mean', scorers: names },
+    profile: { ...NO_PROFILE, usualClaims: claims, mostClaims: claims },
+  }
+}
+
+function scoringOf(calibration: Calibration, options: Options): Scoring {
+  if (options.scorers || options.splitter) {
+    throw new InputError('A calibration brings its own --scorers and --splitter. Leave those out.')
+  }
+  const { streaming, splitter, scorers, score, profile, provenance } = calibration
+  return {
+    streaming,
+    splitter,
+    scorers,
+    fingerprint: contentHash({ splitter, scorers }),
+    score,
+    profile: { ...NO_PROFILE, usualClaims: profile.usualClaims, mostClaims: profile.mostClaims },
+    ...(provenance.training > 0 && { learnedFrom: provenance.data }),
+  }
+}
+
+/** With no one threshold to borrow, the sites compare how often an unfiltered answer fails. */
+function auditOf(size: number, sites: number, calibration?: Calibration): FederationPlan['audit'] {
+  if (sites < FEWEST_SITES || sites > MOST_SITES) {
+    throw new InputError(
+      `An audit takes from ${FEWEST_SITES} to ${MOST_SITES} sites, and there are ${sites}. ` +
+        'Leave out --audit.',
+    )
+  }
+  const threshold = fixedThreshold.rule.safeParse(calibration?.rule).data?.threshold ?? '-inf'
+  return { size, threshold }
+}
+
+/** Fixes each site's rank and the server's, from the sizes alone. */
+export function planFederation(settings: FederationSettings): FederationPlan {
+  const { calibration: given, ...rest } = settings
+  const resources = resourcesOf(settings)
+  const own = Object.entries(rest).filter(
+    ([name, value]) => value !== undefined && !(name in resources),
+  )
+  const options = parseInput(settingsSchema, Object.fromEntries(own), 'Options')
+  const { sites, audit, scorers: _scorers, splitter: _splitter, ...promise } = options
+  const calibration = given && parseCalibration(given)
+  const sizes = Object.values(sites)
+  const { siteRanks, serverRank, coverage } = ranksForSites(sizes, promise)
+  const content = {
+    ...promise,
+    ...(calibration ? scoringOf(calibration, options) : plainScoring(options, resources)),
+    sites: Object.keys(sites).map((name, at) => ({ name, size: sizes[at], rank: siteRanks[at] })),
+    serverRank,
+    coverage,
+    ...(audit !== undefined && { audit: auditOf(audit, sizes.length, calibration) }),
+  }
+  return { kind: 'federation-plan', id: contentHash(content), ...content }
+}
+
+/** `where` names the file, and opens any error's message. */
+export function parsePlan(value: unknown, where = 'plan'): FederationPlan {
+  if (!planSchema.pick({ kind: true }).safeParse(value).success) {
+    throw new InputError(`${where}: this is not a plan. Make one with "claimgate federate plan".`)
+  }
+  const plan = parseInput(planSchema, value, where)
+  const { kind: _kind, id, ...content } = plan
+  if (contentHash(content) === id) return plan
+  throw new InputError(
+    `${where}: this plan was changed after it was made. Use the original, or plan again.`,
+  )
+}

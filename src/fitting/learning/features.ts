@@ -1,0 +1,167 @@
+import { z } from 'zod'
+import type { Observed } from '../../core/answer.ts'
+import { type Matrix, zeros } from '../../stats/learning/matrix.ts'
+import { rankCurveOf, rankOf } from '../../stats/learning/scaling.ts'
+import type { LearningTask } from '../combiner.ts'
+
+/** What a learned score reads. Stored weights depend on it: any change here is a new `version`. */
+export const layoutSchema = z.object({
+  version: z.literal(1),
+  streaming: z.boolean(),
+  scorers: z.array(
+    z.object({
+      name: z.string(),
+      signals: z.array(z.string()).min(1),
+      knots: z.array(z.number()).min(1),
+      ranks: z.array(z.number()).min(1),
+    }),
+  ),
+})
+
+export type Layout = z.output<typeof layoutSchema>
+
+/** A scorer's own score, one of its other signals, those over the answer, or the claim's setting. */
+export type Role = 'score' | 'signal' | 'surrounding' | 'setting'
+
+export interface Column {
+  name: string
+  role: Role
+}
+
+const SETTING = [
+  'meanRank',
+  'lowestRank',
+  'place',
+  'first',
+  'last',
+  'claims',
+  'length',
+  'digits',
+  'leadIn',
+]
+
+/** In a stream, this many of the latest claims stand in for the whole answer. */
+const WINDOW = 8
+/** Squares and sums of anything smaller stay finite. */
+const LARGEST = 1e100
+const DIGIT = /[0-9０-９٠-٩۰-۹०-९]/
+const LEAD_IN = /[:?!：？！][\s*_]*$/
+
+export function layoutOf({ training, scorers, options }: LearningTask): Layout {
+  return {
+    version: 1,
+    streaming: options.streaming,
+    scorers: scorers.map(({ name, signals }) => ({
+      name,
+      signals: [...signals],
+      ...rankCurveOf(training.flatMap((answer) => answer.signals[name].map((row) => tame(row[0])))),
+    })),
+  }
+}
+
+export function columnsOf({ scorers }: Layout): Column[] {
+  const further = scorers.flatMap(({ name, signals }) =>
+    signals.slice(1).map((signal) => `${name}.${signal}`),
+  )
+  const withRole = (role: Role, names: string[]): Column[] => names.map((name) => ({ name, role }))
+  return [
+    ...withRole(
+      'score',
+      scorers.flatMap(({ name }) => [name, `rank(${name})`]),
+    ),
+    ...withRole('signal', further),
+    ...withRole(
+      'surrounding',
+      further.map((name) => `mean(${name})`),
+    ),
+    ...withRole('setting', SETTING),
+  ]
+}
+
+function tame(signal: number): number {
+  return Math.max(-LARGEST, Math.min(signal, LARGEST))
+}
+
+/** Gives a row, in the order of `columnsOf`, for each of an answer's claims from `from` on. */
+export function createFeatures(layout: Layout): (answer: Observed, from?: number) => Matrix {
+  const { scorers, streaming } = layout
+  const width = columnsOf(layout).length
+  const signalsAt = 2 * scorers.length
+  const settingAt = width - SETTING.length
+  const further = (settingAt - signalsAt) / 2
+  const surroundingAt = signalsAt + further
+  const surroundingEnd = settingAt + 2
+
+  /** Returns the mean of the claim's ranks. */
+  function writeOwn(values: Float64Array, row: number, answer: Observed, claim: number): number {
+    let at = row + signalsAt
+    let ranks = 0
+    for (let index = 0; index < scorers.length; index++) {
+      const signals = answer.signals[scorers[index].name][claim]
+      const score = tame(signals[0])
+      const rank = rankOf(scorers[index], score)
+      values[row + 2 * index] = score
+      values[row + 2 * index + 1] = rank
+      ranks += rank
+      for (let signal = 1; signal < signals.length; signal++) values[at++] = tame(signals[signal])
+    }
+    return ranks / scorers.length
+  }
+
+  /** Sums up the rows from `first` to `last`, in the row at the offset `row`. */
+  function writeSurrounding(
+    values: Float64Array,
+    row: number,
+    ranks: number[],
+    first: number,
+    last: number,
+  ): void {
+    const share = 1 / (last - first + 1)
+    values[row + settingAt + 1] = 1
+    for (let other = first; other <= last; other++) {
+      for (let signal = 0; signal < further; signal++) {
+        values[row + surroundingAt + signal] += share * values[other * width + signalsAt + signal]
+      }
+      values[row + settingAt] += share * ranks[other]
+      values[row + settingAt + 1] = Math.min(values[row + settingAt + 1], ranks[other])
+    }
+  }
+
+  function writePlace(
+    values: Float64Array,
+    row: number,
+    { claims }: Observed,
+    claim: number,
+  ): void {
+    const { text } = claims[claim]
+    let at = row + surroundingEnd
+    values[at++] = Math.log1p(claim)
+    values[at++] = Number(claim === 0)
+    values[at++] = Number(!streaming && claim === claims.length - 1)
+    values[at++] = streaming ? 0 : Math.log(claims.length)
+    values[at++] = Math.log1p(text.length)
+    values[at++] = Number(DIGIT.test(text))
+    values[at] = Number(LEAD_IN.test(text.slice(-8)))
+  }
+
+  return (answer, from = 0) => {
+    const start = streaming ? Math.max(0, from - WINDOW + 1) : 0
+    const { rows, values } = zeros(answer.claims.length - start, width)
+    const ranks: number[] = []
+    for (let row = 0; row < rows; row++)
+      ranks.push(writeOwn(values, row * width, answer, start + row))
+    for (let row = 0; row < rows; row++) {
+      const at = row * width
+      if (streaming) writeSurrounding(values, at, ranks, Math.max(0, row - WINDOW + 1), row)
+      else if (row === 0) writeSurrounding(values, at, ranks, 0, rows - 1)
+      else values.copyWithin(at + surroundingAt, surroundingAt, surroundingEnd)
+      writePlace(values, at, answer, start + row)
+    }
+    const skipped = from - start
+    return {
+      rows: rows - skipped,
+      columns: width,
+      values: skipped ? values.subarray(skipped * width) : values,
+    }
+  }
+}

@@ -1,0 +1,83 @@
+import type { Observed } from '../../core/answer.ts'
+import { groupBy } from '../../core/clusters.ts'
+import type { Observations } from '../../stats/learning/logistic.ts'
+import { type Matrix, zeros } from '../../stats/learning/matrix.ts'
+import { type Scaling, scalingOf, standardise } from '../../stats/learning/scaling.ts'
+import type { LearningTask } from '../combiner.ts'
+import { columnsOf, createFeatures, type Layout, layoutOf } from './features.ts'
+import { groupOf, type Linear } from './linear.ts'
+
+/** One row for each training claim: its standardised features, a 1, and a column for each group. */
+export interface TrainingTable extends Observations {
+  answers: readonly Observed[]
+  /** The rows of answer `n` are from `starts[n]` up to `starts[n + 1]`. */
+  starts: number[]
+  layout: Layout
+  scaling: Scaling
+  groups: string[]
+}
+
+const MOST_GROUPS = 32
+
+/** None, unless every example has a group and there are few enough to learn about. */
+function groupsIn(answers: readonly Observed[]): string[] {
+  const names = [...groupBy(answers, groupOf).keys()]
+  const named = names.filter((name) => name !== undefined).sort()
+  return named.length === names.length && named.length > 1 && named.length <= MOST_GROUPS
+    ? named
+    : []
+}
+
+function stack(answers: readonly Observed[], starts: readonly number[], layout: Layout): Matrix {
+  const featuresOf = createFeatures(layout)
+  const stacked = zeros(starts[answers.length], columnsOf(layout).length)
+  for (const [index, answer] of answers.entries()) {
+    stacked.values.set(featuresOf(answer).values, starts[index] * stacked.columns)
+  }
+  return stacked
+}
+
+export function tableOf(task: LearningTask): TrainingTable {
+  const answers = task.training
+  const starts = [0]
+  for (const { claims } of answers) starts.push(starts[starts.length - 1] + claims.length)
+  const layout = layoutOf(task)
+  const own = stack(answers, starts, layout)
+  const scaling = scalingOf(own)
+  const { columns, values } = standardise(own, scaling)
+  const groups = groupsIn(answers)
+  const features = zeros(own.rows, columns + 1 + groups.length)
+  for (const [index, answer] of answers.entries()) {
+    const group = groups.indexOf(groupOf(answer) ?? '')
+    for (let row = starts[index]; row < starts[index + 1]; row++) {
+      const at = row * features.columns
+      features.values.set(values.subarray(row * columns, (row + 1) * columns), at)
+      features.values[at + columns] = 1
+      if (group >= 0) features.values[at + columns + 1 + group] = 1
+    }
+  }
+  const labels = answers.flatMap(({ claims }) => claims.map(({ label }) => (label ? 1 : 0)))
+  return { features, labels, answers, starts, layout, scaling, groups }
+}
+
+/** Cuts a number for each row into a list for each answer. */
+export function byAnswer({ answers, starts }: TrainingTable, values: Float64Array): number[][] {
+  return answers.map((_, index) => Array.from(values.subarray(starts[index], starts[index + 1])))
+}
+
+/** What to store, from a coefficient for each column of the table. */
+export function linearOf(
+  { layout, scaling, groups }: TrainingTable,
+  coefficients: Float64Array,
+  usesGroups: boolean,
+): Linear {
+  const columns = scaling.centres.length
+  const shifts = groups.map((name, index) => ({ name, shift: coefficients[columns + 1 + index] }))
+  return {
+    layout,
+    ...scaling,
+    weights: Array.from(coefficients.subarray(0, columns)),
+    intercept: coefficients[columns],
+    groups: usesGroups ? shifts : [],
+  }
+}

@@ -1,0 +1,174 @@
+import pLimit from 'p-limit'
+import { createScorer, createSplitter } from '../catalog.ts'
+import type { Observed } from '../core/answer.ts'
+import { findClusters } from '../core/clusters.ts'
+import type { Example } from '../core/example.ts'
+import { EMBEDDINGS, type Observation, type Observer, observe, textOf } from '../core/observer.ts'
+import { noUsage, type Run } from '../core/scorer.ts'
+import { ClaimgateError, InputError, ScorerError } from '../errors.ts'
+import { createEmbedder } from '../scorers/judge/embed.ts'
+import { probeJudge } from '../scorers/judge/probe.ts'
+import { offlineResampler, sampleModel, samplesWanted } from '../scorers/judge/samples.ts'
+import { defaultScorers, defaultSplitter } from './defaults.ts'
+import { carryLabels, settleLabels } from './labels.ts'
+import { count, hashExamples, type Selection } from './select.ts'
+import type { Request } from './settings.ts'
+
+/** A set once it is split, scored and labelled. This is the costly part, and is done once. */
+export interface Prepared {
+  observer: Observer
+  labelled: Observed[]
+  judged: Observed[]
+  borrowed: Observed[]
+  /** A hash of the examples. */
+  data: string
+  notes: string[]
+}
+
+const AT_ONCE = 16
+/** Examples are taken in rounds, so that a scorer which never works is found out in the first. */
+const ROUND = 64
+
+function createObserver(examples: readonly Example[], { options, resources }: Request): Observer {
+  const names = [...new Set(options.scorers ?? defaultScorers(examples))]
+  const scorers = names.map((name) => createScorer(name, resources))
+  const splitterName = options.splitter ?? defaultSplitter(examples, names)
+  const splitter = createSplitter(splitterName, resources)
+  if (splitterName !== 'given' && names.some((name) => name.startsWith('given:'))) {
+    throw new InputError(
+      `Given scores belong to the input's own claims, which the splitter "${splitterName}" would ` +
+        'replace. Use --splitter given, or other --scorers, such as grounding.',
+    )
+  }
+  const batchOnly = scorers.find(({ open }) => open === undefined)?.fingerprint.name
+  if (options.streaming && (splitterName !== 'sentences' || batchOnly)) {
+    const culprit = batchOnly ? `scorer "${batchOnly}"` : `splitter "${splitterName}"`
+    throw new InputError(
+      `The ${culprit} needs the whole answer, so it cannot stream. Leave out --streaming, or use ` +
+        '--splitter sentences with --scorers grounding.',
+    )
+  }
+  const embedder = options.near === 'embeddings' ? createEmbedder(resources) : undefined
+  return { splitter, scorers, embedder }
+}
+
+async function observeExample(
+  example: Example,
+  observer: Observer,
+  request: Request,
+): Promise<Observation> {
+  const run: Run = { usage: noUsage(), signal: request.signal }
+  const text = textOf(example, observer)
+  run.resample = offlineResampler(text, samplesWanted(observer.scorers), request.resources, run)
+  try {
+    const split = await observer.splitter.split(text, run)
+    const { answer, failures } = await observe(observer, example, split, run)
+    if (observer.embedder && !answer.embedding) throw new ScorerError(failures[EMBEDDINGS])
+    const splitter = observer.splitter.fingerprint.name
+    const claims = carryLabels(split.claims, example, { response: text.response, splitter })
+    return { answer: { ...answer, claims }, failures }
+  } catch (error) {
+    if (error instanceof ClaimgateError && example.id !== undefined) {
+      error.message = `Example "${example.id}": ${error.message}`
+    }
+    throw error
+  }
+}
+
+function requireWorkingScorers(observations: readonly Observation[], names: string[]): void {
+  const withClaims = observations.filter(({ answer }) => answer.claims.length > 0)
+  for (const name of withClaims.length > 0 ? names : []) {
+    if (withClaims.some(({ failures }) => failures[name] === undefined)) continue
+    throw new ScorerError(
+      `The scorer "${name}" scored none of ${count(withClaims.length, 'example')}. ` +
+        withClaims[0].failures[name],
+    )
+  }
+}
+
+/** The scorers that must work in the first round. Given scores and samples may start later. */
+function dueAtOnce(examples: readonly Example[], { scorers }: Observer): string[] {
+  const hasSamples = examples.some(({ samples }) => samples?.length)
+  return scorers
+    .filter(({ samples }) => !(samples && hasSamples))
+    .map(({ fingerprint }) => fingerprint.name)
+    .filter((name) => !name.startsWith('given:'))
+}
+
+export async function observeAll(
+  examples: readonly Example[],
+  observer: Observer,
+  request: Request,
+): Promise<Observation[]> {
+  const limit = pLimit(AT_ONCE)
+  const names = observer.scorers.map(({ fingerprint }) => fingerprint.name)
+  const observations: Observation[] = []
+  for (let start = 0; start < examples.length; start += ROUND) {
+    request.signal?.throwIfAborted()
+    const round = examples.slice(start, start + ROUND)
+    const tasks = round.map((example) => limit(observeExample, example, observer, request))
+    observations.push(...(await Promise.all(tasks).finally(() => limit.clearQueue())))
+    if (start === 0) requireWorkingScorers(observations, dueAtOnce(examples, observer))
+    request.onProgress?.({ stage: 'Scoring', done: observations.length, total: examples.length })
+  }
+  requireWorkingScorers(observations, names)
+  return observations
+}
+
+function notesOnFailures(observations: readonly Observation[], { scorers }: Observer): string[] {
+  return scorers.flatMap(({ fingerprint: { name } }) => {
+    const reasons = observations.flatMap(({ failures }) => failures[name] ?? [])
+    if (reasons.length === 0) return []
+    return (
+      `The scorer "${name}" gave nothing for ${reasons.length} of ${observations.length} examples. ` +
+      `They calibrate only the thresholds that do without it. ${reasons[0]}`
+    )
+  })
+}
+
+function notesOnResampling(
+  examples: readonly Example[],
+  { scorers }: Observer,
+  { resources }: Request,
+): string[] {
+  const resampled = examples.filter(({ samples, prompt }) => !samples?.length && prompt?.trim())
+  const model = resampled.length > 0 && samplesWanted(scorers) > 0 && sampleModel(resources)
+  if (!model) return []
+  return [
+    `For ${count(resampled.length, 'example')} without "samples", other answers came from ` +
+      `"${model}". The guarantee needs traffic to be resampled from that same model.`,
+  ]
+}
+
+export async function prepare(selection: Selection, request: Request): Promise<Prepared> {
+  const { labelled, judged } = selection
+  const examples = [...labelled, ...judged, ...(request.borrowed ?? [])]
+  const observer = createObserver(examples, request)
+  const fingerprints = [observer.splitter, ...observer.scorers].map((part) => part.fingerprint)
+  await probeJudge(fingerprints, request.resources, request.signal)
+  const clusters = findClusters(examples, request.options.clusters)
+  const observations = await observeAll(examples, observer, request)
+  const { labels, unlabelled } = request.options
+  const answers = observations.map(({ answer }, index): Observed => {
+    const onlyJudged = answer.claims.every(({ label }) => label === undefined)
+    const slot = labels === 'judge' || (index >= labelled.length && onlyJudged) ? 'judge' : 'label'
+    return Object.assign(answer, {
+      claims: settleLabels(answer.claims, slot, unlabelled),
+      labelledBy: slot === 'judge' ? 'model' : answer.labelledBy,
+      cluster: clusters[index],
+    })
+  })
+  const own = labelled.length + judged.length
+  return {
+    observer,
+    labelled: answers.slice(0, labelled.length),
+    judged: answers.slice(labelled.length, own),
+    borrowed: answers.slice(own),
+    data: hashExamples(examples),
+    notes: [
+      ...selection.notes,
+      ...notesOnResampling(examples, observer, request),
+      ...notesOnFailures(observations, observer),
+    ],
+  }
+}

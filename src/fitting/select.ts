@@ -1,0 +1,114 @@
+import { contentHash } from '../core/content-hash.ts'
+import { type Example, exampleSchema } from '../core/example.ts'
+import type { FitOptions } from '../core/options.ts'
+import { InputError, parseInput } from '../errors.ts'
+import { hashText } from '../stats/random.ts'
+import { hasLabels } from './labels.ts'
+
+export type Examples = Iterable<Example> | AsyncIterable<Example>
+
+/** A set's examples, by what they can be used for. */
+export interface Selection {
+  labelled: Example[]
+  /** Those with judge labels alone, if the method can use them. */
+  judged: Example[]
+  /** A conversation that has labelled turns and unlabelled ones, if there is one. */
+  partlyLabelled?: string
+  notes: string[]
+}
+
+export function count(amount: number, noun: string): string {
+  return `${amount} ${noun}${amount === 1 ? '' : 's'}`
+}
+
+const digests = new WeakMap<Example, string>()
+
+/** Two 32-bit hashes, so that a million examples do not collide. A fit asks for each twice. */
+function digestOf(example: Example): string {
+  const known = digests.get(example)
+  if (known !== undefined) return known
+  const text = JSON.stringify(example)
+  const digest = `${hashText(text, 1)}.${hashText(text, 2)}`
+  digests.set(example, digest)
+  return digest
+}
+
+/** A hash of some examples, whatever their order. */
+export function hashExamples(examples: readonly Example[]): string {
+  return contentHash(examples.map(digestOf).sort())
+}
+
+/**
+ * Whether `plan` may look at an example. This depends on the example alone, so it stays the same as
+ * a set grows. It does not go by the prompt, of which a set may have only a few: the fit would then
+ * lack whole kinds of traffic.
+ */
+export function isForPlanning(example: Example): boolean {
+  const { conversation, prompt, context, response, claims } = example
+  const answer = response || (claims ?? []).map(({ text }) => text).join(' ')
+  const key = conversation ?? JSON.stringify([prompt, context, answer])
+  return hashText(key, hashText('plan', 0)) % 3 === 0
+}
+
+/** Counting an example twice would break the guarantee. Without ids, it may be a true repeat. */
+async function readDistinct(examples: Examples): Promise<{ distinct: Example[]; notes: string[] }> {
+  const distinct: Example[] = []
+  const seen = new Set<string>()
+  let [read, suspects] = [0, 0]
+  for await (const value of examples) {
+    const example = parseInput(exampleSchema, value, `Example ${++read}`)
+    const digest = digestOf(example)
+    if (seen.has(digest) && example.id === undefined) suspects++
+    if (!seen.has(digest) || example.id === undefined) distinct.push(example)
+    seen.add(digest)
+  }
+  const notes: string[] = []
+  if (read > distinct.length) {
+    notes.push(`Left out ${count(read - distinct.length, 'exact duplicate')} of other examples.`)
+  }
+  if (suspects > 0) {
+    notes.push(
+      `Found ${count(suspects, 'example')} identical to another. If they are copies, remove them: ` +
+        'the guarantee counts each as a separate answer.',
+    )
+  }
+  return { distinct, notes }
+}
+
+export async function selectExamples(
+  examples: Examples,
+  { labels, afterPlan }: FitOptions,
+  usesJudged: boolean,
+): Promise<Selection> {
+  const { distinct: all, notes } = await readDistinct(examples)
+  const distinct = afterPlan ? all.filter((example) => !isForPlanning(example)) : all
+  if (afterPlan) {
+    notes.push(`Left out ${count(all.length - distinct.length, 'example')} that "plan" looks at.`)
+  }
+  const slot = labels === 'judge' ? 'judge' : 'label'
+  const labelled = distinct.filter((example) => hasLabels(example, slot))
+  const onlyJudged = distinct.filter((each) => !hasLabels(each, slot) && hasLabels(each, 'judge'))
+  if (labelled.length === 0 && onlyJudged.length > 0) {
+    throw new InputError(
+      `No example has a reference "label", but ${onlyJudged.length} have judge labels. Label some ` +
+        'examples yourself, or take the judge at its word with --labels judge.',
+    )
+  }
+  const judged = usesJudged ? onlyJudged : []
+  const unused = distinct.length - labelled.length - judged.length
+  if (unused > 0) notes.push(`Left out ${count(unused, 'example')} with no "${slot}" on any claim.`)
+  const begun = new Set<string | undefined>(
+    labelled.flatMap(({ conversation }) => conversation ?? []),
+  )
+  const gap = distinct.find((each) => begun.has(each.conversation) && !hasLabels(each, slot))
+  return { labelled, judged, partlyLabelled: gap?.conversation, notes }
+}
+
+/** Leaving out a conversation's last turns would pass for a shorter one, with fewer ways to fail. */
+export function requireEveryTurn({ partlyLabelled }: Selection): void {
+  if (partlyLabelled === undefined) return
+  throw new InputError(
+    `The conversation "${partlyLabelled}" has turns with no labels, and this method needs them all. ` +
+      'Label them, or use --method turn-budget, which takes single turns.',
+  )
+}

@@ -1,0 +1,131 @@
+import { type Observed, type Rated, rate } from '../core/answer.ts'
+import type { Variant } from '../core/calibration.ts'
+import { splitByCluster, withoutTasks } from '../core/clusters.ts'
+import { isModelLabelled } from '../core/example.ts'
+import { type LabelSource, labelSourceAmong, stateGuarantee } from '../core/guarantee.ts'
+import { requireExamples } from '../core/method.ts'
+import { TooFewExamplesError } from '../errors.ts'
+import { methodNamed, methodNameOf } from '../methods/index.ts'
+import { seededRandom } from '../stats/random.ts'
+import { learnScore, loadScore, notesOnScore, trainingSize } from './learning/index.ts'
+import { hasScorers, missingAssumption, outageSubsets } from './outages.ts'
+import { partialLabelNotes, partialLabelTerms } from './partial-labels.ts'
+import type { Prepared } from './prepare.ts'
+import { criterionOf, type Request } from './settings.ts'
+
+export interface FittedVariant {
+  variant: Variant
+  training: readonly Rated[]
+  answers: readonly Rated[]
+  units: number
+  notes: string[]
+}
+
+export function labelSourceOf(answers: readonly Observed[]): LabelSource {
+  return labelSourceAmong(answers.length, answers.filter(isModelLabelled).length)
+}
+
+/**
+ * An answer with no claim, such as one that is all code, cannot fail and is promised nothing. Counted
+ * as a success, it would let the others fail more often than their verdicts say.
+ */
+export function withClaims(prepared: Prepared, { options }: Request): Prepared {
+  if (methodNamed(methodNameOf(options)).needsEveryTurn) return prepared
+  const { labelled, judged, borrowed } = prepared
+  const hasClaims = ({ claims }: Observed): boolean => claims.length > 0
+  return {
+    ...prepared,
+    labelled: labelled.filter(hasClaims),
+    judged: judged.filter(hasClaims),
+    borrowed: borrowed.filter(hasClaims),
+  }
+}
+
+/** The examples to learn from and those to calibrate on. No cluster is in both. */
+function setAside(
+  usable: readonly Observed[],
+  needed: number,
+  { options }: Request,
+): [Observed[], Observed[]] {
+  requireExamples(usable.length, needed, options)
+  const size = trainingSize(usable.length, needed, options)
+  const [training, answers] = splitByCluster(usable, size, seededRandom(options.seed, 'training'))
+  if (answers.length >= needed) return [training, answers]
+  throw new TooFewExamplesError(
+    `Too few examples: learning the score takes ${training.length} of the ${usable.length}, and ` +
+      `${needed} more are needed to calibrate. Label more, or use --combine mean, which learns nothing.`,
+    training.length + needed,
+    usable.length,
+  )
+}
+
+/** Learns a score and fits the method, with just the scorers named. */
+export function fitVariant(whole: Prepared, names: string[], request: Request): FittedVariant {
+  const { options, onProgress } = request
+  const prepared = withClaims(whole, request)
+  const criterion = criterionOf(request)
+  const usable = prepared.labelled.filter((answer) => hasScorers(answer, names))
+  const method = methodNamed(methodNameOf(options))
+  const needed = method.needsOf?.(prepared.labelled, options) ?? method.needs(options)
+  const divisible = method.needsOf ? usable : withoutTasks(usable)
+  const [training, calibrating] = setAside(divisible, needed, request)
+  const task = (stage: string) => ({
+    options,
+    criterion,
+    random: seededRandom(options.seed, stage),
+    report: (done: number, total: number): void => onProgress?.({ stage, done, total }),
+  })
+
+  const all = prepared.observer.scorers.map(({ fingerprint: { name }, signals }) => ({
+    name,
+    signals,
+  }))
+  const scorers = all.filter(({ name }) => names.includes(name))
+  const score = learnScore({ ...task('Learning the score'), training, scorers })
+  const scoreClaims = loadScore(score)
+  const rateAll = (answers: readonly Observed[]): Rated[] =>
+    answers.map((answer) => rate(answer, scoreClaims(answer), options.seed))
+  const learnedFrom = new Set(training.map(({ cluster }) => cluster))
+  const unseen = (answer: Observed): boolean =>
+    hasScorers(answer, names) && !learnedFrom.has(answer.cluster)
+
+  const rated = {
+    answers: rateAll(calibrating),
+    training: rateAll(training),
+    judged: rateAll(prepared.judged.filter(unseen)),
+    borrowed: rateAll(prepared.borrowed.filter(unseen)),
+  }
+  const fitted = method.fit({ ...task('Calibrating'), ...rated })
+  const absent = all.map(({ name }) => name).filter((name) => !names.includes(name))
+  const guarantee = stateGuarantee(fitted.terms, labelSourceOf(rated.answers), [
+    ...partialLabelTerms(rated.answers, options),
+    ...missingAssumption(absent, prepared.labelled.length - usable.length),
+  ])
+  return {
+    variant: { score, rule: fitted.rule, guarantee },
+    training: rated.training,
+    answers: rated.answers,
+    units: fitted.units ?? rated.answers.length,
+    notes: [
+      ...notesOnScore(score),
+      ...(fitted.notes ?? []),
+      ...partialLabelNotes(rated.answers, options, criterion),
+    ],
+  }
+}
+
+/** The smaller sets of scorers that a fit prepares a threshold for, largest first. */
+export function outagesOf({ observer, labelled }: Prepared, { options }: Request): string[][] {
+  const { needsEveryScorer } = methodNamed(methodNameOf(options))
+  return needsEveryScorer ? [] : outageSubsets(observer.scorers, labelled)
+}
+
+/** As `fitVariant`, but a subset of scorers that too few examples have gives nothing. */
+export function tryVariant(...task: Parameters<typeof fitVariant>): FittedVariant | undefined {
+  try {
+    return fitVariant(...task)
+  } catch (error) {
+    if (error instanceof TooFewExamplesError) return undefined
+    throw error
+  }
+}

@@ -1,0 +1,71 @@
+import { z } from 'zod'
+import type { FitTask, Method } from '../../core/method.ts'
+import type { FitOptions } from '../../core/options.ts'
+import { fewestForQuantile } from '../../stats/conformal.ts'
+import {
+  checkDesign,
+  designOptions,
+  designSchema,
+  loadDesign,
+  planDesign,
+} from '../design/design.ts'
+import { extentOf, pooledTerms, scopeOf } from '../design/wording.ts'
+import { cutoffsSchema, fitCutoffs, loadCutoffs } from './cutoffs.ts'
+
+const rule = z.object({ design: designSchema, alpha: z.number(), ...cutoffsSchema.shape })
+
+/** With nothing named to condition on, the examples' own `group` is what the user means. */
+function withDefaultGroups({ options, answers }: FitTask): FitOptions {
+  const isBare = !options.groups && !options.features
+  const hasGroups = answers.some(({ group }) => group?.length)
+  return isBare && hasGroups ? { ...options, groups: ['group'] } : options
+}
+
+/**
+ * Conditional conformal factuality (Cherian, Gibbs and Candès 2024, theorem 3.1): a new answer
+ * succeeds with probability at least 1 − alpha within every group, and under every non-negative
+ * linear reweighting by the features. Void if, so reweighted, traffic is unlike the examples.
+ */
+export const conditional: Method<z.output<typeof rule>> = {
+  summary: 'a threshold for each answer; the promise holds within every group',
+  options: [...designOptions, 'nonRandomised'],
+  rule,
+
+  needs(options) {
+    checkDesign(options)
+    return fewestForQuantile(options.alpha)
+  },
+
+  fit(task) {
+    const { alpha, maxFalse } = task.options
+    const planned = planDesign(task.answers, withDefaultGroups(task))
+    const { design, notes } = planned
+    if (design.groupings.length + design.features.length === 0) {
+      notes.push('There is nothing to condition on. Name some with --groups or --features.')
+    }
+    const level = 1 - alpha
+    return {
+      rule: { design, alpha, ...fitCutoffs(planned, alpha, task) },
+      terms: {
+        method: 'conditional',
+        level,
+        maxFalse,
+        scope: scopeOf(design),
+        proven: true,
+        statement: `${task.criterion.promise(level)}. ${extentOf(design)}`,
+      },
+      notes,
+    }
+  },
+
+  load({ design, alpha, ...cutoffs }, terms) {
+    const place = loadDesign(design)
+    const cut = loadCutoffs(cutoffs)
+    return (answer) => {
+      const placed = place(answer)
+      if ('reason' in placed) return { threshold: Infinity, reason: placed.reason }
+      const ruling = cut(answer, placed.row, alpha)
+      return placed.pooled ? { ...ruling, terms: pooledTerms(terms) } : ruling
+    }
+  },
+}

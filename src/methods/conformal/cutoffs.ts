@@ -1,0 +1,45 @@
+import { z } from 'zod'
+import type { Rated } from '../../core/answer.ts'
+import type { FitTask, Ruling } from '../../core/method.ts'
+import { restoreCutoffs } from '../../stats/quantile-regression/cutoff.ts'
+import {
+  type PerRow,
+  pinballProgram,
+  solvedProgramSchema,
+} from '../../stats/quantile-regression/program.ts'
+import { solveProgram } from '../../stats/quantile-regression/solve.ts'
+import type { PlannedDesign } from '../design/design.ts'
+import { floorUnder } from '../design/floor.ts'
+import { UNLIKE_EXAMPLES } from '../design/wording.ts'
+
+/** The examples' rows and conformities with their solved regression: numbers alone. */
+export const cutoffsSchema = z.object({ program: solvedProgramSchema, randomised: z.boolean() })
+
+export type StoredCutoffs = z.output<typeof cutoffsSchema>
+
+export function fitCutoffs(
+  { answers, rows }: Pick<PlannedDesign, 'answers' | 'rows'>,
+  alphas: PerRow,
+  { criterion, options }: Pick<FitTask, 'criterion' | 'options'>,
+): StoredCutoffs {
+  const floor = floorUnder(answers)
+  const scores = answers.map((answer) => Math.max(floor, criterion.conformity(answer)))
+  return {
+    program: solveProgram(pinballProgram({ features: rows, scores, alphas })),
+    randomised: !options.nonRandomised,
+  }
+}
+
+export function loadCutoffs({
+  program,
+  randomised,
+}: StoredCutoffs): (answer: Rated, row: readonly number[], alpha: number) => Ruling {
+  const { cutoff } = restoreCutoffs(program)
+  return ({ draw }, row, alpha) => {
+    const threshold = cutoff(row, (randomised ? draw : 1) - alpha)
+    // Far from the examples, a lucky draw gives −∞. Raising a threshold never breaks the promise.
+    return Number.isFinite(threshold)
+      ? { threshold }
+      : { threshold: Infinity, reason: UNLIKE_EXAMPLES }
+  }
+}

@@ -1,0 +1,77 @@
+import type { Terms } from '../../core/guarantee.ts'
+import { lossKind } from '../../core/loss.ts'
+import type { FitOptions } from '../../core/options.ts'
+import { InputError } from '../../errors.ts'
+import { type Random, shuffled } from '../../stats/random.ts'
+import { betting } from '../../stats/risk/betting.ts'
+import * as bounds from '../../stats/risk/bounds.ts'
+import type { MeanTest } from '../../stats/risk/envelope.ts'
+import type { Staircase } from '../../stats/risk/staircase.ts'
+import { scanThreshold } from '../../stats/risk/thresholds.ts'
+import type { BoundName } from './options.ts'
+
+export const DEFAULT_DELTA = 0.1
+
+const TESTS: Record<Exclude<BoundName, 'pinelis-utev'>, MeanTest> = {
+  binomial: bounds.binomial,
+  wsr: betting(),
+  hoeffding: bounds.hoeffding,
+  'hoeffding-bentkus': bounds.hoeffdingBentkus,
+  bernstein: bounds.empiricalBernstein,
+  clt: bounds.centralLimit,
+}
+
+export function boundOf(options: FitOptions): BoundName {
+  const { isBinary } = lossKind(options)
+  const { bound = isBinary ? 'binomial' : 'wsr', variation } = options
+  if (bound === 'binomial' && !isBinary) {
+    throw new InputError(
+      'The binomial bound covers only the unweighted --loss any-false. Use --bound wsr.',
+    )
+  }
+  if ((bound === 'pinelis-utev') !== (variation !== undefined)) {
+    throw new InputError(
+      "--bound pinelis-utev and --variation go together: it needs a bound on the loss's standard " +
+        'deviation over its mean that you know beforehand. If you have none, use --bound wsr.',
+    )
+  }
+  return bound
+}
+
+function testOf(options: FitOptions): MeanTest {
+  const bound = boundOf(options)
+  return bound === 'pinelis-utev' ? bounds.pinelisUtev(options.variation ?? 0) : TESTS[bound]
+}
+
+/** The normal approximation passes with two examples, so the exact bound sets a floor under all. */
+export function fewestToCertify(options: FitOptions, risk = options.alpha): number {
+  const { delta = DEFAULT_DELTA } = options
+  const tests = [bounds.binomial, testOf(options)]
+  return Math.max(...tests.map((test) => bounds.fewestToCertify(test, risk, delta)))
+}
+
+/** A threshold whose mean loss is at most `risk`, with confidence 1 − delta. */
+export function certifiedThreshold(
+  losses: readonly Staircase[],
+  risk: number,
+  options: FitOptions,
+  random: Random,
+): number {
+  const { delta = DEFAULT_DELTA } = options
+  const test = testOf(options)
+  // A set sorted by label or by date would mislead the betting bound.
+  return scanThreshold(shuffled(losses, random), (samples) => test(samples, risk, delta))
+}
+
+/** What the choice of bound adds to a promise. */
+export function boundTerms({ bound, variation }: FitOptions): Partial<Terms> {
+  if (bound === 'clt') {
+    return { proven: false, assumptions: ['The bound is asymptotic: a normal approximation.'] }
+  }
+  if (variation === undefined) return {}
+  return {
+    assumptions: [
+      `This assumes that the loss's standard deviation is at most ${variation} times its mean.`,
+    ],
+  }
+}

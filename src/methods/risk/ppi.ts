@@ -1,0 +1,138 @@
+import type { Rated } from '../../core/answer.ts'
+import { LOSS_OPTIONS, type Loss, lossOf } from '../../core/loss.ts'
+import type { FitTask, Method } from '../../core/method.ts'
+import type { FitOptions } from '../../core/options.ts'
+import { writeThreshold } from '../../core/threshold.ts'
+import { InputError } from '../../errors.ts'
+import { judgedOnly } from '../../fitting/labels.ts'
+import { shuffled } from '../../stats/random.ts'
+import { betting } from '../../stats/risk/betting.ts'
+import { centralLimit } from '../../stats/risk/bounds.ts'
+import {
+  binaryThreshold,
+  type Pair,
+  powerTuning,
+  rectified,
+} from '../../stats/risk/prediction-powered.ts'
+import { heightAt } from '../../stats/risk/staircase.ts'
+import { expectedRiskThreshold, scanThreshold } from '../../stats/risk/thresholds.ts'
+import { type FixedRule, fixedThreshold } from '../fixed-threshold.ts'
+import { boundOf, boundTerms, DEFAULT_DELTA, fewestToCertify } from './certify.ts'
+import { riskTerms } from './terms.ts'
+
+const BOUNDS = ['binomial', 'wsr', 'clt']
+/** The share of the pairs that tunes the judge's weight, when none were used to learn the score. */
+const TUNING_SHARE = 0.1
+
+const SAME_TRAFFIC =
+  'This assumes that the answers which people labelled were picked at random from those that the ' +
+  'judge labelled.'
+
+function asJudged(answer: Rated, { unlabelled }: FitOptions): Rated {
+  return { ...answer, claims: judgedOnly(answer.claims, unlabelled) }
+}
+
+function pairsIn(answers: readonly Rated[], options: FitOptions): Pair<Rated>[] {
+  return answers
+    .filter(({ claims }) => claims.length === 0 || claims.some(({ judge }) => judge !== undefined))
+    .map((answer) => ({ truth: answer, imputed: asJudged(answer, options) }))
+}
+
+function mapPairs<From, To>(pairs: readonly Pair<From>[], to: (from: From) => To): Pair<To>[] {
+  return pairs.map(({ truth, imputed }) => ({ truth: to(truth), imputed: to(imputed) }))
+}
+
+/** The judge's weight, and the pairs that had no part in choosing it. */
+function tune(pairs: Pair<Rated>[], loss: Loss, task: FitTask): [number, Pair<Rated>[]] {
+  const { options, training, judged } = task
+  if (options.judgeWeight !== undefined) return [options.judgeWeight, pairs]
+  const spare = pairsIn(training, options)
+  const taken = spare.length > 0 ? 0 : Math.floor(TUNING_SHARE * pairs.length)
+  const tuning = mapPairs([...spare, ...pairs.slice(0, taken)], loss.of)
+  const likely = expectedRiskThreshold(
+    tuning.map(({ truth }) => truth),
+    options.alpha,
+  )
+  const there = mapPairs(tuning, (staircase) => heightAt(staircase, likely))
+  return [powerTuning(there, pairs.length / judged.length), pairs.slice(taken)]
+}
+
+function thresholdFor(allPairs: Pair<Rated>[], loss: Loss, task: FitTask): number {
+  const { options, criterion, random } = task
+  const { alpha, delta = DEFAULT_DELTA } = options
+  const unlabelled = shuffled(task.judged, random).map((answer) => asJudged(answer, options))
+  const bound = boundOf(options)
+  if (bound === 'binomial') {
+    const { conformity } = criterion
+    return binaryThreshold(mapPairs(allPairs, conformity), unlabelled.map(conformity), alpha, delta)
+  }
+  const [weight, pairs] = tune(shuffled(allPairs, random), loss, task)
+  const values = rectified(mapPairs(pairs, loss.of), unlabelled.map(loss.of), weight)
+  const test = bound === 'clt' ? centralLimit : betting(1 + 2 * weight)
+  return scanThreshold(values, (samples) => test(samples, alpha, delta))
+}
+
+function requirePools(paired: number, judged: number): void {
+  if (paired === 0) {
+    throw new InputError(
+      'The method "ppi" corrects the judge by answers that have both a "label" and a "judge" on ' +
+        'their claims, and there are none. Run "claimgate label" on the whole set, or use ' +
+        '--method gespi, which needs no pairs.',
+    )
+  }
+  if (judged < paired) {
+    throw new InputError(
+      `The method "ppi" needs at least as many answers with judge labels alone as with both kinds, ` +
+        `and there are ${judged} against ${paired}. Add answers and run "claimgate label", or use ` +
+        '--method rcps, which makes the same promise without a judge.',
+    )
+  }
+}
+
+/**
+ * Semi-supervised risk control (Einbinder, Ringel and Romano 2024): the promise of RCPS, however
+ * biased the judge. Void unless both kinds of example are independent draws from the traffic.
+ */
+export const ppi: Method<FixedRule> = {
+  summary: "the promise of rcps, from a judge's labels corrected by people's on the same answers",
+  options: [...LOSS_OPTIONS, 'delta', 'bound', 'judgeWeight'],
+  usesJudged: true,
+  ...fixedThreshold,
+
+  needs(options) {
+    if (options.bound !== undefined && !BOUNDS.includes(options.bound)) {
+      throw new InputError(`The method "ppi" takes --bound ${BOUNDS.join(', ')}. Or use rcps.`)
+    }
+    if (options.judgeWeight !== undefined && boundOf(options) === 'binomial') {
+      throw new InputError('--judge-weight needs --bound wsr or clt.')
+    }
+    return fewestToCertify(options)
+  },
+
+  fit(task) {
+    const { answers, judged, criterion, options } = task
+    const { alpha: risk, delta = DEFAULT_DELTA } = options
+    const pairs = pairsIn(answers, options)
+    requirePools(pairs.length, judged.length)
+    const loss = lossOf(options, criterion)
+    const threshold = thresholdFor(pairs, loss, task)
+    if (threshold === Infinity) {
+      throw new InputError(
+        `With ${pairs.length} answers labelled both ways and ${judged.length} by the judge alone, ` +
+          `"ppi" cannot certify alpha ${risk} even if everything is removed. Label more, raise ` +
+          '--alpha, or use --method rcps or gespi, which need fewer.',
+      )
+    }
+    const { assumptions = [], ...bound } = boundTerms(options)
+    const unpaired = answers.length - pairs.length
+    return {
+      rule: { threshold: writeThreshold(threshold) },
+      terms: {
+        ...riskTerms('ppi', loss, options, { risk, delta }),
+        ...bound,
+        assumptions: [SAME_TRAFFIC, ...assumptions],
+      },
+      notes: unpaired > 0 ? [`Left out ${unpaired} labelled examples that the judge has not.`] : [],
+    }
+  },
+}

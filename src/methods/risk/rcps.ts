@@ -1,0 +1,29 @@
+import { LOSS_OPTIONS, lossOf } from '../../core/loss.ts'
+import type { Method } from '../../core/method.ts'
+import { writeThreshold } from '../../core/threshold.ts'
+import { type FixedRule, fixedThreshold } from '../fixed-threshold.ts'
+import { boundTerms, certifiedThreshold, DEFAULT_DELTA, fewestToCertify } from './certify.ts'
+import { riskTerms } from './terms.ts'
+
+/**
+ * Risk-controlling prediction sets (Bates, Angelopoulos, Lei, Malik and Jordan 2021): with
+ * confidence 1 − delta, this very threshold has a mean loss of at most alpha. Void unless the
+ * examples are independent draws from the traffic.
+ */
+export const rcps: Method<FixedRule> = {
+  summary: 'one threshold; its average loss is at most alpha, with confidence 1 - delta',
+  options: [...LOSS_OPTIONS, 'delta', 'bound', 'variation'],
+  ...fixedThreshold,
+
+  needs: (options) => fewestToCertify(options),
+
+  fit({ answers, criterion, options, random }) {
+    const { alpha: risk, delta = DEFAULT_DELTA } = options
+    const loss = lossOf(options, criterion)
+    const threshold = certifiedThreshold(answers.map(loss.of), risk, options, random)
+    return {
+      rule: { threshold: writeThreshold(threshold) },
+      terms: { ...riskTerms('rcps', loss, options, { risk, delta }), ...boundTerms(options) },
+    }
+  },
+}

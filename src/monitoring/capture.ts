@@ -1,0 +1,43 @@
+import type { Example } from '../core/example.ts'
+import type { Resources } from '../core/resources.ts'
+import type { Verdict } from '../core/verdict.ts'
+import { splitWithinLimits } from '../scorers/splitters/sentences.ts'
+import type { Served } from './audit.ts'
+
+/** An answer as it is stored for an audit. */
+export interface Captured {
+  example: Example
+  /** These three are absent unless a threshold was applied. */
+  calibration?: string
+  served?: Served
+  retention?: number
+}
+
+/** Labels that came with the traffic are no audit, and are dropped. Given scores stay, for a fit. */
+export function unlabelled(example: Example, resources: Resources, verdict?: Verdict): Example {
+  const { id: _id, errors: _errors, labelledBy: _by, claims: given = [], ...rest } = example
+  const found = verdict?.claims.length ? verdict.claims : given
+  const claims = found.length > 0 ? found : splitWithinLimits(rest.response ?? '', resources).claims
+  return {
+    ...rest,
+    claims: claims.map(({ text, span }, index) => {
+      const scores = given[index]?.text === text ? given[index].scores : undefined
+      return { text, ...(span && { span }), ...(scores && { scores }) }
+    }),
+  }
+}
+
+/** `steered` is what the policy was adapting with when it gave this verdict. */
+export function captureOf(
+  answer: Example,
+  verdict: Verdict,
+  resources: Resources,
+  steered: Pick<Served, 'adapt' | 'experts'> = {},
+): Captured {
+  const example = unlabelled(answer, resources, verdict)
+  const { calibration, threshold, guarantee, claims, kept } = verdict
+  if (threshold === undefined || !guarantee || claims.length === 0) return { example }
+  const scores = claims.map(({ score }) => score)
+  const served = { threshold, level: guarantee.level, scores, ...steered }
+  return { example, calibration, served, retention: kept / claims.length }
+}

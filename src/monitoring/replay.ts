@@ -1,0 +1,87 @@
+import { z } from 'zod'
+import { type Calibration, parseCalibration } from '../core/calibration.ts'
+import type { Decision } from '../core/decider.ts'
+import { loadCalibration } from '../core/loaded.ts'
+import { InputError, parseInput, ScorerError } from '../errors.ts'
+import { settleLabels } from '../fitting/labels.ts'
+import { observeAll } from '../fitting/prepare.ts'
+import { count, type Examples, hashExamples, selectExamples } from '../fitting/select.ts'
+import { parseSettings, type Surroundings } from '../fitting/settings.ts'
+import { obstacleToAudits } from './audit.ts'
+import { ADAPT_METHODS, adaptSchema } from './settings.ts'
+import { runTrack, type Track } from './track.ts'
+
+const replayOptionsSchema = adaptSchema
+  .omit({ method: true })
+  .strip()
+  .extend({
+    /** The ways of adapting to set beside the fixed threshold. */
+    adapt: z.array(z.enum(ADAPT_METHODS)).default([...ADAPT_METHODS]),
+    auditRate: z.number().gt(0).max(1).default(1),
+    delay: z.int().nonnegative().default(0),
+    seed: z.int().default(0),
+  })
+
+export type ReplaySettings = z.input<typeof replayOptionsSchema> & Surroundings
+
+export interface Replay {
+  calibration: string
+  answers: number
+  /** The failure rate that the promise allows. */
+  alpha: number
+  /** The fixed threshold first. */
+  tracks: Track[]
+  notes: string[]
+}
+
+/** What the calibration decides for each labelled example. This is the costly part of a replay. */
+export async function decideHistory(
+  calibration: Calibration,
+  examples: Examples,
+  surroundings: Surroundings = {},
+): Promise<{ decisions: Decision[]; notes: string[] }> {
+  const request = parseSettings(surroundings)
+  const { labelled, notes } = await selectExamples(examples, request.options, false)
+  const loaded = loadCalibration(calibration, request.resources)
+  const observations = await observeAll(labelled, loaded.observer, request)
+  const decisions = observations.flatMap(({ answer, failures }) => {
+    if (answer.claims.length === 0) return []
+    try {
+      const claims = settleLabels(answer.claims, 'label', 'false')
+      return loaded.decide({ answer: { ...answer, claims }, failures })
+    } catch (error) {
+      if (error instanceof ScorerError) return []
+      throw error
+    }
+  })
+  if (decisions.length < labelled.length) {
+    const left = count(labelled.length - decisions.length, 'example')
+    notes.push(`Left out ${left} with no claim that could be scored.`)
+  }
+  if (hashExamples(labelled) === calibration.provenance.data) {
+    notes.push('The calibration was fitted on these very examples, so they flatter it.')
+  }
+  return { decisions, notes }
+}
+
+/** Runs a labelled history, in its order, past a fixed threshold and past adaptive ones. */
+export async function replay(
+  given: Calibration,
+  examples: Examples,
+  settings: ReplaySettings = {},
+): Promise<Replay> {
+  const calibration = parseCalibration(given)
+  const { adapt, window, step, ...auditing } = parseInput(replayOptionsSchema, settings, 'Options')
+  const obstacle = obstacleToAudits(calibration)
+  if (obstacle) throw new InputError(`${obstacle} Use an evaluation in place of a replay.`)
+  const rest = Object.entries(settings).filter(([name]) => !(name in replayOptionsSchema.shape))
+  const { decisions, notes } = await decideHistory(calibration, examples, Object.fromEntries(rest))
+  if (decisions.length === 0) {
+    throw new InputError('No example has labelled claims, so there is nothing to replay.')
+  }
+  const tracks = [undefined, ...adapt].map((method) =>
+    runTrack(calibration, decisions, auditing, method && { method, window, step }),
+  )
+  const alpha = Number((1 - calibration.guarantee.level).toFixed(12))
+  return { calibration: calibration.id, answers: decisions.length, alpha, tracks, notes }
+}

@@ -1,0 +1,174 @@
+import type { Gate } from '../core/gate.ts'
+import type { PolicySettings } from '../core/policy.ts'
+import { type Checker, proseOf, type Report } from './answer/checker.ts'
+import { chat } from './chat/protocol.ts'
+import { blameUpstream } from './errors.ts'
+import type { Limits } from './limits.ts'
+import type { Protocol } from './protocol.ts'
+import { parseReply } from './reply.ts'
+import { type ModelRequest, readRequest, refuseUncheckable } from './request.ts'
+import { responses } from './responses/protocol.ts'
+import { type Sampling, type Send, startSampling } from './samples.ts'
+import { awaitEnd, bodyOf, KEEP_ALIVE_MS } from './stream/body.ts'
+import { filterEvents } from './stream/filter.ts'
+
+export type { Report }
+
+const PROTOCOLS = { chat, responses }
+
+export type ProtocolName = keyof typeof PROTOCOLS
+
+export interface ExchangeOptions {
+  settings: PolicySettings
+  /** Without one, every answer goes out marked unchecked. */
+  gate?: Gate
+  limits: Limits
+  /** Aborted when the client leaves. */
+  signal?: AbortSignal
+  /** Whether the request asked for its claims. The policy must allow that too. */
+  explain?: boolean
+  /** For scorers that compare with other answers. */
+  send?: Send
+  /** Called once for each answer, in either mode. */
+  onVerdict?(report: Report): void
+  /** Given the check of shadow mode, which outlasts the reply. That never rejects. */
+  defer?(work: Promise<unknown>): void
+  keepAliveMs?: number
+}
+
+/** One request and its reply. Call just one of the three methods. */
+export interface Exchange {
+  /** The request to send to the model. */
+  body: string
+  filterBody(reply: string): Promise<string>
+  filterStream(reply: AsyncIterable<Uint8Array>): ReadableStream<Uint8Array>
+  /** For when no reply is to be filtered. It stops the resampling. */
+  close(): void
+}
+
+class OpenExchange implements Exchange {
+  readonly body: string
+  private readonly sampling?: Sampling
+
+  constructor(
+    private readonly protocol: Protocol,
+    private readonly request: ModelRequest,
+    private readonly options: ExchangeOptions,
+  ) {
+    this.body = request.text
+    const { gate, send, settings, limits, signal } = options
+    if (!gate?.samples || !send) return
+    const reading = { settings, limits, question: request.question }
+    this.sampling = startSampling({
+      request: protocol.askAgain(request.body),
+      count: gate.samples,
+      send,
+      read: (reply) => proseOf(protocol.partsOf(parseReply(reply, limits.depth)), reading),
+      signal: settings.mode === 'shadow' ? undefined : signal,
+    })
+  }
+
+  close(): void {
+    this.sampling?.stop()
+  }
+
+  async filterBody(text: string): Promise<string> {
+    if (this.options.settings.mode === 'shadow') {
+      this.afterwards(() => this.filterWhole(text))
+      return text
+    }
+    try {
+      return JSON.stringify(await this.filterWhole(text, this.options.signal))
+    } catch (error) {
+      throw blameUpstream(error)
+    } finally {
+      this.close()
+    }
+  }
+
+  filterStream(reply: AsyncIterable<Uint8Array>): ReadableStream<Uint8Array> {
+    const { settings, signal, keepAliveMs = KEEP_ALIVE_MS } = this.options
+    const chunks = reply[Symbol.asyncIterator]()
+    const stopper = new AbortController()
+    const hangUp = (): void => {
+      signal?.removeEventListener('abort', hangUp)
+      stopper.abort()
+      chunks.return?.().catch(() => undefined)
+    }
+    signal?.addEventListener('abort', hangUp)
+    if (signal?.aborted) hangUp()
+    if (settings.mode === 'shadow') return this.watchStream(chunks, hangUp)
+    const events = filterEvents(chunks, this.protocol, this.checker(true, stopper.signal))
+    const release = (isComplete: boolean): void => {
+      this.close()
+      if (isComplete) awaitEnd(chunks).then(hangUp)
+      else hangUp()
+    }
+    return bodyOf(events, release, keepAliveMs)
+  }
+
+  private checker(streamed: boolean, signal?: AbortSignal): Checker {
+    const { settings, limits, gate, explain = false, onVerdict } = this.options
+    const { question, example } = this.request
+    return {
+      settings,
+      limits,
+      gate,
+      run: { signal, resample: this.sampling?.samples },
+      question,
+      example,
+      explain: explain && settings.explain,
+      streamed,
+      report: onVerdict && ((report) => onVerdict(this.withSamples(report))),
+    }
+  }
+
+  /** So that a captured answer can calibrate on the very samples that scored it. */
+  private withSamples(report: Report): Report {
+    if (this.sampling?.drawn) report.example.samples = this.sampling.drawn
+    return report
+  }
+
+  private async filterWhole(text: string, signal?: AbortSignal): Promise<unknown> {
+    const reply = parseReply(text, this.options.limits.depth)
+    await this.protocol.filter(reply, this.checker(false, signal))
+    return reply
+  }
+
+  /** Shadow mode checks once the reply has gone. A reply that it cannot read has no verdict. */
+  private afterwards(check: () => Promise<unknown>): void {
+    const work = new Promise((resume) => setTimeout(resume)).then(check).catch(() => undefined)
+    const closed = work.then(() => this.close())
+    this.options.defer?.(closed)
+  }
+
+  /** Passes the bytes on as they come, and keeps a copy to check. */
+  private watchStream(
+    chunks: AsyncIterator<Uint8Array>,
+    hangUp: () => void,
+  ): ReadableStream<Uint8Array> {
+    const copy: Uint8Array[] = []
+    let room = this.options.limits.replyBytes
+    async function next(): Promise<IteratorResult<Uint8Array>> {
+      const chunk = await chunks.next()
+      room -= chunk.done ? 0 : chunk.value.length
+      if (!chunk.done && room >= 0) copy.push(new Uint8Array(chunk.value))
+      return chunk
+    }
+    // A client may hang up as soon as it has seen the last event, so the copy is always tried.
+    return bodyOf({ next }, () => {
+      hangUp()
+      this.afterwards(async () => {
+        const events = filterEvents(copy.values(), this.protocol, this.checker(true))
+        while (!(await events.next()).done);
+      })
+    })
+  }
+}
+
+/** Reads a request, and starts resampling if a scorer needs that. Bad input throws. */
+export function openExchange(name: ProtocolName, text: string, options: ExchangeOptions): Exchange {
+  const request = readRequest(PROTOCOLS[name], text, options.limits.depth)
+  refuseUncheckable(request.question, options.settings)
+  return new OpenExchange(PROTOCOLS[name], request, options)
+}

@@ -1,0 +1,95 @@
+import type { Claim } from '../claims/claim.ts'
+import type { Scorer, Signals } from '../core/scorer.ts'
+import { claimTokens } from './lexical/claim-tokens.ts'
+import {
+  contradiction,
+  passageShare,
+  phraseShare,
+  supportScore,
+  wordShare,
+} from './lexical/formula.ts'
+import { Source, withSource } from './lexical/source.ts'
+import { Support } from './lexical/support.ts'
+
+const LOGARITHMS = Float64Array.from({ length: 64 }, (_, count) => Math.log1p(count))
+
+/** The tenth of anything says less than the first. */
+function damped(count: number): number {
+  return count < LOGARITHMS.length ? LOGARITHMS[count] : Math.log1p(count)
+}
+
+const SIGNALS = [
+  'grounding',
+  'words',
+  'phrases',
+  'passage',
+  'missing',
+  'scattered',
+  'missingInRuns',
+  'missingInLists',
+  'endsMissing',
+  'numbers',
+  'numbersMissing',
+  'numbersMoved',
+  'times',
+  'hours',
+  'names',
+  'namesMissing',
+  'contradiction',
+  'fields',
+  'fieldsOpposed',
+  'fieldsUnknown',
+  'fieldsUnbacked',
+  'framing',
+  'sourceStructure',
+  'sourceSize',
+]
+
+/** In the order of `SIGNALS`. */
+function signalsOf(support: Support, source: Source): number[] {
+  return [
+    supportScore(support),
+    wordShare(support),
+    phraseShare(support),
+    passageShare(support),
+    damped(support.words - support.found),
+    damped(support.found - support.inTwoPassages),
+    damped(support.missingInRuns),
+    damped(support.missingInLists),
+    Number(support.endsMissing),
+    damped(support.numbers),
+    damped(support.numbersMissing),
+    damped(support.numbersMoved),
+    damped(support.times),
+    support.hours,
+    damped(support.names),
+    damped(support.namesMissing),
+    contradiction(support),
+    damped(support.fields),
+    damped(support.fieldsOpposed),
+    damped(support.fieldsUnknown),
+    damped(support.fieldsUnbacked),
+    damped(support.framing),
+    source.structure,
+    damped(source.tokens.count),
+  ]
+}
+
+function compare(claims: readonly Claim[], source: Source): Signals {
+  return claims.map(({ text }) => signalsOf(new Support(claimTokens(text), source), source))
+}
+
+/** Scores each claim by how well the prompt and the context support its wording. */
+export function createGrounding(): Scorer {
+  return {
+    fingerprint: { name: 'grounding', version: 1 },
+    signals: SIGNALS,
+    fallible: false,
+    score: (claims, { prompt, context }) =>
+      withSource([context, prompt], (source) => compare(claims, source)),
+    open({ prompt, context }) {
+      const source = new Source().load([context, prompt])
+      return (claims) => compare(claims, source)
+    },
+  }
+}

@@ -1,0 +1,31 @@
+import type { Split } from '../../claims/claim.ts'
+import { uncovered } from '../../claims/markdown.ts'
+import { checkAnswerSize, checkClaimCount } from '../../core/limits.ts'
+import type { Resources } from '../../core/resources.ts'
+import type { AnswerText, Splitter } from '../../core/scorer.ts'
+import { InputError } from '../../errors.ts'
+
+export function createGivenSplitter({ limits }: Resources): Splitter {
+  return {
+    fingerprint: { name: 'given', version: 1 },
+    split({ response, claims }: AnswerText): Split {
+      if (claims === undefined) {
+        throw new InputError(
+          'The splitter "given" needs the input\'s own "claims", and this answer has none. ' +
+            'Send them with it, or fit with --splitter sentences to filter plain text.',
+        )
+      }
+      checkClaimCount(claims.length, limits)
+      checkAnswerSize(response || claims.map(({ text }) => text).join(''), limits)
+      return {
+        // Only these fields are passed on, so that no scorer can see a label.
+        claims: claims.map(({ text, span, scores }) => ({
+          text,
+          ...(span && { span }),
+          ...(scores && { scores }),
+        })),
+        unchecked: uncovered(response, claims),
+      }
+    },
+  }
+}
