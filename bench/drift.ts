@@ -1,6 +1,6 @@
 // Calibrates on RAGTruth's GPT answers, and replays those of Llama and Mistral.
 import type { Example } from '../src/core/example.ts'
-import { fit } from '../src/fitting/fit.ts'
+import { fit } from '../src/library.ts'
 import { decideHistory } from '../src/monitoring/replay.ts'
 import { ADAPT_METHODS, adaptSchema } from '../src/monitoring/settings.ts'
 import { type Auditing, runTrack, type Track } from '../src/monitoring/track.ts'

@@ -1,8 +1,7 @@
 // Requests a second through Claimgate, Portkey and a bare proxy, and the cost of the filter alone.
 import type { Calibration } from '../src/core/calibration.ts'
 import type { Example } from '../src/core/example.ts'
-import { createGate } from '../src/core/gate.ts'
-import { fit } from '../src/fitting/fit.ts'
+import { createGate, fit } from '../src/library.ts'
 import { bundleWorker } from '../test/support/bundle.ts'
 import { hasPublicSets } from '../test/support/data.ts'
 import { applyLoad, CONNECTIONS, HEADERS, type Load, ROUTE, type Target } from './gateway/load.ts'

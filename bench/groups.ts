@@ -1,5 +1,5 @@
 // Coverage within each group and within each issued level, on the public sets.
-import { evaluate } from '../src/fitting/evaluation/evaluate.ts'
+import { evaluate } from '../src/library.ts'
 import { hasPublicSets, publicSet } from '../test/support/data.ts'
 import { printTable } from './report/table.ts'
 

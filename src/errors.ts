@@ -1,10 +1,68 @@
 import type { z } from 'zod'
 
+/** Names an option, with a value if one is given, as one front end's users would write it. */
+export type SpellOption = (option: string, value?: string | number) => string
+
+/** A message that names options is a function, so that each front end can spell them its own way. */
+export type Message = string | ((option: SpellOption) => string)
+
+export interface ErrorFields extends ErrorOptions {
+  /** The option at fault, in camelCase. By default, the first that the message names. */
+  option?: string
+  /** The file at fault. */
+  file?: string
+}
+
+/** As in the library and the admin API: `maxFalse`, or `method: "spi"`. */
+export const spellInCode: SpellOption = (option, value) =>
+  value === undefined ? `\`${option}\`` : `\`${option}: ${JSON.stringify(value)}\``
+
+/** As on the command line: `--max-false`, or `--method spi`. */
+export const spellAsFlag: SpellOption = (option, value) => {
+  const flag = `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`
+  return value === undefined ? flag : `${flag} ${value}`
+}
+
+export function wordMessage(message: Message, spell: SpellOption): string {
+  return typeof message === 'string' ? message : message(spell)
+}
+
 /** The root of every error raised on purpose. Its message names the cause and the next step. */
 export class ClaimgateError extends Error {
   override name = 'ClaimgateError'
   /** Stable, for programs: it is the `code` of an HTTP error body. */
   readonly code: string = 'claimgate_error'
+  /** The option to change, in camelCase, if there is one. */
+  option?: string
+  /** The file at fault, if there is one. */
+  file?: string
+  #wording: Message
+
+  constructor(message: Message = '', { option, file, ...rest }: ErrorFields = {}) {
+    let named = option
+    const spell: SpellOption = (name, value) => {
+      named ??= name
+      return spellInCode(name, value)
+    }
+    super(wordMessage(message, spell), rest)
+    this.#wording = message
+    if (named !== undefined) this.option = named
+    if (file !== undefined) this.file = file
+  }
+
+  /** The message, with its options spelled as a front end's users know them. */
+  describe(spell: SpellOption): string {
+    return typeof this.#wording === 'string' ? this.message : this.#wording(spell)
+  }
+
+  /** Opens the message with where the fault lies, as in "answers.jsonl, line 7". */
+  locate(where: string, file?: string): this {
+    const wording = typeof this.#wording === 'string' ? this.message : this.#wording
+    this.#wording = (spell) => `${where}: ${wordMessage(wording, spell)}`
+    this.message = this.describe(spellInCode)
+    if (file !== undefined) this.file = file
+    return this
+  }
 }
 
 /** A file, request, option or setting that cannot be used as given. */
@@ -23,7 +81,7 @@ export class TooFewExamplesError extends InputError {
   override readonly code = 'too_few_examples'
 
   constructor(
-    message: string,
+    message: Message,
     readonly needed: number,
     readonly found: number,
   ) {
@@ -77,4 +135,18 @@ export function parseInput<Output>(
   if (result.success) return result.data
   const issues = result.error.issues.slice(0, MOST_ISSUES_SHOWN).map(describeIssue)
   throw new InputError(`${where}: ${issues.join('; ')}`)
+}
+
+/** Parses a caller's options. The error names each one at fault. */
+export function parseOptions<Output>(schema: z.ZodType<Output>, value: unknown): Output {
+  const result = schema.safeParse(value)
+  if (result.success) return result.data
+  const issues = result.error.issues.slice(0, MOST_ISSUES_SHOWN)
+  throw new InputError((option) => {
+    const lines = issues.map(({ path: [name, ...path], ...issue }) => {
+      const fault = describeIssue({ ...issue, path })
+      return name === undefined ? fault : `${option(String(name))}: ${fault}`
+    })
+    return `Options: ${lines.join('; ')}`
+  })
 }

@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { ClaimgateError } from '../errors.ts'
+import { ClaimgateError, spellAsFlag } from '../errors.ts'
 import { createProgram } from './program.ts'
 
 // A reader such as `head` may close the pipe early, which is no failure.
@@ -12,6 +12,6 @@ try {
   await createProgram().parseAsync()
 } catch (error) {
   if (!(error instanceof ClaimgateError)) throw error
-  console.error(`claimgate: ${error.message}`)
+  console.error(`claimgate: ${error.describe(spellAsFlag)}`)
   process.exitCode = 1
 }

@@ -1,5 +1,6 @@
-import { type Calibration, parseCalibration } from '../core/calibration.ts'
+import type { Calibration } from '../core/calibration.ts'
 import { InputError } from '../errors.ts'
+import { parseCalibration } from '../library.ts'
 import { decodeWhole } from './decode.ts'
 import { nameOf, readBytes } from './file.ts'
 import { parseLeniently } from './json/records.ts'

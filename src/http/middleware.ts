@@ -1,9 +1,9 @@
 import type { Context as HonoContext } from 'hono'
 import type { Calibration } from '../core/calibration.ts'
-import { createGate } from '../core/gate.ts'
 import { type PolicySettings, policySettingsSchema } from '../core/policy.ts'
 import type { Resources } from '../core/resources.ts'
 import { ClaimgateError, InputError, parseInput, ScorerError } from '../errors.ts'
+import { createGate } from '../library.ts'
 import { decodeReply, readText } from '../protocols/body.ts'
 import { ReplyError } from '../protocols/errors.ts'
 import {

@@ -1,9 +1,9 @@
 import type { AIMessage } from '@langchain/core/messages'
 import type { Example } from '../core/example.ts'
-import { createGate, type GateOptions } from '../core/gate.ts'
 import { policySettingsSchema } from '../core/policy.ts'
 import { brief, type Verdict } from '../core/verdict.ts'
 import { parseInput } from '../errors.ts'
+import { createGate, type GateOptions } from '../library.ts'
 import { rewrite } from './messages.ts'
 
 export interface LangChainOptions extends Omit<GateOptions, 'jsonFields'> {

@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, it } from 'vitest'
-import { exportSite } from '../../src/fitting/federation/export.ts'
 import { parseCalibration } from '../../src/index.ts'
+import { exportSite } from '../../src/library.ts'
 import { runCli, scratchFolder } from '../support/cli.ts'
 import { simulatedExamples } from '../support/simulate.ts'
 

@@ -1,10 +1,9 @@
 import { describe, expect, it } from 'vitest'
-import { createGate } from '../../src/core/gate.ts'
 import { loadCalibration } from '../../src/core/loaded.ts'
 import { noUsage } from '../../src/core/scorer.ts'
 import { openAnswerStream } from '../../src/core/stream.ts'
 import { LimitError, ScorerError } from '../../src/errors.ts'
-import { fit } from '../../src/fitting/fit.ts'
+import { createGate, fit } from '../../src/library.ts'
 import {
   ANSWER,
   calibrations,

@@ -1,8 +1,7 @@
 import { expect, it } from 'vitest'
-import { createGate } from '../../src/core/gate.ts'
 import { guaranteeForWhole } from '../../src/core/whole-report.ts'
-import { fit } from '../../src/fitting/fit.ts'
 import { filterReport } from '../../src/formats/reports/report.ts'
+import { createGate, fit } from '../../src/library.ts'
 import { seededRandom } from '../../src/stats/random.ts'
 
 const base = { method: 'split', level: 0.9, maxFalse: 0, scope: 'marginal', proven: true }

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest'
-import { fit } from '../../src/fitting/fit.ts'
+import { fit } from '../../src/library.ts'
 import { latch } from '../support/gateway.ts'
 import { harbourExamples, startJudge } from '../support/judge-server.ts'
 import { startServe } from '../support/serve.ts'

@@ -1,4 +1,4 @@
-import { fit } from '../../src/fitting/fit.ts'
+import { fit } from '../../src/library.ts'
 import { fixture } from './reading.ts'
 
 export const SOURCES = fixture('sources.txt')

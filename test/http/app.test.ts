@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib'
 import { ChatOpenAI } from '@langchain/openai'
 import { Hono } from 'hono'
 import { describe, expect, it } from 'vitest'
-import { fit } from '../../src/fitting/fit.ts'
+import { fit } from '../../src/library.ts'
 import {
   ANSWER,
   CHAT,

@@ -1,6 +1,5 @@
 import { describe, expect, it } from 'vitest'
-import { fit } from '../../src/fitting/fit.ts'
-import { replay } from '../../src/monitoring/replay.ts'
+import { fit, replay } from '../../src/library.ts'
 import { marginOf } from '../../src/monitoring/watch.ts'
 import { seededRandom, shuffled } from '../../src/stats/random.ts'
 import { hasPublicSets, publicSet } from '../support/data.ts'

@@ -1,5 +1,5 @@
 import { describe, expect, it, vi } from 'vitest'
-import { createGate } from '../../src/core/gate.ts'
+import { createGate } from '../../src/library.ts'
 import { chatEvents, completion, response } from '../support/upstream.ts'
 import {
   ANSWER,

@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { describe, expect, it } from 'vitest'
-import { createGate } from '../../src/core/gate.ts'
+import { createGate } from '../../src/library.ts'
 import { answer, choices, noise } from '../claims/documents.ts'
 import { FUZZ_TIMEOUT, fuzz } from '../support/fuzz.ts'
 import {

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { describe, expect, it, vi } from 'vitest'
-import { createGate } from '../../src/core/gate.ts'
+import { createGate } from '../../src/library.ts'
 import { chatEvents, chunk, frame, responseEvents, words } from '../support/upstream.ts'
 import {
   ANSWER,

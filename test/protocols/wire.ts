@@ -1,8 +1,7 @@
 // What the tests of the wire share: a calibration, and a way to drive one exchange in process.
 
-import { createGate } from '../../src/core/gate.ts'
 import { policySettingsSchema } from '../../src/core/policy.ts'
-import { fit } from '../../src/fitting/fit.ts'
+import { createGate, fit } from '../../src/library.ts'
 import { openExchange } from '../../src/protocols/exchange.ts'
 import { DEFAULT_LIMITS } from '../../src/protocols/limits.ts'
 import { frame } from '../support/upstream.ts'

@@ -1,4 +1,4 @@
-import { fit } from '../../src/fitting/fit.ts'
+import { fit } from '../../src/library.ts'
 import { type Random, seededRandom } from '../../src/stats/random.ts'
 
 /** Answers with given scores. `boldness` raises the scores of false claims, as a new model might. */

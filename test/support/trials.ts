@@ -1,6 +1,6 @@
 import type { Example } from '../../src/core/example.ts'
 import { readThreshold } from '../../src/core/threshold.ts'
-import { fit } from '../../src/fitting/fit.ts'
+import { fit } from '../../src/library.ts'
 import { mean, standardDeviation } from '../../src/stats/summary.ts'
 
 /** The calibrations of a one-threshold method on many sets drawn from the same world. */

@@ -1,11 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander'
 import { z } from 'zod'
-import {
-  commonOptions,
-  type FitOptionsInput,
-  fitOptionsSchema,
-  flagOf,
-} from '../../core/options.ts'
+import { commonOptions, flagOf } from '../../core/options.ts'
+import { type FitOptionsInput, fitOptionsSchema } from '../../library.ts'
 
 type Described = Exclude<z.core.JSONSchema._JSONSchema, boolean>
 

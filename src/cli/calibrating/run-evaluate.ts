@@ -1,5 +1,5 @@
 import { basename } from 'node:path'
-import { CURVE_ALPHAS, type Evaluation, evaluate } from '../../fitting/evaluation/evaluate.ts'
+import { CURVE_ALPHAS, type Evaluation } from '../../fitting/evaluation/evaluate.ts'
 import { refuseOverwrite, writeAtomically } from '../../formats/atomic.ts'
 import { evaluationReport } from '../../formats/plots/evaluation-report.ts'
 import {
@@ -7,6 +7,7 @@ import {
   describeRun,
   evaluationTables,
 } from '../../formats/plots/evaluation-tables.ts'
+import { evaluate } from '../../library.ts'
 import type { EvaluateFlags } from '../evaluate.ts'
 import { textTable } from '../text-table.ts'
 import { fitOptionsFrom } from './fit-flags.ts'

@@ -1,6 +1,6 @@
 import type { Calibration } from '../../core/calibration.ts'
-import { fit } from '../../fitting/fit.ts'
 import { refuseOverwrite, writeAtomically } from '../../formats/atomic.ts'
+import { fit } from '../../library.ts'
 import type { FitFlags } from '../fit.ts'
 import { fitOptionsFrom } from './fit-flags.ts'
 import { printNotes, type Source, withSource, withStore } from './source.ts'

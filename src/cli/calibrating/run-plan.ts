@@ -1,5 +1,6 @@
-import { type Plan, type Prospect, plan } from '../../fitting/choosing/plan.ts'
+import type { Plan, Prospect } from '../../fitting/choosing/plan.ts'
 import { share } from '../../formats/plots/evaluation-tables.ts'
+import { plan } from '../../library.ts'
 import type { PlanFlags } from '../plan.ts'
 import { textTable } from '../text-table.ts'
 import { fitOptionsFrom } from './fit-flags.ts'

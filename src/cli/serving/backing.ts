@@ -1,6 +1,5 @@
 import { randomBytes } from 'node:crypto'
 import { type Env, Hono } from 'hono'
-import { createGate } from '../../core/gate.ts'
 import type { Resources } from '../../core/resources.ts'
 import { readCalibration } from '../../formats/calibration.ts'
 import { createKeyring } from '../../http/access/keyring.ts'
@@ -8,6 +7,7 @@ import type { AppOptions } from '../../http/app.ts'
 import { type PolicySource, singlePolicy } from '../../http/policies/source.ts'
 import type { GatewaySettings } from '../../http/settings.ts'
 import type { Log } from '../../http/telemetry/log.ts'
+import { createGate } from '../../library.ts'
 import type { ServeFlags } from '../serve.ts'
 
 export interface GatewayOptions extends Pick<ServeFlags, 'calibration' | 'example'> {

@@ -1,5 +1,5 @@
-import { plan } from '../../fitting/choosing/plan.ts'
 import { type Html, html } from '../../formats/html/escape.ts'
+import { plan } from '../../library.ts'
 import { type Choice, select } from '../parts.ts'
 import { linkTo, PROMISES, type Visit, wantedPromise } from '../visit.ts'
 

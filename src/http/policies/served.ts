@@ -1,8 +1,9 @@
 import type { Calibration } from '../../core/calibration.ts'
-import { createGate, type Gate } from '../../core/gate.ts'
+import type { Gate } from '../../core/gate.ts'
 import { helmOf, type Policy } from '../../core/policy.ts'
 import type { Resources } from '../../core/resources.ts'
 import { ClaimgateError } from '../../errors.ts'
+import { createGate } from '../../library.ts'
 import type { Helm } from '../../monitoring/adapting.ts'
 import { HttpError } from '../errors.ts'
 

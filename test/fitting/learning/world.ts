@@ -1,7 +1,7 @@
 import type { Observed } from '../../../src/core/answer.ts'
 import { atMostFalse } from '../../../src/core/criterion.ts'
-import { type FitOptionsInput, fitOptionsSchema } from '../../../src/core/options.ts'
 import type { LearningTask } from '../../../src/fitting/combiner.ts'
+import { type FitOptionsInput, fitOptionsSchema } from '../../../src/library.ts'
 import { sigmoid } from '../../../src/stats/learning/logistic.ts'
 import { normal, seededRandom } from '../../../src/stats/random.ts'
 

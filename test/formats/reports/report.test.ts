@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest'
-import { createGate } from '../../../src/core/gate.ts'
 import { filterReport } from '../../../src/formats/reports/report.ts'
+import { createGate } from '../../../src/library.ts'
 import { calibration, SOURCES } from '../calibrated.ts'
 
 const gate = createGate({ calibration })

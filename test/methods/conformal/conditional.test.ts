@@ -1,7 +1,5 @@
 import { describe, expect, it } from 'vitest'
-import { createGate } from '../../../src/core/gate.ts'
-import { evaluate } from '../../../src/fitting/evaluation/evaluate.ts'
-import { fit } from '../../../src/fitting/fit.ts'
+import { createGate, evaluate, fit } from '../../../src/library.ts'
 import { seededRandom } from '../../../src/stats/random.ts'
 import { mean, sum } from '../../../src/stats/summary.ts'
 import { hasPublicSets, publicSet } from '../../support/data.ts'

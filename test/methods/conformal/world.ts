@@ -1,6 +1,7 @@
 import type { Rated } from '../../../src/core/answer.ts'
 import type { Ruling } from '../../../src/core/method.ts'
-import { criterionOf, type FitSettings, parseSettings } from '../../../src/fitting/settings.ts'
+import { criterionOf, parseSettings } from '../../../src/fitting/settings.ts'
+import type { FitSettings } from '../../../src/library.ts'
 import { methodNamed, methodNameOf } from '../../../src/methods/index.ts'
 import { type Random, seededRandom } from '../../../src/stats/random.ts'
 

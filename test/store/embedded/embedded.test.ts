@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, it } from 'vitest'
-import { fit } from '../../../src/fitting/fit.ts'
+import { fit } from '../../../src/library.ts'
 import { saveCalibration } from '../../../src/store/calibrations.ts'
 import { readSet } from '../../../src/store/examples.ts'
 import { importExamples } from '../../../src/store/import.ts'

@@ -1,6 +1,6 @@
 import { sql } from 'drizzle-orm'
 import { beforeAll, describe, expect, it } from 'vitest'
-import { fit } from '../../../src/fitting/fit.ts'
+import { fit } from '../../../src/library.ts'
 import { activate, listHistory, rollBack } from '../../../src/store/activations.ts'
 import { saveCalibration } from '../../../src/store/calibrations.ts'
 import { createFirstAdminKey, createKey, liveKeys, revokeKey } from '../../../src/store/keys.ts'

@@ -1,8 +1,8 @@
 import { z } from 'zod'
-import { createGate } from '../../../core/gate.ts'
 import { storedSettingsSchema } from '../../../core/policy.ts'
 import { InputError, NotFoundError } from '../../../errors.ts'
 import { isObject } from '../../../formats/json/records.ts'
+import { createGate } from '../../../library.ts'
 import {
   type ActivationOptions,
   activate,

@@ -1,6 +1,5 @@
 import { beforeAll, describe, expect, it } from 'vitest'
-import { createGate } from '../../../../src/core/gate.ts'
-import { fit } from '../../../../src/fitting/fit.ts'
+import { createGate, fit } from '../../../../src/library.ts'
 import { saveCalibration } from '../../../../src/store/calibrations.ts'
 import type { Store } from '../../../../src/store/store.ts'
 import { scoredExamples } from '../../../store/scored.ts'

@@ -1,6 +1,5 @@
 import { beforeAll, describe, expect, it } from 'vitest'
-import { parseCalibration } from '../../../../src/core/calibration.ts'
-import { fit } from '../../../../src/fitting/fit.ts'
+import { fit, parseCalibration } from '../../../../src/library.ts'
 import { importExamples } from '../../../../src/store/import.ts'
 import type { Store } from '../../../../src/store/store.ts'
 import { scoredExamples } from '../../../store/scored.ts'
