@@ -1,7 +1,7 @@
 // The entry of a filtering thread. It answers each batch with its outcome, in order.
 import { on } from 'node:events'
 import { parentPort, workerData } from 'node:worker_threads'
-import { offlineResources } from '../cli/resources.ts'
+import { offlineResources } from './resources.ts'
 import { createWork } from './work.ts'
 
 if (parentPort) {

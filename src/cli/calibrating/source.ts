@@ -1,3 +1,4 @@
+import { offlineResources } from '../../batch/resources.ts'
 import type { Example } from '../../core/example.ts'
 import { InputError } from '../../errors.ts'
 import type { Surroundings } from '../../fitting/settings.ts'
@@ -6,7 +7,6 @@ import { nameOf } from '../../formats/file.ts'
 import type { Store } from '../../store/store.ts'
 import { readOptionsFrom } from '../file-flags.ts'
 import { showProgress } from '../progress.ts'
-import { offlineResources } from '../resources.ts'
 import type { SourceFlags } from './source-flags.ts'
 
 export interface Source {

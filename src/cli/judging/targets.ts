@@ -1,3 +1,4 @@
+import { offlineResources } from '../../batch/resources.ts'
 import type { Example } from '../../core/example.ts'
 import type { Resources } from '../../core/resources.ts'
 import { InputError } from '../../errors.ts'
@@ -13,7 +14,6 @@ import { writeExamples } from '../../formats/export.ts'
 import { nameOf } from '../../formats/file.ts'
 import { readOptionsFrom } from '../file-flags.ts'
 import { showProgress } from '../progress.ts'
-import { offlineResources } from '../resources.ts'
 import type { PassFlags } from './pass-flags.ts'
 
 export interface Work {

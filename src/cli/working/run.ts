@@ -1,10 +1,10 @@
 import { once } from 'node:events'
+import { resourcesFromEnvironment } from '../../batch/resources.ts'
 import { InputError } from '../../errors.ts'
 import { settingsFromVariables } from '../../http/settings.ts'
 import { createLog } from '../../http/telemetry/log.ts'
 import { parseThreads, startPool } from '../../service/jobs/pool.ts'
 import { storeOptionsFromEnvironment, withDatabase } from '../database.ts'
-import { resourcesFromEnvironment } from '../resources.ts'
 
 export async function work(threadsFlag: string | undefined): Promise<void> {
   if (!storeOptionsFromEnvironment().url) {

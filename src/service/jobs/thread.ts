@@ -1,7 +1,7 @@
 // The entry of a thread that does tasks, one at a time, on a connection of its own.
 import { parentPort } from 'node:worker_threads'
+import { resourcesFromEnvironment } from '../../batch/resources.ts'
 import { storeOptionsFromEnvironment } from '../../cli/database.ts'
-import { resourcesFromEnvironment } from '../../cli/resources.ts'
 import { connectStore } from '../../store/open.ts'
 import type { Task } from '../../store/queue.ts'
 import type { Store } from '../../store/store.ts'
