@@ -39,7 +39,9 @@ function readPrompts(folder: string): Record<string, string> {
 }
 
 /** For traffic. Nothing is cached, so no answer is written to disk. */
-export function resourcesFromEnvironment(environment: NodeJS.ProcessEnv = process.env): Resources {
+export async function resourcesFromEnvironment(
+  environment: NodeJS.ProcessEnv = process.env,
+): Promise<Resources> {
   const resources = resourcesFromVariables(environment)
   const folder = environment.CLAIMGATE_PROMPTS_DIR?.trim()
   if (!folder) return resources
@@ -47,12 +49,15 @@ export function resourcesFromEnvironment(environment: NodeJS.ProcessEnv = proces
 }
 
 /** For work on examples, which pays for nothing twice. Without `cache`, replies are kept in files. */
-export function offlineResources(
+export async function offlineResources(
   cache?: JudgeCache,
   environment: NodeJS.ProcessEnv = process.env,
-): Resources {
+): Promise<Resources> {
   const folder =
     environment.CLAIMGATE_CACHE_DIR?.trim() ||
     join(environment.CLAIMGATE_DATA_DIR || '.claimgate', 'judge-cache')
-  return { ...resourcesFromEnvironment(environment), cache: cache ?? createFileCache(folder) }
+  return {
+    ...(await resourcesFromEnvironment(environment)),
+    cache: cache ?? createFileCache(folder),
+  }
 }

@@ -59,7 +59,7 @@ function exitCodeFor({ tally, breaches }: Standing): number {
 export async function runFilter(paths: readonly string[], flags: FilterFlags): Promise<number> {
   const plan = await planRun(pathsToRead(paths), flags)
   const job = await describeJob(plan, flags)
-  const resources = offlineResources()
+  const resources = await offlineResources()
   const pace = paceFor(job.calibration, resources, flags)
   const pool = createPool(job, createWork(job, resources), pace.threads)
   const requests = flags.requests ? await readRequests(flags.requests) : undefined

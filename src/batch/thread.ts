@@ -5,7 +5,7 @@ import { offlineResources } from './resources.ts'
 import { createWork } from './work.ts'
 
 if (parentPort) {
-  const work = createWork(workerData, offlineResources())
+  const work = createWork(workerData, await offlineResources())
   const messages = on(parentPort, 'message')
   parentPort.postMessage('ready')
   for await (const [batch] of messages) {

@@ -56,7 +56,7 @@ test('score, killed midway, pays only for the rest, and a fit after it for nothi
   const scored = await readAllExamples(out)
   expect(scored).toMatchObject(examples)
   expect(scored[1].claims?.map(({ scores }) => scores)).toEqual(Array(3).fill({ entailment: 0.9 }))
-  await fit(scored, { scorers, ...offlineResources() })
+  await fit(scored, { scorers, ...(await offlineResources()) })
   expect(callsOf(scorers)).toHaveLength(13)
 })
 
@@ -127,18 +127,21 @@ test('the file cache stays out of git, and takes a half-written entry for a miss
 })
 
 describe('a folder of prompts', () => {
-  function read(files: Record<string, string | Buffer>) {
+  async function read(files: Record<string, string | Buffer>) {
     const folder = join(scratchFolder(), 'prompts')
     mkdirSync(folder)
     for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text)
-    return promptText('entailment.v1', resourcesFromEnvironment({ CLAIMGATE_PROMPTS_DIR: folder }))
+    return promptText(
+      'entailment.v1',
+      await resourcesFromEnvironment({ CLAIMGATE_PROMPTS_DIR: folder }),
+    )
   }
 
   test.each(['utf8', 'utf16le'] as const)(
     'reads the same when Windows saves it as %s',
-    (encoding) => {
+    async (encoding) => {
       const bytes = Buffer.from('\ufeffSé strict.\r\nBe brief.\r\n', encoding)
-      expect(read({ 'entailment.v1.md': bytes })).toBe('Sé strict.\nBe brief.')
+      expect(await read({ 'entailment.v1.md': bytes })).toBe('Sé strict.\nBe brief.')
     },
   )
 
@@ -148,7 +151,7 @@ describe('a folder of prompts', () => {
     [{ 'entailment.md': 'a', 'entailment.v1.md': 'b' }, 'two files'],
     [{ 'entailment.md': Buffer.from('Sé strict', 'latin1') }, 'Save it as UTF-8'],
     [{ 'entailment.txt': 'a' }, 'no prompts here'],
-  ])('is refused, case %#', (files, message) => {
-    expect(() => read(files)).toThrow(message)
+  ])('is refused, case %#', async (files, message) => {
+    await expect(read(files)).rejects.toThrow(message)
   })
 })

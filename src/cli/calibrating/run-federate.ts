@@ -63,7 +63,7 @@ export async function runPlan(flags: FederatePlanFlags): Promise<void> {
   await refuseOverwrite(out, [calibration])
   const plan = planFederation({
     ...options,
-    ...resourcesFromEnvironment(),
+    ...(await resourcesFromEnvironment()),
     sites: sizesOf(sites, size),
     calibration: calibration === undefined ? undefined : await readCalibration(calibration),
   })

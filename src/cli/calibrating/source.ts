@@ -30,13 +30,13 @@ async function fromSet(store: Store, set: string): Promise<Source> {
     import('../../store/examples.ts'),
     import('../../store/cache.ts'),
   ])
-  const surroundings = { ...offlineResources(storedCache(store)), set }
+  const surroundings = { ...(await offlineResources(storedCache(store))), set }
   return { name: set, ...(await readSet(store, set)), surroundings }
 }
 
 async function fromFile(file: string, flags: SourceFlags): Promise<Source> {
   const examples = await readAllExamples(file, await readOptionsFrom(flags))
-  return { name: nameOf(file), examples, surroundings: offlineResources() }
+  return { name: nameOf(file), examples, surroundings: await offlineResources() }
 }
 
 async function readBorrowed(flags: SourceFlags): Promise<Example[] | undefined> {

@@ -40,7 +40,7 @@ export async function passOverFile(
 ): Promise<PassReport> {
   const { out, dryRun: dry } = flags
   await refuseOverwrite(out, [file])
-  const pass = work.createPass(offlineResources())
+  const pass = work.createPass(await offlineResources())
   const examples = await readAllExamples(file, await readOptionsFrom(flags))
   if (examples.length === 0) throw new InputError(`${nameOf(file)}: there are no examples in it.`)
   const items = examples.map((example, index) => ({ example, index }))
@@ -73,7 +73,7 @@ export async function passOverSet(set: string, flags: PassFlags, work: Work): Pr
     import('../../store/revise.ts'),
   ])
   return withDatabase(async (store) => {
-    const pass = work.createPass(offlineResources(storedCache(store)))
+    const pass = work.createPass(await offlineResources(storedCache(store)))
     const versions = await currentVersions(store, set)
     return withProgress(pass, streamVersions(store, versions), {
       stage: work.stage,

@@ -47,7 +47,7 @@ function stopRequested(): Promise<string> {
 
 export async function serve(flags: ServeFlags): Promise<void> {
   const settings = settingsFromVariables(process.env)
-  const resources = resourcesFromEnvironment()
+  const resources = await resourcesFromEnvironment()
   const lines = batchedLines()
   const log = createLog(settings.logLevel, lines.write)
   const idleMs = settings.upstream ? settings.upstream.timeoutMs + IDLE_MARGIN_MS : 0

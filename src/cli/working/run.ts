@@ -16,7 +16,7 @@ export async function work(threadsFlag: string | undefined): Promise<void> {
   const threads = parseThreads(threadsFlag, '--threads')
   if (threads === 0) throw new InputError('--threads: a worker needs at least 1.')
   // A bad variable should stop the worker now, and not fail each job later.
-  resourcesFromEnvironment()
+  await resourcesFromEnvironment()
   const log = createLog(settingsFromVariables(process.env).logLevel, console.error)
   await withDatabase(async (store) => {
     const stopped = Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')])

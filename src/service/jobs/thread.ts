@@ -7,7 +7,7 @@ import type { Task } from '../../store/queue.ts'
 import type { Store } from '../../store/store.ts'
 import { runTask, setbackOf } from './run.ts'
 
-const resources = resourcesFromEnvironment()
+const resources = await resourcesFromEnvironment()
 let store: Store | undefined
 
 async function work(task: Task): ReturnType<typeof runTask> {
