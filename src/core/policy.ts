@@ -1,7 +1,4 @@
 import { z } from 'zod'
-import { createHelm, type Helm, type Steering } from '../monitoring/adapting.ts'
-import { monitoringSettings } from '../monitoring/settings.ts'
-import type { Calibration } from './calibration.ts'
 
 export const policySettingsSchema = z.strictObject({
   mode: z
@@ -31,26 +28,3 @@ export const policySettingsSchema = z.strictObject({
 })
 
 export type PolicySettings = z.output<typeof policySettingsSchema>
-
-/** A policy in a database can also capture and adapt. */
-export const storedSettingsSchema = policySettingsSchema
-  .extend(monitoringSettings)
-  .refine(({ adapt, capture }) => !adapt || (capture?.rate ?? 0) > 0, {
-    path: ['adapt'],
-    error: 'adapting needs random audits. Set "capture" with a rate above 0, or "adapt" to null',
-  })
-
-export type StoredSettings = z.output<typeof storedSettingsSchema>
-
-export interface Policy {
-  name: string
-  settings: StoredSettings
-  /** Absent until one is activated. */
-  calibration?: Calibration
-  /** Present when it adapts. */
-  steering?: Steering
-}
-
-export function helmOf({ calibration, settings: { adapt }, steering }: Policy): Helm | undefined {
-  return calibration && adapt && steering ? createHelm(calibration, adapt, steering) : undefined
-}

@@ -9,7 +9,7 @@ import { bellman } from '../stats/online/bellman.ts'
 import type { Controller, Tuning } from '../stats/online/controller.ts'
 import { type Case, windowOf } from '../stats/online/window.ts'
 import { type Audit, promisedLoss } from './audit.ts'
-import type { AdaptSettings } from './settings.ts'
+import type { AdaptSettings, StoredSettings } from './settings.ts'
 
 const CONTROLLERS: Record<AdaptSettings['method'], Controller> = { aci, agaci, bellman }
 
@@ -24,7 +24,7 @@ export interface Steering {
   labelledBy: LabelSource
 }
 
-export interface Helm {
+export interface AdaptiveThreshold {
   steer(decision: Decision): Decision
   guarantee: Guarantee
   /** The threshold for a typical answer. Undefined while the calibration's own is served. */
@@ -102,11 +102,11 @@ function longRunGuarantee(
 }
 
 /** Does all the planning once, so that an answer costs no more than a look-up. */
-export function createHelm(
+export function createAdaptiveThreshold(
   calibration: Calibration,
   adapt: AdaptSettings,
   { controllers, recent, labelledBy }: Steering,
-): Helm {
+): AdaptiveThreshold {
   const tuning = tuningOf(calibration, adapt)
   const isWarm = recent.length >= Math.min(adapt.window, WARM_UP_FAILURES / tuning.alpha)
   const state = stateOf(controllers, adapt, tuning)
@@ -125,4 +125,23 @@ export function createHelm(
       return { answer, threshold, guarantee, ...(threshold === Infinity && { reason: REPAYING }) }
     },
   }
+}
+
+export interface Policy {
+  name: string
+  settings: StoredSettings
+  /** Absent until one is activated. */
+  calibration?: Calibration
+  /** Present when it adapts. */
+  steering?: Steering
+}
+
+export function adaptThreshold({
+  calibration,
+  settings: { adapt },
+  steering,
+}: Policy): AdaptiveThreshold | undefined {
+  return calibration && adapt && steering
+    ? createAdaptiveThreshold(calibration, adapt, steering)
+    : undefined
 }

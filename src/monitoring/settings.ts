@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { policySettingsSchema } from '../core/policy.ts'
 
 export const ADAPT_METHODS = ['aci', 'agaci', 'bellman'] as const
 
@@ -24,10 +25,20 @@ export const adaptSchema = z.strictObject({
 })
 
 /** The settings that need a database. Each is off when absent or null. */
-export const monitoringSettings = {
+const monitoringSettings = {
   capture: captureSchema.nullish().describe('Stores a random sample of answers, for audits.'),
   adapt: adaptSchema.nullish().describe('Lets audits steer the threshold.'),
 }
 
 export type CaptureSettings = z.output<typeof captureSchema>
 export type AdaptSettings = z.output<typeof adaptSchema>
+
+/** A policy in a database can also capture and adapt. */
+export const storedSettingsSchema = policySettingsSchema
+  .extend(monitoringSettings)
+  .refine(({ adapt, capture }) => !adapt || (capture?.rate ?? 0) > 0, {
+    path: ['adapt'],
+    error: 'adapting needs random audits. Set "capture" with a rate above 0, or "adapt" to null',
+  })
+
+export type StoredSettings = z.output<typeof storedSettingsSchema>

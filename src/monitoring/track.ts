@@ -5,7 +5,7 @@ import type { Guarantee } from '../core/guarantee.ts'
 import { type WrittenThreshold, writeThreshold } from '../core/threshold.ts'
 import { seededRandom } from '../stats/random.ts'
 import { mean } from '../stats/summary.ts'
-import { createHelm, type Helm } from './adapting.ts'
+import { type AdaptiveThreshold, createAdaptiveThreshold } from './adapting.ts'
 import { type Audit, auditOf, promisedLoss } from './audit.ts'
 import type { AdaptSettings } from './settings.ts'
 import {
@@ -57,10 +57,14 @@ export function runTrack(
   const alarms: Track['alarms'] = []
   let [audited, traffic] = [NO_AUDITS, noTraffic(calibration)]
 
-  function helmNow(): Helm | undefined {
+  function adaptNow(): AdaptiveThreshold | undefined {
     if (!adapt) return undefined
     const recent = counted.slice(-adapt.window)
-    return createHelm(calibration, adapt, { controllers: audited.controllers, recent, labelledBy })
+    return createAdaptiveThreshold(calibration, adapt, {
+      controllers: audited.controllers,
+      recent,
+      labelledBy,
+    })
   }
 
   function noteAlarms(answers: number): void {
@@ -73,11 +77,11 @@ export function runTrack(
     }
   }
 
-  let helm = helmNow()
+  let adaptive = adaptNow()
   const steps = decisions.map((decision, index) => {
-    const { answer, threshold, guarantee } = helm?.steer(decision) ?? decision
+    const { answer, threshold, guarantee } = adaptive?.steer(decision) ?? decision
     const written = { threshold: writeThreshold(threshold), level: guarantee.level }
-    const served = { ...written, scores: answer.scores, adapt, experts: helm?.experts }
+    const served = { ...written, scores: answer.scores, adapt, experts: adaptive?.experts }
     const audit = auditOf(served, answer, loss)
     if (drawing() < auditRate) {
       due.set(index + delay, audit)
@@ -87,7 +91,7 @@ export function runTrack(
     if (arrived) {
       audited = count(audited, arrived)
       counted.push(arrived)
-      helm = helmNow()
+      adaptive = adaptNow()
     }
     noteAlarms(index + 1)
     return {
@@ -98,7 +102,7 @@ export function runTrack(
   })
   return {
     method: adapt?.method ?? 'fixed',
-    guarantee: (helm ?? calibration).guarantee,
+    guarantee: (adaptive ?? calibration).guarantee,
     failureRate: mean(steps.map((step) => step.loss)),
     retention: mean(steps.map((step) => step.retention)),
     emptyRate: mean(steps.map((step) => Number(step.retention === 0))),

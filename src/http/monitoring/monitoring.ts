@@ -40,8 +40,9 @@ function createCapturer({ store, resources, registry }: MonitoringOptions): Capt
     if (unwritten >= MOST_UNWRITTEN) return drawn.add([policy.name, 'dropped'])
     unwritten++
     try {
-      const { name, helm, settings } = policy
-      const steered = helm && settings.adapt ? { adapt: settings.adapt, experts: helm.experts } : {}
+      const { name, adaptive, settings } = policy
+      const steered =
+        adaptive && settings.adapt ? { adapt: settings.adapt, experts: adaptive.experts } : {}
       const captured = captureOf(example, verdict, resources, steered)
       if (!captured.example.claims?.length) return drawn.add([name, 'empty'])
       await addCapture(store, { ...captured, policy: name, kind: 'random', days, requestId })

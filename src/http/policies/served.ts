@@ -1,10 +1,10 @@
 import type { Calibration } from '../../core/calibration.ts'
 import type { Gate } from '../../core/gate.ts'
-import { helmOf, type Policy } from '../../core/policy.ts'
 import type { Resources } from '../../core/resources.ts'
 import { ClaimgateError } from '../../errors.ts'
 import { createGate } from '../../library.ts'
-import type { Helm } from '../../monitoring/adapting.ts'
+import type { AdaptiveThreshold } from '../../monitoring/adapting.ts'
+import { adaptThreshold, type Policy } from '../../monitoring/adapting.ts'
 import { HttpError } from '../errors.ts'
 
 /** A policy made ready for traffic: with its gate, or else with the reason that it has none. */
@@ -12,7 +12,7 @@ export type ServedPolicy = Policy & {
   /** Why the proxy cannot use the gate, although `/v1/filter` may. */
   proxyRefusal?: HttpError
   /** Present when the gate adapts. */
-  helm?: Helm
+  adaptive?: AdaptiveThreshold
 } & ({ gate: Gate; refusal?: undefined } | { gate?: undefined; refusal: HttpError })
 
 /** The fault is the operator's, and lasts: `x-should-retry` spares the openai client its retries. */
@@ -53,9 +53,9 @@ export function prepare(policy: Policy, resources: Resources): ServedPolicy {
     return refuse('no_calibration', message)
   }
   try {
-    const helm = helmOf(policy)
-    const gate = createGate({ calibration, ...settings, ...resources, steer: helm?.steer })
-    return { ...policy, gate, helm, proxyRefusal: proxyRefusalOf(name, calibration) }
+    const adaptive = adaptThreshold(policy)
+    const gate = createGate({ calibration, ...settings, ...resources, steer: adaptive?.steer })
+    return { ...policy, gate, adaptive, proxyRefusal: proxyRefusalOf(name, calibration) }
   } catch (error) {
     if (!(error instanceof ClaimgateError)) throw error
     return refuse(error.code, `The policy "${name}" cannot be served. ${error.message}`)

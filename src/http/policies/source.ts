@@ -1,5 +1,6 @@
 import type { Calibration } from '../../core/calibration.ts'
-import type { Policy, PolicySettings } from '../../core/policy.ts'
+import type { PolicySettings } from '../../core/policy.ts'
+import type { Policy } from '../../monitoring/adapting.ts'
 
 export const DEFAULT_POLICY = 'default'
 

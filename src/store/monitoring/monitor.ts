@@ -1,8 +1,8 @@
 import { z } from 'zod'
 import type { Calibration } from '../../core/calibration.ts'
 import { guaranteeSchema } from '../../core/guarantee.ts'
-import { helmOf } from '../../core/policy.ts'
 import { thresholdSchema, writeThreshold } from '../../core/threshold.ts'
+import { adaptThreshold } from '../../monitoring/adapting.ts'
 import { obstacleToAudits } from '../../monitoring/audit.ts'
 import { adaptSchema, captureSchema } from '../../monitoring/settings.ts'
 import { marginOf } from '../../monitoring/watch.ts'
@@ -87,8 +87,8 @@ export async function readMonitor(store: Store, name: string, days = 30): Promis
   const policy = await getPolicy(store, name)
   const { calibration, settings } = policy
   await testTraffic(store)
-  const helm = helmOf(policy)
-  const threshold = helm?.threshold === undefined ? null : writeThreshold(helm.threshold)
+  const adaptive = adaptThreshold(policy)
+  const threshold = adaptive?.threshold === undefined ? null : writeThreshold(adaptive.threshold)
   const audited = calibration ? await readAudited(store, name, calibration) : null
   const timeline = await store.run((db) => readTimeline(db, name, days))
   const all = await store.run((db) => listAlarms(db, name))
@@ -97,7 +97,7 @@ export async function readMonitor(store: Store, name: string, days = 30): Promis
     policy: name,
     status: statusOf(audited, alarms),
     calibration: calibration?.id ?? null,
-    guarantee: (helm ?? calibration)?.guarantee ?? null,
+    guarantee: (adaptive ?? calibration)?.guarantee ?? null,
     capture: settings.capture ?? null,
     adapt: settings.adapt ? { ...settings.adapt, threshold } : null,
     set: auditSetOf(name),

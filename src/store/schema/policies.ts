@@ -1,6 +1,6 @@
 import { bigint, index, integer, primaryKey, serial, text, unique } from 'drizzle-orm/pg-core'
 import type { Calibration } from '../../core/calibration.ts'
-import type { StoredSettings } from '../../core/policy.ts'
+import type { StoredSettings } from '../../monitoring/settings.ts'
 import { claimgate, exactJson, exactText, moment, NOW } from './columns.ts'
 
 /** A trigger refuses to update, delete or truncate. */

@@ -1,8 +1,8 @@
 import { z } from 'zod'
-import { storedSettingsSchema } from '../../../core/policy.ts'
 import { InputError, NotFoundError } from '../../../errors.ts'
 import { isObject } from '../../../formats/json/records.ts'
 import { createGate } from '../../../library.ts'
+import { storedSettingsSchema } from '../../../monitoring/settings.ts'
 import {
   type ActivationOptions,
   activate,
