@@ -1,8 +1,8 @@
 export type { Calibration } from './core/calibration.ts'
-export type { CustomLoss } from './core/criterion.ts'
 export { type Circumstances, type Example, exampleSchema } from './core/example.ts'
 export type { Gate } from './core/gate.ts'
 export type { Guarantee } from './core/guarantee.ts'
+export type { CustomLoss } from './core/loss.ts'
 export type { PolicySettings } from './core/policy.ts'
 export type {
   JudgeCache,
@@ -26,8 +26,8 @@ export {
 export type { Comparison } from './fitting/choosing/compare.ts'
 export type { Plan } from './fitting/choosing/plan.ts'
 export type { Evaluation } from './fitting/evaluation/evaluate.ts'
-export { auditSites, type SiteAudit } from './fitting/federation/audit.ts'
 export type { MergeSettings } from './fitting/federation/merge.ts'
+export { auditSites, type SiteAudit } from './fitting/federation/merge.ts'
 export {
   type FederationPlan,
   type FederationSettings,

@@ -1,7 +1,7 @@
 import { jitter } from '../../src/core/answer.ts'
-import { atMostFalse } from '../../src/core/criterion.ts'
 import type { Example } from '../../src/core/example.ts'
-import { floorUnder } from '../../src/methods/design/floor.ts'
+import { atMostFalse } from '../../src/core/loss.ts'
+import { floorUnder } from '../../src/methods/design/design.ts'
 import { normal, type Random, seededRandom, shuffled } from '../../src/stats/random.ts'
 import { mean, standardDeviation } from '../../src/stats/summary.ts'
 

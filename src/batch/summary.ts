@@ -1,4 +1,4 @@
-import { count } from '../fitting/select.ts'
+import { count } from '../core/guarantee.ts'
 import { MOST_MESSAGES, type Tally } from './tally.ts'
 
 const MOST_SHOWN = 5

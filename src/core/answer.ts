@@ -77,3 +77,7 @@ export function retention({ scores }: Pick<Rated, 'scores'>, threshold: number):
   if (scores.length === 0) return 1
   return scores.filter((score) => keeps(score, threshold)).length / scores.length
 }
+
+export function hasScorers({ signals }: Observed, scorers: readonly string[]): boolean {
+  return scorers.every((name) => Object.hasOwn(signals, name))
+}

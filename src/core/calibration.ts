@@ -1,9 +1,9 @@
 import { z } from 'zod'
 import { InputError, parseInput } from '../errors.ts'
-import { scoreModelSchema } from '../fitting/learning/index.ts'
 import { methodNamed } from '../methods/index.ts'
 import { guaranteeSchema } from './guarantee.ts'
 import { profileSchema } from './profile.ts'
+import { scoreModelSchema } from './score/model.ts'
 
 export const FORMAT_VERSION = 1
 

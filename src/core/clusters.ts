@@ -2,7 +2,7 @@ import { InputError } from '../errors.ts'
 import { type Random, shuffled } from '../stats/random.ts'
 import type { Observed } from './answer.ts'
 import type { Example } from './example.ts'
-import { type Fielded, valuesOf } from './fields.ts'
+import { type Fielded, valuesOf } from './example.ts'
 
 type Linkable = Fielded & Pick<Example, 'prompt' | 'context'>
 

@@ -1,10 +1,14 @@
-import { parseInput } from '../errors.ts'
-import type { ScoreClaims } from '../fitting/combiner.ts'
-import { loadScore } from '../fitting/learning/index.ts'
+import { createScorer, createSplitter, type Resources } from '../catalog.ts'
+import { FingerprintError, parseInput, ScorerError } from '../errors.ts'
 import { methodNamed } from '../methods/index.ts'
-import { type Observed, type Rated, rate } from './answer.ts'
+import { createEmbedder } from '../scorers/judge/embed.ts'
+import { hasScorers, type Observed, type Rated, rate } from './answer.ts'
 import type { Calibration, Variant } from './calibration.ts'
+import { contentHash } from './content-hash.ts'
 import { assuming, type Guarantee, stateGuarantee } from './guarantee.ts'
+import type { Observation, Observer } from './observer.ts'
+import { loadScore, type ScoreClaims } from './score/model.ts'
+import type { Fingerprint } from './scorer.ts'
 
 export interface Decision {
   answer: Rated
@@ -41,6 +45,89 @@ export function createDecider(
         guarantee: assumption ? assuming(guarantee, assumption) : guarantee,
         reason,
       }
+    },
+  }
+}
+
+type Fingerprinted = Pick<Calibration, 'id' | 'splitter' | 'scorers' | 'embedder' | 'fingerprint'>
+
+function changes(then: Fingerprint, now: Fingerprint): string[] {
+  const show = (value: unknown): string => (value === undefined ? 'unset' : `"${value}"`)
+  return Object.keys({ ...then, ...now })
+    .filter((part) => then[part] !== now[part])
+    .map(
+      (part) =>
+        `the ${part} of "${then.name}" was ${show(then[part])} and is now ${show(now[part])}`,
+    )
+}
+
+/** The calibration's own splitter and scorers. Any others would void its guarantee. */
+export function restoreObserver(calibration: Fingerprinted, resources: Resources): Observer {
+  const stored = {
+    splitter: calibration.splitter,
+    scorers: calibration.scorers,
+    embedder: calibration.embedder,
+  }
+  const embedder = stored.embedder && createEmbedder(resources)
+  const splitter = createSplitter(stored.splitter.name, resources, stored.splitter.version)
+  const scorers = stored.scorers.map(({ name, version }) => createScorer(name, resources, version))
+  const changed = [
+    ...changes(stored.splitter, splitter.fingerprint),
+    ...scorers.flatMap(({ fingerprint }, index) => changes(stored.scorers[index], fingerprint)),
+    ...(stored.embedder && embedder ? changes(stored.embedder, embedder.fingerprint) : []),
+  ]
+  if (changed.length > 0) {
+    throw new FingerprintError(
+      `Calibration ${calibration.id} does not match this set-up: ${changed.join('; ')}. ` +
+        'Restore what it was fitted with, or fit again.',
+    )
+  }
+  if (contentHash(stored) !== calibration.fingerprint) {
+    throw new FingerprintError(
+      `The fingerprint of calibration ${calibration.id} does not match its splitter and scorers, ` +
+        'so it was changed after the fit. Use the original, or fit again.',
+    )
+  }
+  return { splitter, scorers, embedder }
+}
+
+/** A calibration ready for traffic. */
+export interface Loaded {
+  observer: Observer
+  /** For an answer that all the scorers have scored. */
+  main: Decider
+  /** Decides with the most scorers that worked. With too few, it throws a `ScorerError`. */
+  decide(observation: Observation): Decision
+}
+
+/** Replaces each decision's threshold and promise, for a policy that adapts. */
+export type Steer = (decision: Decision) => Decision
+
+export function loadCalibration(
+  calibration: Calibration,
+  resources: Resources,
+  steer?: Steer,
+): Loaded {
+  const deciderOf = (variant: Variant): Decider => {
+    const decider = createDecider(variant, calibration)
+    return steer ? { ...decider, decide: (answer) => steer(decider.decide(answer)) } : decider
+  }
+  const observer = restoreObserver(calibration, resources)
+  const main = deciderOf(calibration)
+  const choices = [
+    { scorers: calibration.scorers.map(({ name }) => name), decider: main },
+    ...calibration.outages.map((outage) => ({
+      scorers: outage.scorers,
+      decider: deciderOf(outage),
+    })),
+  ]
+  return {
+    observer,
+    main,
+    decide({ answer, failures }) {
+      const choice = choices.find(({ scorers }) => hasScorers(answer, scorers))
+      if (!choice) throw new ScorerError([...new Set(Object.values(failures))].join(' '))
+      return choice.decider.decide(answer)
     },
   }
 }

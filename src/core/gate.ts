@@ -1,16 +1,16 @@
 import { type Resources, resourcesOf } from '../catalog.ts'
 import { render } from '../claims/render.ts'
 import { InputError, parseInput } from '../errors.ts'
-import { offlineResampler, samplesWanted } from '../scorers/judge/samples.ts'
+import { offlineResampler } from '../scorers/judge/samples.ts'
 import { type Calibration, parseCalibration } from './calibration.ts'
+import { loadCalibration, type Steer } from './decider.ts'
 import { type Example, exampleSchema } from './example.ts'
-import { loadCalibration, type Steer } from './loaded.ts'
-import { observe, textOf } from './observer.ts'
-import { decided, failed, type Outcome, passes, signed } from './outcome.ts'
+import { observe, samplesWanted, textOf } from './observer.ts'
 import { type PolicySettings, policySettingsSchema } from './policy.ts'
 import { noUsage, type Run } from './scorer.ts'
 import { type AnswerStream, openAnswerStream } from './stream.ts'
 import type { Verdict } from './verdict.ts'
+import { decided, failed, type Outcome, passes, signed } from './verdict.ts'
 
 export interface GateOptions extends Partial<PolicySettings>, Resources {
   calibration: Calibration

@@ -109,3 +109,7 @@ export function chanceOfSuccess(level: number, maxFalse: number): string {
       : `at most ${maxFalse} false ${maxFalse === 1 ? 'claim remains' : 'claims remain'}`
   return `With probability ${percent(level)}, ${outcome}`
 }
+
+export function count(amount: number, noun: string): string {
+  return `${amount} ${noun}${amount === 1 ? '' : 's'}`
+}

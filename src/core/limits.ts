@@ -1,5 +1,8 @@
-import { DEFAULT_LIMITS as SPLIT_LIMITS } from '../claims/limits.ts'
+import type { Split } from '../claims/claim.ts'
+import { DEFAULT_LIMITS as SPLIT_LIMITS, type SplitLimits } from '../claims/limits.ts'
+import { splitSentences } from '../claims/sentences.ts'
 import { LimitError } from '../errors.ts'
+import type { Resources } from './resources.ts'
 
 export interface Limits {
   /** The size of one answer in UTF-8. */
@@ -38,4 +41,14 @@ export function checkClaimCount(count: number, limits?: Partial<Limits>): void {
     `The answer has ${count} claims, more than the limit of ${most}. ` +
       'Filter it in sections, or raise CLAIMGATE_MAX_CLAIMS (limits.claims).',
   )
+}
+
+/** The gate's limits as the scanner counts them. A text has no more UTF-16 units than bytes. */
+export function splitLimitsOf(limits: Partial<Limits> = {}): Partial<SplitLimits> {
+  return { maxLength: limits.answerBytes, maxClaims: limits.claims, maxDepth: limits.depth }
+}
+
+export function splitWithinLimits(response: string, { limits }: Resources): Split {
+  checkAnswerSize(response, limits)
+  return splitSentences(response, splitLimitsOf(limits))
 }

@@ -3,8 +3,8 @@ import { TooFewExamplesError } from '../errors.ts'
 import type { Random } from '../stats/random.ts'
 import type { Rated } from './answer.ts'
 import type { Placed } from './clusters.ts'
-import type { Criterion } from './criterion.ts'
 import type { Terms } from './guarantee.ts'
+import type { Criterion } from './loss.ts'
 import type { FitOptions } from './options.ts'
 
 export interface FitTask {

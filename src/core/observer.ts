@@ -1,9 +1,8 @@
 import type { Claim, Split } from '../claims/claim.ts'
 import { InputError, ScorerError } from '../errors.ts'
-import type { Embedder } from '../scorers/judge/embed.ts'
 import { hashAnswer, type Observed } from './answer.ts'
 import type { Example } from './example.ts'
-import type { AnswerText, Run, Scorer, Signals, Splitter } from './scorer.ts'
+import type { AnswerText, Embedder, Run, Scorer, Signals, Splitter } from './scorer.ts'
 import { embeddingOf } from './topic.ts'
 
 /** The splitter and scorers of one calibration. Fitting and serving both go through these. */
@@ -109,4 +108,9 @@ export async function observe(
   const [unembedded] = await Promise.all([embedding, ...observer.scorers.map(runScorer)])
   if (unembedded) failures[EMBEDDINGS] = unembedded
   return { answer, failures }
+}
+
+/** Scorers share one set of other answers, as large as any of them wants. */
+export function samplesWanted(scorers: readonly Scorer[]): number {
+  return Math.max(0, ...scorers.map(({ samples = 0 }) => samples))
 }

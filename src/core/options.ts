@@ -1,10 +1,34 @@
 import { z } from 'zod'
-import { combinerOptions } from '../fitting/learning/options.ts'
 import { conformalOptions } from '../methods/conformal/options.ts'
 import { dependentOptions } from '../methods/dependent/options.ts'
 import { riskOptions } from '../methods/risk/options.ts'
 import { lossOptions } from './loss.ts'
-import { names, probability } from './option-types.ts'
+
+const BETWEEN = 'expected a number strictly between 0 and 1, such as 0.1'
+
+export const probability = z.number(BETWEEN).gt(0, BETWEEN).lt(1, BETWEEN)
+
+/** A list of names, which may also be written as one string with commas. */
+export const names = z.preprocess(
+  (value) => (typeof value === 'string' ? value.split(',').map((name) => name.trim()) : value),
+  z.array(z.string().min(1)).min(1),
+)
+
+export const combinerOptions = {
+  combine: z
+    .enum(['auto', 'mean', 'logistic', 'boosted', 'bounded'])
+    .default('auto')
+    .describe("How the scorers' signals become one score. Only mean learns nothing"),
+  rule: z
+    .enum(['threshold', 'product'])
+    .default('threshold')
+    .describe('product keeps slightly fewer claims, and leaves far fewer answers empty'),
+  maxCorrection: z
+    .number()
+    .positive()
+    .optional()
+    .describe('How far --combine bounded may move a score (default: a tenth of its range)'),
+}
 
 /** Options that mean the same to every method. */
 export const commonOptions = {

@@ -1,4 +1,5 @@
 import type { Claim, Split } from '../claims/claim.ts'
+import type { Source } from '../scorers/cache.ts'
 
 /** What is known of an answer before it is split. Absent text is the empty string. */
 export interface AnswerText {
@@ -69,4 +70,13 @@ export interface Scorer {
 
 export function noUsage(): JudgeUsage {
   return { calls: 0, promptTokens: 0, completionTokens: 0, milliseconds: 0 }
+}
+
+export interface Embedder {
+  fingerprint: Fingerprint
+  /**
+   * One vector for each text, all of one length. They are cached only under the `source` that they
+   * came from, so that they are deleted with its example.
+   */
+  embed(texts: readonly string[], run: Run, source?: Source): Promise<number[][]>
 }

@@ -1,15 +1,59 @@
 import type { Claim } from '../claims/claim.ts'
 import { createClaimStream } from '../claims/stream.ts'
 import { InputError, ScorerError } from '../errors.ts'
-import { splitLimitsOf } from '../scorers/splitters/sentences.ts'
-import type { Decision } from './decider.ts'
+import { jitter, type Observed } from './answer.ts'
+import type { Decision, Loaded } from './decider.ts'
 import type { Example } from './example.ts'
-import { openAnswer } from './incremental.ts'
-import { checkAnswerSize, type Limits } from './limits.ts'
-import type { Loaded } from './loaded.ts'
-import { reasonFor } from './observer.ts'
-import { decided, type Outcome, passes, type Rules, signed } from './outcome.ts'
+import { checkAnswerSize, type Limits, splitLimitsOf } from './limits.ts'
+import { addEmbedding, checkedSignals, reasonFor, unscored } from './observer.ts'
 import type { Run } from './scorer.ts'
+import { decided, type Outcome, passes, type Rules, signed } from './verdict.ts'
+
+/**
+ * Scores an answer of a streaming calibration as its claims arrive. Each call takes the next
+ * claims, at least one, and gives the decision so far: the threshold never changes, and the scores
+ * are those that the whole answer would get. Await each call before the next. A scorer that fails
+ * throws, since the threshold cannot change once text has gone out.
+ */
+export function openAnswer(
+  { observer, main }: Loaded,
+  seed: number,
+  example: Example,
+  run: Run,
+): (claims: readonly Claim[]) => Promise<Decision> {
+  const source = {
+    prompt: example.prompt ?? '',
+    context: example.context ?? '',
+    samples: example.samples,
+  }
+  const scorers = observer.scorers.map((scorer) => ({ scorer, next: scorer.open?.(source, run) }))
+  let decision: Decision | undefined
+
+  async function addSignals(answer: Observed, claims: readonly Claim[]): Promise<void> {
+    const additions = scorers.map(async ({ scorer, next }) => {
+      const rows = checkedSignals((await next?.(claims)) ?? [], claims, scorer)
+      answer.signals[scorer.fingerprint.name] ??= []
+      answer.signals[scorer.fingerprint.name].push(...rows)
+    })
+    await Promise.all(additions)
+  }
+
+  return async (claims) => {
+    if (decision === undefined) {
+      const answer = unscored(example, { ...source, response: '' }, [...claims])
+      const embedding = observer.embedder && addEmbedding(answer, observer.embedder, run)
+      await Promise.all([embedding, addSignals(answer, claims)])
+      decision = main.decide(answer)
+      return decision
+    }
+    const { answer } = decision
+    const from = answer.claims.length
+    await addSignals(answer, claims)
+    answer.claims.push(...claims)
+    answer.scores.push(...jitter(main.scoreClaims(answer, from), answer.hash, seed, from))
+    return decision
+  }
+}
 
 /** One answer, filtered as it arrives. Await each call before the next. */
 export interface AnswerStream {

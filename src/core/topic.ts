@@ -1,8 +1,8 @@
 // What a request is about, as a few numbers. Stored points depend on all of this: a change here is a
 // new version of the space that holds them.
-import type { Embedder } from '../scorers/judge/embed.ts'
+
 import { hashText } from '../stats/random.ts'
-import type { AnswerText, Run } from './scorer.ts'
+import type { AnswerText, Embedder, Run } from './scorer.ts'
 
 type Asked = Pick<AnswerText, 'prompt' | 'context'>
 

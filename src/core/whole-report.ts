@@ -1,5 +1,4 @@
-import { count } from '../fitting/select.ts'
-import { chanceOfSuccess, type Guarantee, percent } from './guarantee.ts'
+import { chanceOfSuccess, count, type Guarantee, percent } from './guarantee.ts'
 import type { Verdict } from './verdict.ts'
 
 /** What the guarantees of a report's sections give for the whole of it. */

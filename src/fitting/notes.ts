@@ -1,10 +1,47 @@
 // What the person who fits or evaluates should know about the set, a sentence or two each.
-import type { Terms } from '../core/guarantee.ts'
+import { clustersOf, groupBy, type Placed } from '../core/clusters.ts'
+import { count, type Terms } from '../core/guarantee.ts'
+import type { FitOptions } from '../core/options.ts'
+import { sum } from '../stats/summary.ts'
 import type { Prepared } from './prepare.ts'
-import { count } from './select.ts'
 import type { Request } from './settings.ts'
-import { notesOnSharing } from './sharing.ts'
 import { withClaims } from './variant.ts'
+
+/** With more than this share of examples in clusters, they are too far from independent. */
+const MOST_CLUSTERED = 0.2
+
+/** How many examples share a prompt, a context or a conversation, if that is too many. */
+export function overClustered(answers: readonly Placed[]): number | undefined {
+  const clustered = sum(clustersOf(answers).map(({ length }) => (length > 1 ? length : 0)))
+  return clustered > MOST_CLUSTERED * answers.length ? clustered : undefined
+}
+
+/** The examples of users who are in several clusters. One user for all is the application itself. */
+function sharingUsers(answers: readonly Placed[]): number {
+  const users = [...groupBy(answers, ({ user }, index) => user ?? index).values()]
+  const spread = users.filter((own) => own.length < answers.length && clustersOf(own).length > 1)
+  return sum(spread.map(({ length }) => length))
+}
+
+/** Warns of examples that the guarantee counts as independent, and that plainly are not. */
+export function notesOnSharing(
+  answers: readonly Placed[],
+  { scope }: Terms,
+  { groups }: FitOptions,
+): string[] {
+  if (scope === 'conversation') return []
+  const note = (sharing: number, what: string, flag: string): string =>
+    `${sharing} of the ${answers.length} examples share ${what} with another, but the ` +
+    `guarantee counts them as independent. To count each such cluster once, use --method clustered ${flag}.`
+  const clustered = scope === 'cluster' ? undefined : overClustered(answers)
+  const byUser = groups?.includes('user') ? 0 : sharingUsers(answers)
+  const notes: string[] = []
+  if (clustered)
+    notes.push(note(clustered, 'a prompt, a context or a conversation', '--clusters auto'))
+  if (byUser > MOST_CLUSTERED * answers.length)
+    notes.push(note(byUser, 'a user', '--clusters user'))
+  return notes
+}
 
 const READ_SOURCES = ['grounding', 'entailment']
 

@@ -1,14 +1,10 @@
-import type { Observed } from '../core/answer.ts'
+import { hasScorers, type Observed } from '../core/answer.ts'
 import { groupBy } from '../core/clusters.ts'
 import type { Scorer } from '../core/scorer.ts'
 
 /** Past this many scorers that can fail, every subset would be too many to fit. */
 const MOST_FOR_EVERY_SUBSET = 4
 const MOST_PATTERNS = 16
-
-export function hasScorers({ signals }: Observed, scorers: readonly string[]): boolean {
-  return scorers.every((name) => Object.hasOwn(signals, name))
-}
 
 function everySubset(names: readonly string[]): string[][] {
   return Array.from({ length: 2 ** names.length }, (_, bits) =>

@@ -2,17 +2,44 @@ import pLimit from 'p-limit'
 import { createScorer, createSplitter } from '../catalog.ts'
 import type { Observed } from '../core/answer.ts'
 import { findClusters } from '../core/clusters.ts'
-import type { Example } from '../core/example.ts'
-import { EMBEDDINGS, type Observation, type Observer, observe, textOf } from '../core/observer.ts'
+import type { Example, ExampleClaim } from '../core/example.ts'
+import { count } from '../core/guarantee.ts'
+import {
+  EMBEDDINGS,
+  type Observation,
+  type Observer,
+  observe,
+  samplesWanted,
+  textOf,
+} from '../core/observer.ts'
 import { noUsage, type Run } from '../core/scorer.ts'
 import { ClaimgateError, InputError, ScorerError } from '../errors.ts'
 import { createEmbedder } from '../scorers/judge/embed.ts'
 import { probeJudge } from '../scorers/judge/probe.ts'
-import { offlineResampler, sampleModel, samplesWanted } from '../scorers/judge/samples.ts'
-import { defaultScorers, defaultSplitter } from './defaults.ts'
+import { offlineResampler, sampleModel } from '../scorers/judge/samples.ts'
 import { carryLabels, settleLabels } from './labels.ts'
-import { count, hashExamples, type Selection } from './select.ts'
+import { hashExamples, type Selection } from './select.ts'
 import type { Request } from './settings.ts'
+
+/** Every score that all claims carry, else `grounding`. */
+export function defaultScorers(examples: readonly Example[]): string[] {
+  // An example with no claims has no scores either.
+  const claims = examples.flatMap(
+    (example): Pick<ExampleClaim, 'scores'>[] => example.claims ?? [{}],
+  )
+  const shared = Object.keys(claims[0]?.scores ?? {})
+    .filter((name) => claims.every(({ scores }) => scores?.[name] !== undefined))
+    .sort()
+  return shared.length > 0 ? shared.map((name) => `given:${name}`) : ['grounding']
+}
+
+/** Scores and spanless labels belong to the input's own claims, so those must not be split anew. */
+export function defaultSplitter(examples: readonly Example[], scorers: readonly string[]): string {
+  const needsOwnClaims =
+    scorers.some((name) => name.startsWith('given:')) ||
+    examples.some(({ claims }) => claims?.some(({ span }) => span === undefined))
+  return needsOwnClaims ? 'given' : 'sentences'
+}
 
 /** A set once it is split, scored and labelled. This is the costly part, and is done once. */
 export interface Prepared {

@@ -1,5 +1,6 @@
 import { contentHash } from '../core/content-hash.ts'
 import { type Example, exampleSchema } from '../core/example.ts'
+import { count } from '../core/guarantee.ts'
 import type { FitOptions } from '../core/options.ts'
 import { InputError, parseInput } from '../errors.ts'
 import { hashText } from '../stats/random.ts'
@@ -15,10 +16,6 @@ export interface Selection {
   /** A conversation that has labelled turns and unlabelled ones, if there is one. */
   partlyLabelled?: string
   notes: string[]
-}
-
-export function count(amount: number, noun: string): string {
-  return `${amount} ${noun}${amount === 1 ? '' : 's'}`
 }
 
 const digests = new WeakMap<Example, string>()

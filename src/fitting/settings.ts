@@ -1,9 +1,9 @@
 import { type Resources, resourcesOf } from '../catalog.ts'
-import { atMostFalse, type Criterion, type CustomLoss, withinTolerance } from '../core/criterion.ts'
 import type { Example } from '../core/example.ts'
+import { atMostFalse, type Criterion, type CustomLoss, withinTolerance } from '../core/loss.ts'
 import { type FitOptions, type FitOptionsInput, fitOptionsSchema } from '../core/options.ts'
 import { parseInput } from '../errors.ts'
-import { checkCombiner } from './learning/index.ts'
+import { checkCombiner } from './learning/learn.ts'
 
 export interface Progress {
   stage: string

@@ -2,7 +2,7 @@
 
 import type { Rated } from '../core/answer.ts'
 import { splitByCluster } from '../core/clusters.ts'
-import type { Criterion } from '../core/criterion.ts'
+import type { Criterion } from '../core/loss.ts'
 import type { FitTask } from '../core/method.ts'
 import { ascending } from '../stats/conformal.ts'
 import { quantile } from '../stats/summary.ts'

@@ -1,7 +1,6 @@
 import type { Rated } from '../core/answer.ts'
 import type { Calibration } from '../core/calibration.ts'
-import { atMostFalse } from '../core/criterion.ts'
-import { type Loss, lossOf } from '../core/loss.ts'
+import { atMostFalse, type Loss, lossOf } from '../core/loss.ts'
 import { fitOptionsSchema } from '../core/options.ts'
 import { readThreshold, type WrittenThreshold } from '../core/threshold.ts'
 import { ascending } from '../stats/conformal.ts'

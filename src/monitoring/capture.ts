@@ -1,7 +1,7 @@
 import type { Example } from '../core/example.ts'
+import { splitWithinLimits } from '../core/limits.ts'
 import type { Resources } from '../core/resources.ts'
 import type { Verdict } from '../core/verdict.ts'
-import { splitWithinLimits } from '../scorers/splitters/sentences.ts'
 import type { Served } from './audit.ts'
 
 /** An answer as it is stored for an audit. */

@@ -1,7 +1,6 @@
 import { expect, it } from 'vitest'
 import { splitSentences } from '../../src/claims/sentences.ts'
-import { atMostFalse } from '../../src/core/criterion.ts'
-import { lossOf } from '../../src/core/loss.ts'
+import { atMostFalse, lossOf } from '../../src/core/loss.ts'
 import { fitOptionsSchema } from '../../src/library.ts'
 import { heightAt } from '../../src/stats/risk/staircase.ts'
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest'
-import { loadCalibration } from '../../src/core/loaded.ts'
+import { loadCalibration } from '../../src/core/decider.ts'
 import { noUsage } from '../../src/core/scorer.ts'
 import { openAnswerStream } from '../../src/core/stream.ts'
 import { LimitError, ScorerError } from '../../src/errors.ts'

@@ -1,6 +1,6 @@
 import { resourcesFromEnvironment } from '../../batch/resources.ts'
 import { InputError } from '../../errors.ts'
-import { auditSites, type SiteAudit } from '../../fitting/federation/audit.ts'
+import { auditSites, type SiteAudit } from '../../fitting/federation/merge.ts'
 import { type FederationPlan, parsePlan, planFederation } from '../../fitting/federation/plan.ts'
 import { parseSummary, type SiteSummary } from '../../fitting/federation/summary.ts'
 import { refuseOverwrite, writeAtomically } from '../../formats/atomic.ts'

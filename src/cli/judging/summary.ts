@@ -1,5 +1,5 @@
+import { count } from '../../core/guarantee.ts'
 import type { PassReport } from '../../fitting/judging/pass.ts'
-import { count } from '../../fitting/select.ts'
 
 function cost({ usage }: PassReport): string {
   const [sent, received] = [usage.promptTokens, usage.completionTokens].map((tokens) =>

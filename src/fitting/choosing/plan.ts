@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { count } from '../../core/guarantee.ts'
 import { lossOf } from '../../core/loss.ts'
 import type { Method } from '../../core/method.ts'
 import { type FitOptions, flagOf } from '../../core/options.ts'
@@ -9,7 +10,7 @@ import { binomialCdf } from '../../stats/distributions.ts'
 import { assess } from '../evaluation/assess.ts'
 import { pauseFor } from '../evaluation/evaluate.ts'
 import { type Prepared, prepare } from '../prepare.ts'
-import { count, type Examples, isForPlanning, type Selection, selectExamples } from '../select.ts'
+import { type Examples, isForPlanning, type Selection, selectExamples } from '../select.ts'
 import { criterionOf, type FitSettings, parseSettings, type Request } from '../settings.ts'
 
 const planOptionsSchema = z.object({ splits: z.int().positive().default(20) })

@@ -1,4 +1,4 @@
-import { valuesOf } from '../../core/fields.ts'
+import { valuesOf } from '../../core/example.ts'
 import type { Guarantee } from '../../core/guarantee.ts'
 import { lossOf } from '../../core/loss.ts'
 import type { Outcome } from '../../core/method.ts'
@@ -8,9 +8,8 @@ import { heightAt } from '../../stats/risk/staircase.ts'
 import { mean, quantile, sum } from '../../stats/summary.ts'
 import type { Prepared } from '../prepare.ts'
 import { criterionOf, type Request } from '../settings.ts'
-import { createTally, type Figures, type Tally } from './tally.ts'
+import { byUnit, conversationMeasures, createTally, type Figures, type Tally } from './tally.ts'
 import { runTrial } from './trial.ts'
-import { byUnit, conversationMeasures } from './units.ts'
 
 /** How one method did over all the splits. */
 export interface Assessment extends Figures {

@@ -9,7 +9,7 @@ import { InputError, parseInput } from '../../errors.ts'
 import { fixedThreshold } from '../../methods/fixed-threshold.ts'
 import { FEWEST_SITES, MOST_SITES } from '../../stats/sites/majority.ts'
 import { ranksForSites } from '../../stats/sites/ranks.ts'
-import { defaultSplitter } from '../defaults.ts'
+import { defaultSplitter } from '../prepare.ts'
 
 /** With fewer, a site's rate of failure is too rough to compare. */
 const FEWEST_AUDITED = 20

@@ -1,14 +1,14 @@
 import { rate } from '../../core/answer.ts'
 import { splitByCluster } from '../../core/clusters.ts'
+import type { RankedModel } from '../../core/score/model.ts'
+import { type Ranking, rank } from '../../core/score/ranking.ts'
 import { TooFewExamplesError } from '../../errors.ts'
 import { planDesign } from '../../methods/design/design.ts'
 import { createAdam } from '../../stats/learning/adam.ts'
 import { multiply } from '../../stats/learning/matrix.ts'
-import type { LearningTask } from '../combiner.ts'
-import type { RankedModel } from './linear.ts'
 import { regress } from './logistic.ts'
-import { type Ranking, rank } from './ranking.ts'
 import { type Member, smoothRetention } from './smooth-retention.ts'
+import type { LearningTask } from './training.ts'
 import { byAnswer, linearOf, type TrainingTable } from './training.ts'
 
 const LEARNING_RATE = 0.001

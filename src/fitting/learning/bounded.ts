@@ -1,30 +1,11 @@
-import { z } from 'zod'
+import { type BoundedModel, gainOf, loadMean } from '../../core/score/model.ts'
 import { ascending } from '../../stats/conformal.ts'
 import { fitLogistic } from '../../stats/learning/logistic.ts'
 import { matrixOf, multiply } from '../../stats/learning/matrix.ts'
 import { scalingOf, standardise } from '../../stats/learning/scaling.ts'
 import { mean, quantile } from '../../stats/summary.ts'
-import type { LearningTask, ScoreClaims } from '../combiner.ts'
-import { linearSchema, loadLinear } from './linear.ts'
 import { regress } from './logistic.ts'
-import { asChance, loadMean } from './mean.ts'
-import { runningProduct } from './ranking.ts'
-import { linearOf } from './training.ts'
-
-/**
- * score + bound·tanh(A): the output adapter of Liang et al., on the mean of the scorers' own scores.
- * It can reorder claims, and however poor the labels, it moves no score by more than `bound`.
- */
-export const boundedSchema = z.object({
-  kind: z.literal('bounded'),
-  linear: linearSchema,
-  bound: z.number().positive(),
-  /** The line that reads a frozen score as log-odds, and so log-odds as a score. */
-  link: z.object({ intercept: z.number(), slope: z.number().positive() }),
-  product: z.boolean().optional(),
-})
-
-export type BoundedModel = z.output<typeof boundedSchema>
+import { type LearningTask, linearOf } from './training.ts'
 
 const DEFAULT_SHARE = 0.1
 /** In log-odds for a standard deviation. Even a useless frozen score needs a line that rises. */
@@ -42,11 +23,6 @@ function linkOf(
     centre: scaling.centres[0],
     slope: Math.max(slope, LEAST_SLOPE) / (scaling.scales[0] || 1),
   }
-}
-
-/** Keeping one of N claims gains 1/N of an answer, which a stream cannot know yet. */
-function gainOf(claims: number, weighsGain: boolean): number {
-  return weighsGain ? -Math.log(claims) : 0
 }
 
 export function boundedModel(task: LearningTask): BoundedModel {
@@ -70,16 +46,4 @@ export function boundedModel(task: LearningTask): BoundedModel {
     link: { intercept, slope },
     ...(product && { product }),
   }
-}
-
-export function loadBounded({ linear, bound, link, product }: BoundedModel): ScoreClaims {
-  const scoreFrozen = loadMean({ scorers: linear.layout.scorers.map(({ name }) => name) })
-  return loadLinear(linear, (logits, answer, from) => {
-    const gain = gainOf(answer.claims.length, !linear.layout.streaming && !product)
-    const scores = scoreFrozen(answer, from).map((frozen, index) => {
-      const wanted = (logits[index] + gain - link.intercept) / link.slope
-      return frozen + bound * Math.tanh((wanted - frozen) / bound)
-    })
-    return product ? runningProduct(scores.map(asChance)) : scores
-  })
 }

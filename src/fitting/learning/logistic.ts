@@ -1,10 +1,10 @@
 import { groupBy } from '../../core/clusters.ts'
+import type { FitOptions } from '../../core/options.ts'
+import { columnsOf, type Role } from '../../core/score/features.ts'
+import type { RankedModel } from '../../core/score/model.ts'
+import type { Ranking } from '../../core/score/ranking.ts'
 import { crossValidate, fitLogistic, logLoss, type Prior } from '../../stats/learning/logistic.ts'
-import type { LearningTask } from '../combiner.ts'
-import { columnsOf, type Role } from './features.ts'
-import type { RankedModel } from './linear.ts'
-import { rankingFor } from './ranking.ts'
-import { linearOf, type TrainingTable, tableOf } from './training.ts'
+import { type LearningTask, linearOf, type TrainingTable, tableOf } from './training.ts'
 
 /** A logistic model of which claims are true: the start of every learned score. */
 export interface Regression {
@@ -90,4 +90,9 @@ export function logisticModel(
     linear: linearOf(table, coefficients, usesGroups),
     ranking: rankingFor(task.options),
   }
+}
+
+export function rankingFor({ rule, streaming, maxFalse }: FitOptions): Ranking {
+  if (rule === 'product') return { by: 'product' }
+  return streaming ? { by: 'truth' } : { by: 'risk', maxFalse }
 }

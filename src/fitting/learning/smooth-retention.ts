@@ -1,5 +1,5 @@
 import type { Observed } from '../../core/answer.ts'
-import type { Criterion } from '../../core/criterion.ts'
+import type { Criterion } from '../../core/loss.ts'
 import { sigmoid } from '../../stats/learning/logistic.ts'
 import { type Matrix, multiply, multiplyTransposed } from '../../stats/learning/matrix.ts'
 import { fitQuantileRegression } from '../../stats/quantile-regression/regression.ts'

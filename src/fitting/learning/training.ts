@@ -1,11 +1,30 @@
 import type { Observed } from '../../core/answer.ts'
 import { groupBy } from '../../core/clusters.ts'
+import type { Criterion } from '../../core/loss.ts'
+import type { FitOptions } from '../../core/options.ts'
+import { columnsOf, createFeatures, type Layout, tame } from '../../core/score/features.ts'
+import { groupOf, type Linear } from '../../core/score/model.ts'
 import type { Observations } from '../../stats/learning/logistic.ts'
 import { type Matrix, zeros } from '../../stats/learning/matrix.ts'
-import { type Scaling, scalingOf, standardise } from '../../stats/learning/scaling.ts'
-import type { LearningTask } from '../combiner.ts'
-import { columnsOf, createFeatures, type Layout, layoutOf } from './features.ts'
-import { groupOf, type Linear } from './linear.ts'
+import { rankCurveOf, type Scaling, scalingOf, standardise } from '../../stats/learning/scaling.ts'
+import type { Random } from '../../stats/random.ts'
+
+export interface ScorerSignals {
+  /** The key of this scorer's rows in an answer's `signals`. */
+  name: string
+  signals: readonly string[]
+}
+
+/** What a combiner learns from. No example here is used to calibrate. */
+export interface LearningTask {
+  /** Every claim has a `label`, and every answer has the signals of all `scorers`. */
+  training: readonly Observed[]
+  scorers: readonly ScorerSignals[]
+  options: FitOptions
+  criterion: Criterion
+  random: Random
+  report(done: number, total: number): void
+}
 
 /** One row for each training claim: its standardised features, a 1, and a column for each group. */
 export interface TrainingTable extends Observations {
@@ -79,5 +98,17 @@ export function linearOf(
     weights: Array.from(coefficients.subarray(0, columns)),
     intercept: coefficients[columns],
     groups: usesGroups ? shifts : [],
+  }
+}
+
+export function layoutOf({ training, scorers, options }: LearningTask): Layout {
+  return {
+    version: 1,
+    streaming: options.streaming,
+    scorers: scorers.map(({ name, signals }) => ({
+      name,
+      signals: [...signals],
+      ...rankCurveOf(training.flatMap((answer) => answer.signals[name].map((row) => tame(row[0])))),
+    })),
   }
 }

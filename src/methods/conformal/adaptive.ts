@@ -1,25 +1,141 @@
 import { z } from 'zod'
+import type { Rated } from '../../core/answer.ts'
 import { splitByCluster } from '../../core/clusters.ts'
+import { valuesOf } from '../../core/example.ts'
+import { percent } from '../../core/guarantee.ts'
+import type { Criterion } from '../../core/loss.ts'
 import { type FitTask, type Method, requireExamples } from '../../core/method.ts'
 import type { FitOptions } from '../../core/options.ts'
-import { InputError } from '../../errors.ts'
+import { InputError, TooFewExamplesError } from '../../errors.ts'
 import { fewestForQuantile } from '../../stats/conformal.ts'
 import { mean } from '../../stats/summary.ts'
 import {
   checkDesign,
+  type Design,
   designOptions,
   designSchema,
   loadDesign,
   type PlannedDesign,
   planDesign,
+  pooledTerms,
+  quoted,
+  scopeOf,
+  UNLIKE_EXAMPLES,
 } from '../design/design.ts'
-import { pooledTerms, scopeOf, UNLIKE_EXAMPLES } from '../design/wording.ts'
 import { cutoffsSchema, fitCutoffs, loadCutoffs } from './cutoffs.ts'
-import { complement, fixedAlpha, fixedLevelsSchema, planFixedLevels } from './fixed-levels.ts'
-import { learnedAlpha, learnedLevelsSchema, type Placed, reaches } from './learned-levels.ts'
-import { alphaGrid } from './level-bins.ts'
-import { learnLevels } from './level-learning.ts'
-import { issuedStatement, overallStatement } from './level-wording.ts'
+import {
+  alphaGrid,
+  learnedAlpha,
+  learnedLevelsSchema,
+  learnLevels,
+  type Placed,
+  reaches,
+} from './learned-levels.ts'
+
+/** The promise made to one answer. Levels and groups are calibrated side by side, not crossed. */
+export function issuedStatement(criterion: Criterion, level: number, design: Design): string {
+  const sentences = [
+    `${criterion.promise(level)}.`,
+    "This is an average over the answers that are given this level, among answers like the calibration's " +
+      'examples, and over the draw of those examples and the seed.',
+  ]
+  if (design.groupings.length > 0) {
+    const fields = quoted(design.groupings.map(({ field }) => field))
+    sentences.push(`Each group by ${fields} gets at least the mean of the levels given in it.`)
+  }
+  return sentences.join(' ')
+}
+
+/** The promise of the whole calibration, which can be no more than its weakest level. */
+export function overallStatement(
+  criterion: Criterion,
+  levels: readonly number[],
+  retain: number | undefined,
+): string {
+  const [weakest, strongest] = [Math.min(...levels), Math.max(...levels)]
+  const sentences = [`${criterion.promise(weakest)}.`]
+  if (strongest > weakest) {
+    sentences.push(
+      `That is the weakest level: each verdict states its answer's own, up to ${percent(strongest)}.`,
+    )
+  }
+  sentences.push(
+    "A level is an average over the answers that are given it, among answers like the calibration's " +
+      'examples, and over the draw of those examples and the seed.',
+  )
+  if (retain !== undefined) {
+    sentences.push(`Keeping ${percent(retain)} of the claims is an aim, and is not promised.`)
+  }
+  return sentences.join(' ')
+}
+
+/** The levels that an operator set for some groups, and the alpha of all the others. */
+export const fixedLevelsSchema = z.object({
+  named: z.array(z.object({ field: z.string(), group: z.string(), alpha: z.number() })),
+  otherwise: z.number(),
+  /** All that any example was given, ascending. */
+  alphas: z.array(z.number()).min(1),
+})
+
+export type FixedLevels = z.output<typeof fixedLevelsSchema>
+
+const MOST_CHOICES_SHOWN = 20
+
+/** 1 − x without the rounding error that would make 0.1 and 1 − 0.9 two levels. */
+export function complement(probability: number): number {
+  return Number((1 - probability).toFixed(12))
+}
+
+/** An answer in several named groups gets the strictest of their levels. */
+export function fixedAlpha(answer: Rated, levels: Omit<FixedLevels, 'alphas'>): number {
+  const own = levels.named.filter(({ field, group }) => valuesOf(answer, field).includes(group))
+  return own.length > 0 ? Math.min(...own.map(({ alpha }) => alpha)) : levels.otherwise
+}
+
+/** The groups that `name` stands for, written as `medical` or `group=medical`, with their sizes. */
+function groupsNamed(
+  name: string,
+  fields: readonly string[],
+  answers: readonly Rated[],
+): { field: string; group: string; size: number }[] {
+  const found = fields.flatMap((field) => {
+    const group = name.startsWith(`${field}=`) ? name.slice(field.length + 1) : name
+    const size = answers.filter((answer) => valuesOf(answer, field).includes(group)).length
+    return size > 0 ? { field, group, size } : []
+  })
+  if (found.length > 0) return found
+  const seen = fields.flatMap((field) => answers.flatMap((answer) => valuesOf(answer, field)))
+  const choices = [...new Set(seen)].sort().slice(0, MOST_CHOICES_SHOWN)
+  throw new InputError(
+    `--levels names "${name}", but no calibrating example is in such a group by ${quoted(fields)}. ` +
+      `Choose from ${quoted(choices)}, or name another field with --groups.`,
+  )
+}
+
+/** Checks the operator's levels against the examples. A level that cannot be met is an error. */
+export function planFixedLevels(
+  levels: Readonly<Record<string, number>>,
+  fields: readonly string[],
+  { answers, training, options: { alpha: otherwise } }: FitTask,
+): FixedLevels {
+  const orLearnNothing =
+    training.length > 0 ? ' With --combine mean, none are set aside to learn the score.' : ''
+  const named = Object.entries(levels).flatMap(([name, level]) =>
+    groupsNamed(name, fields, answers).map(({ field, group, size }) => {
+      const alpha = complement(level)
+      const needed = fewestForQuantile(Math.min(alpha, otherwise))
+      if (size >= needed) return { field, group, alpha }
+      throw new TooFewExamplesError(
+        `Too few examples: "${group}" needs at least ${needed} to calibrate on at the level ${level}, ` +
+          `and has ${size}. Label ${needed - size} more, or lower its level.${orLearnNothing}`,
+        answers.length + needed - size,
+        answers.length,
+      )
+    }),
+  )
+  const alphas = new Set(answers.map((answer) => fixedAlpha(answer, { named, otherwise })))
+  return { named, otherwise, alphas: [...alphas].sort((a, b) => a - b) }
+}
 
 const DEFAULT_RETAIN = 0.7
 const DEFAULT_MAX_ALPHA = 0.5

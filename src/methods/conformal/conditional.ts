@@ -6,10 +6,12 @@ import {
   checkDesign,
   designOptions,
   designSchema,
+  extentOf,
   loadDesign,
   planDesign,
+  pooledTerms,
+  scopeOf,
 } from '../design/design.ts'
-import { extentOf, pooledTerms, scopeOf } from '../design/wording.ts'
 import { cutoffsSchema, fitCutoffs, loadCutoffs } from './cutoffs.ts'
 
 const rule = z.object({ design: designSchema, alpha: z.number(), ...cutoffsSchema.shape })

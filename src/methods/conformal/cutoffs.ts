@@ -9,8 +9,7 @@ import {
 } from '../../stats/quantile-regression/program.ts'
 import { solveProgram } from '../../stats/quantile-regression/solve.ts'
 import type { PlannedDesign } from '../design/design.ts'
-import { floorUnder } from '../design/floor.ts'
-import { UNLIKE_EXAMPLES } from '../design/wording.ts'
+import { floorUnder, UNLIKE_EXAMPLES } from '../design/design.ts'
 
 /** The examples' rows and conformities with their solved regression: numbers alone. */
 export const cutoffsSchema = z.object({ program: solvedProgramSchema, randomised: z.boolean() })

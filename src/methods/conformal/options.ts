@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { names, probability } from '../../core/option-types.ts'
+import { names, probability } from '../../core/options.ts'
 
 const SHARE = 'expected a share above 0 and at most 1, such as 0.7'
 const LEVEL = 'expected a chance of success from 0.5 to under 1, such as 0.99'

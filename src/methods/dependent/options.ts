@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { names } from '../../core/option-types.ts'
+import { names } from '../../core/options.ts'
 
 const MOST_TURNS = 10_000
 

@@ -3,10 +3,10 @@ import { z } from 'zod'
 import type { Rated } from '../../core/answer.ts'
 import { groupBy, type Placed } from '../../core/clusters.ts'
 import type { Terms } from '../../core/guarantee.ts'
+import { count } from '../../core/guarantee.ts'
 import type { FitTask, Ruling } from '../../core/method.ts'
 import type { FitOptions } from '../../core/options.ts'
 import { InputError } from '../../errors.ts'
-import { count } from '../../fitting/select.ts'
 
 export const TURN_OPTIONS = ['turns', 'maxBadTurns', 'lateTurns'] as const
 

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import type { Rated } from '../../core/answer.ts'
-import { valuesOf } from '../../core/fields.ts'
+import { valuesOf } from '../../core/example.ts'
 import { InputError } from '../../errors.ts'
 
 /** Null is the group of the answers that lack the field. */

@@ -9,8 +9,7 @@ import { expectedRiskThreshold } from '../../stats/risk/thresholds.ts'
 import { guardedThreshold, slackFor } from '../../stats/synthetic/guardrail.ts'
 import { type FixedRule, fixedThreshold } from '../fixed-threshold.ts'
 import { certifiedThreshold, fewestToCertify } from './certify.ts'
-import { syntheticOf } from './synthetic.ts'
-import { requireMonotone, riskTerms, withSlack } from './terms.ts'
+import { requireMonotone, riskTerms, syntheticOf, withSlack } from './terms.ts'
 
 /** Without `epsilon`, a perfect judge is overruled at most this often. */
 const OVERRULED = 0.1

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { probability } from '../../core/option-types.ts'
+import { probability } from '../../core/options.ts'
 
 export const BOUND_NAMES = [
   'binomial',

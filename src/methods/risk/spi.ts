@@ -9,8 +9,7 @@ import { ascending, fewestForQuantile } from '../../stats/conformal.ts'
 import { aligned, closestSubsets } from '../../stats/synthetic/matching.ts'
 import { betaForFloor, type Sizes, transport } from '../../stats/synthetic/transport.ts'
 import { type FixedRule, fixedThreshold } from '../fixed-threshold.ts'
-import { syntheticOf } from './synthetic.ts'
-import { riskTerms, withSlack } from './terms.ts'
+import { riskTerms, syntheticOf, withSlack } from './terms.ts'
 
 const DEFAULT_BETA = 0.4
 const DEFAULT_SUBSET_SIZE = 15

@@ -1,5 +1,7 @@
+import type { Rated } from '../../core/answer.ts'
 import { marginalTerms, percent, type Terms } from '../../core/guarantee.ts'
 import { type Loss, lossKind } from '../../core/loss.ts'
+import type { FitTask } from '../../core/method.ts'
 import type { FitOptions } from '../../core/options.ts'
 import { InputError } from '../../errors.ts'
 
@@ -37,5 +39,15 @@ export function requireMonotone(method: string, options: FitOptions): void {
   throw new InputError(
     `The method "${method}" does not cover the loss ${name}, which can rise when true claims are ` +
       'removed. Use --method rcps, or --loss false-share.',
+  )
+}
+
+/** The examples whose labels may be wrong in any way: the judge's, and those of another set. */
+export function syntheticOf(method: string, { judged, borrowed }: FitTask): Rated[] {
+  if (judged.length + borrowed.length > 0) return [...judged, ...borrowed]
+  throw new InputError(
+    `The method "${method}" needs further examples that only a judge has labelled, and there are ` +
+      'none. Add answers and run "claimgate label", or name another labelled set with --borrow, ' +
+      'or use --method split.',
   )
 }

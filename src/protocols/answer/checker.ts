@@ -1,9 +1,16 @@
 import type { Example } from '../../core/example.ts'
 import type { Gate, GateRun } from '../../core/gate.ts'
-import { failed, leftUnchecked, type Outcome, type Rules } from '../../core/outcome.ts'
 import type { PolicySettings } from '../../core/policy.ts'
 import type { AnswerStream } from '../../core/stream.ts'
-import { type BriefVerdict, brief, type Verdict } from '../../core/verdict.ts'
+import {
+  type BriefVerdict,
+  brief,
+  failed,
+  leftUnchecked,
+  type Outcome,
+  type Rules,
+  type Verdict,
+} from '../../core/verdict.ts'
 import { ScorerError } from '../../errors.ts'
 import type { Limits } from '../limits.ts'
 import type { Question } from '../protocol.ts'

@@ -1,18 +1,9 @@
 import type { Resources } from '../../core/resources.ts'
-import type { Fingerprint, Run } from '../../core/scorer.ts'
+import type { Embedder, Run } from '../../core/scorer.ts'
 import { InputError, ScorerError } from '../../errors.ts'
 import { payOnce, type Source } from '../cache.ts'
 import { openJudge } from './client.ts'
 import { inPieces } from './pieces.ts'
-
-export interface Embedder {
-  fingerprint: Fingerprint
-  /**
-   * One vector for each text, all of one length. They are cached only under the `source` that they
-   * came from, so that they are deleted with its example.
-   */
-  embed(texts: readonly string[], run: Run, source?: Source): Promise<number[][]>
-}
 
 function checkVectors(vectors: number[][], count: number): number[][] {
   const isSound = (vector: number[]): boolean =>

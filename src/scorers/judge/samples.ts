@@ -1,5 +1,5 @@
 import type { Resources } from '../../core/resources.ts'
-import type { Run, Scorer } from '../../core/scorer.ts'
+import type { Run } from '../../core/scorer.ts'
 import { ScorerError } from '../../errors.ts'
 import { payOnce, type Source } from '../cache.ts'
 import type { Message } from './backend.ts'
@@ -13,11 +13,6 @@ type Request = Source & { response?: string }
 function messagesFor({ prompt, context }: Source): Message[] {
   const user: Message = { role: 'user', content: prompt }
   return context === '' ? [user] : [{ role: 'system', content: context }, user]
-}
-
-/** Scorers share one set of other answers, as large as any of them wants. */
-export function samplesWanted(scorers: readonly Scorer[]): number {
-  return Math.max(0, ...scorers.map(({ samples = 0 }) => samples))
 }
 
 /** The model that writes other answers outside the proxy, if there is one. */

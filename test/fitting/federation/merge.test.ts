@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest'
-import { auditSites } from '../../../src/fitting/federation/audit.ts'
+import { auditSites } from '../../../src/fitting/federation/merge.ts'
 import { planFederation } from '../../../src/fitting/federation/plan.ts'
 import { createGate, FingerprintError, fit } from '../../../src/index.ts'
 import { exportSite, mergeSites } from '../../../src/library.ts'

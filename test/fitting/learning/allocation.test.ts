@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest'
-import { trainingSize } from '../../../src/fitting/learning/allocation.ts'
+import { trainingSize } from '../../../src/fitting/learning/learn.ts'
 import { fitOptionsSchema } from '../../../src/library.ts'
 
 const sizeOf = (found: number, needed = 9, options = {}) =>

@@ -1,11 +1,7 @@
 import { describe, expect, it } from 'vitest'
 import type { Observed } from '../../../src/core/answer.ts'
-import {
-  learnScore,
-  loadScore,
-  notesOnScore,
-  scoreModelSchema,
-} from '../../../src/fitting/learning/index.ts'
+import { loadScore, scoreModelSchema } from '../../../src/core/score/model.ts'
+import { learnScore, notesOnScore } from '../../../src/fitting/learning/learn.ts'
 import { mean } from '../../../src/stats/summary.ts'
 import { taskOf, worldAnswers } from './world.ts'
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest'
-import { atMostFalse } from '../../../src/core/criterion.ts'
+import { atMostFalse } from '../../../src/core/loss.ts'
 import { smoothRetention } from '../../../src/fitting/learning/smooth-retention.ts'
 import { createAdam } from '../../../src/stats/learning/adam.ts'
 import { matrixOf } from '../../../src/stats/learning/matrix.ts'

@@ -1,6 +1,6 @@
 import type { Observed } from '../../../src/core/answer.ts'
-import { atMostFalse } from '../../../src/core/criterion.ts'
-import type { LearningTask } from '../../../src/fitting/combiner.ts'
+import { atMostFalse } from '../../../src/core/loss.ts'
+import type { LearningTask } from '../../../src/fitting/learning/training.ts'
 import { type FitOptionsInput, fitOptionsSchema } from '../../../src/library.ts'
 import { sigmoid } from '../../../src/stats/learning/logistic.ts'
 import { normal, seededRandom } from '../../../src/stats/random.ts'

@@ -1,7 +1,11 @@
 import { describe, expect, it } from 'vitest'
 import { TooFewExamplesError } from '../../../src/errors.ts'
-import { designSchema, loadDesign, planDesign } from '../../../src/methods/design/design.ts'
-import { floorUnder } from '../../../src/methods/design/floor.ts'
+import {
+  designSchema,
+  floorUnder,
+  loadDesign,
+  planDesign,
+} from '../../../src/methods/design/design.ts'
 import { answersWith, answerWith } from './answers.ts'
 
 function plan(answers, options) {

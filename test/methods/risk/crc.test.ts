@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest'
 import { createDecider } from '../../../src/core/decider.ts'
 import { createGate, evaluate, fit } from '../../../src/index.ts'
-import { riskProgram } from '../../../src/methods/risk/adaptive-risk.ts'
+import { riskProgram } from '../../../src/methods/risk/crc.ts'
 import { restoreCutoffs } from '../../../src/stats/quantile-regression/cutoff.ts'
 import { solveProgram } from '../../../src/stats/quantile-regression/solve.ts'
 import { mean } from '../../../src/stats/summary.ts'

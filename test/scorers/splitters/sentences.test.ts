@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest'
-import { splitWithinLimits } from '../../../src/scorers/splitters/sentences.ts'
+import { splitWithinLimits } from '../../../src/core/limits.ts'
 
 it('a raised limit lets a larger answer through', () => {
   const [many, long] = ['Go on. '.repeat(5001), 'a'.repeat(2 ** 20 + 1)]

@@ -1,10 +1,9 @@
 import { z } from 'zod'
-import type { Claim, Split } from '../../claims/claim.ts'
-import { checkClaimCount } from '../../core/limits.ts'
-import type { Resources } from '../../core/resources.ts'
-import type { AnswerText, Run, Splitter } from '../../core/scorer.ts'
-import { createExaminer, type Task } from '../judge/task.ts'
-import { splitWithinLimits } from './sentences.ts'
+import type { Claim, Split } from '../claims/claim.ts'
+import { checkClaimCount, splitWithinLimits } from '../core/limits.ts'
+import type { Resources } from '../core/resources.ts'
+import type { AnswerText, Run, Splitter } from '../core/scorer.ts'
+import { createExaminer, type Task } from './judge/task.ts'
 
 const result = z.object({ id: z.int(), claims: z.array(z.string()) })
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { describe, expect, it } from 'vitest'
-import { asChance } from '../../../src/fitting/learning/mean.ts'
-import { addedRisks, rank, runningProduct } from '../../../src/fitting/learning/ranking.ts'
+import { asChance } from '../../../src/core/score/model.ts'
+import { addedRisks, rank, runningProduct } from '../../../src/core/score/ranking.ts'
 
 const byRisk = (logits: number[], maxFalse = 0) => rank(logits, { by: 'risk', maxFalse })
 

@@ -1,9 +1,16 @@
-import type { Split } from '../../claims/claim.ts'
-import { uncovered } from '../../claims/markdown.ts'
-import { checkAnswerSize, checkClaimCount } from '../../core/limits.ts'
-import type { Resources } from '../../core/resources.ts'
-import type { AnswerText, Splitter } from '../../core/scorer.ts'
-import { InputError } from '../../errors.ts'
+import type { Split } from '../claims/claim.ts'
+import { uncovered } from '../claims/markdown.ts'
+import { checkAnswerSize, checkClaimCount, splitWithinLimits } from '../core/limits.ts'
+import type { Resources } from '../core/resources.ts'
+import type { AnswerText, Splitter } from '../core/scorer.ts'
+import { InputError } from '../errors.ts'
+
+export function createSentenceSplitter(resources: Resources): Splitter {
+  return {
+    fingerprint: { name: 'sentences', version: 1 },
+    split: ({ response }: AnswerText): Split => splitWithinLimits(response, resources),
+  }
+}
 
 export function createGivenSplitter({ limits }: Resources): Splitter {
   return {

@@ -1,5 +1,4 @@
 import { z } from 'zod'
-import type { FitOptions } from '../../core/options.ts'
 import { isotonic } from '../../stats/learning/isotonic.ts'
 import { sigmoid, softplus } from '../../stats/learning/logistic.ts'
 
@@ -21,11 +20,6 @@ const WORTH_OF_TRUTH = 3
 /** Added to an answer's count of claims, so that a doubtful claim gains little by standing alone. */
 const PADDING = 2
 const LEAST_RISK = 1e-4
-
-export function rankingFor({ rule, streaming, maxFalse }: FitOptions): Ranking {
-  if (rule === 'product') return { by: 'product' }
-  return streaming ? { by: 'truth' } : { by: 'risk', maxFalse }
-}
 
 function bestFirst(values: readonly number[]): number[] {
   return values.map((_, index) => index).sort((a, b) => values[b] - values[a])

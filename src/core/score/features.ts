@@ -1,8 +1,7 @@
 import { z } from 'zod'
-import type { Observed } from '../../core/answer.ts'
 import { type Matrix, zeros } from '../../stats/learning/matrix.ts'
-import { rankCurveOf, rankOf } from '../../stats/learning/scaling.ts'
-import type { LearningTask } from '../combiner.ts'
+import { rankOf } from '../../stats/learning/scaling.ts'
+import type { Observed } from '../answer.ts'
 
 /** What a learned score reads. Stored weights depend on it: any change here is a new `version`. */
 export const layoutSchema = z.object({
@@ -47,18 +46,6 @@ const LARGEST = 1e100
 const DIGIT = /[0-9０-９٠-٩۰-۹०-९]/
 const LEAD_IN = /[:?!：？！][\s*_]*$/
 
-export function layoutOf({ training, scorers, options }: LearningTask): Layout {
-  return {
-    version: 1,
-    streaming: options.streaming,
-    scorers: scorers.map(({ name, signals }) => ({
-      name,
-      signals: [...signals],
-      ...rankCurveOf(training.flatMap((answer) => answer.signals[name].map((row) => tame(row[0])))),
-    })),
-  }
-}
-
 export function columnsOf({ scorers }: Layout): Column[] {
   const further = scorers.flatMap(({ name, signals }) =>
     signals.slice(1).map((signal) => `${name}.${signal}`),
@@ -78,7 +65,7 @@ export function columnsOf({ scorers }: Layout): Column[] {
   ]
 }
 
-function tame(signal: number): number {
+export function tame(signal: number): number {
   return Math.max(-LARGEST, Math.min(signal, LARGEST))
 }
 

@@ -1,0 +1,162 @@
+import { z } from 'zod'
+import { multiply } from '../../stats/learning/matrix.ts'
+import { standardise } from '../../stats/learning/scaling.ts'
+import type { Observed } from '../answer.ts'
+import { columnsOf, createFeatures, layoutSchema } from './features.ts'
+import { rank, rankingSchema, runningProduct } from './ranking.ts'
+
+/**
+ * One score for each claim from index `from` on. In a streaming calibration, a claim's score
+ * depends on no later claim and not on `response`.
+ */
+export type ScoreClaims = (answer: Observed, from?: number) => number[]
+
+export const meanSchema = z.object({
+  kind: z.literal('mean'),
+  scorers: z.array(z.string()).min(1),
+  product: z.boolean().optional(),
+})
+
+export type MeanModel = z.output<typeof meanSchema>
+
+const EDGE = 0.01
+
+/** Leaves a probability as it is, and bends any other number into (0, 1) in the same order. */
+export function asChance(score: number): number {
+  if (score < EDGE) return EDGE / (1 + EDGE - score)
+  return score > 1 - EDGE ? 1 - EDGE / (score + EDGE) : score
+}
+
+/** The plain mean of the scorers' own scores. */
+export function loadMean({ scorers, product }: Omit<MeanModel, 'kind'>): ScoreClaims {
+  const means: ScoreClaims = ({ claims, signals }, from = 0) =>
+    claims.slice(from).map((_, index) => {
+      let mean = 0
+      for (const name of scorers) mean += signals[name][from + index][0] / scorers.length
+      return mean
+    })
+  if (!product) return means
+  return (answer, from = 0) => runningProduct(means(answer).map(asChance)).slice(from)
+}
+
+const numbers = z.array(z.number())
+
+/** The log-odds that a claim is true, as a weighted sum of its standardised features. */
+export const linearSchema = z
+  .object({
+    layout: layoutSchema,
+    centres: numbers,
+    scales: numbers,
+    weights: numbers,
+    intercept: z.number(),
+    /** Empty unless the group says much that the signals do not. */
+    groups: z.array(z.object({ name: z.string(), shift: z.number() })),
+  })
+  .refine(
+    ({ layout, centres, scales, weights }) =>
+      [centres, scales, weights].every(({ length }) => length === columnsOf(layout).length),
+    'the weights do not match the features, so the file is damaged: fit again',
+  )
+
+export type Linear = z.output<typeof linearSchema>
+
+export const rankedSchema = z.object({
+  kind: z.enum(['logistic', 'boosted']),
+  linear: linearSchema,
+  ranking: rankingSchema,
+})
+
+export type RankedModel = z.output<typeof rankedSchema>
+
+/** An answer that is in several groups counts as in one, named for them all. */
+export function groupOf({ group }: Observed): string | undefined {
+  return Array.isArray(group) ? [...new Set(group)].sort().join(', ') || undefined : group
+}
+
+/**
+ * `finish` turns log-odds into scores. Traffic may leave out its group, and must not score higher
+ * for that: with no known group, each claim gets the lowest score that any group would give it.
+ */
+export function loadLinear(
+  linear: Linear,
+  finish: (logits: number[], answer: Observed, from: number) => number[],
+): ScoreClaims {
+  const featuresOf = createFeatures(linear.layout)
+  const weights = Float64Array.from(linear.weights)
+  const shifts = new Map<string | undefined, number>(
+    linear.groups.map(({ name, shift }) => [name, shift]),
+  )
+  const everyShift = shifts.size > 0 ? [...shifts.values()] : [0]
+
+  const score: ScoreClaims = (answer, from = 0) => {
+    const features = standardise(featuresOf(answer, from), linear)
+    const logits = Array.from(multiply(features, weights, linear.intercept))
+    const own = shifts.get(groupOf(answer))
+    return (own === undefined ? everyShift : [own])
+      .map((shift) =>
+        finish(
+          logits.map((logit) => logit + shift),
+          answer,
+          from,
+        ),
+      )
+      .reduce((lowest, scores) => lowest.map((each, index) => Math.min(each, scores[index])))
+  }
+  return linear.layout.streaming ? score : (answer, from = 0) => score(answer).slice(from)
+}
+
+export function loadRanked({ linear, ranking }: RankedModel): ScoreClaims {
+  return loadLinear(linear, (logits) => rank(logits, ranking))
+}
+
+/**
+ * score + bound·tanh(A): the output adapter of Liang et al., on the mean of the scorers' own scores.
+ * It can reorder claims, and however poor the labels, it moves no score by more than `bound`.
+ */
+export const boundedSchema = z.object({
+  kind: z.literal('bounded'),
+  linear: linearSchema,
+  bound: z.number().positive(),
+  /** The line that reads a frozen score as log-odds, and so log-odds as a score. */
+  link: z.object({ intercept: z.number(), slope: z.number().positive() }),
+  product: z.boolean().optional(),
+})
+
+export type BoundedModel = z.output<typeof boundedSchema>
+
+/** Keeping one of N claims gains 1/N of an answer, which a stream cannot know yet. */
+export function gainOf(claims: number, weighsGain: boolean): number {
+  return weighsGain ? -Math.log(claims) : 0
+}
+
+export function loadBounded({ linear, bound, link, product }: BoundedModel): ScoreClaims {
+  const scoreFrozen = loadMean({ scorers: linear.layout.scorers.map(({ name }) => name) })
+  return loadLinear(linear, (logits, answer, from) => {
+    const gain = gainOf(answer.claims.length, !linear.layout.streaming && !product)
+    const scores = scoreFrozen(answer, from).map((frozen, index) => {
+      const wanted = (logits[index] + gain - link.intercept) / link.slope
+      return frozen + bound * Math.tanh((wanted - frozen) / bound)
+    })
+    return product ? runningProduct(scores.map(asChance)) : scores
+  })
+}
+
+export const scoreModelSchema = z.discriminatedUnion('kind', [
+  meanSchema,
+  rankedSchema,
+  boundedSchema,
+])
+
+export type ScoreModel = z.output<typeof scoreModelSchema>
+
+export function loadScore(model: ScoreModel): ScoreClaims {
+  switch (model.kind) {
+    case 'mean':
+      return loadMean(model)
+    case 'logistic':
+    case 'boosted':
+      return loadRanked(model)
+    case 'bounded':
+      return loadBounded(model)
+  }
+}
