@@ -1,4 +1,5 @@
 // Calibrates on RAGTruth's GPT answers, and replays those of Llama and Mistral.
+import { catalog } from '../src/catalog.ts'
 import type { Example } from '../src/core/example.ts'
 import { fit } from '../src/library.ts'
 import { decideHistory } from '../src/monitoring/replay.ts'
@@ -54,7 +55,7 @@ async function drift(examples: Example[]): Promise<void> {
   const runs = []
   for (let seed = 0; seed < FITS; seed++) {
     const calibration = await fit(before, { ...OPTIONS, seed })
-    const { decisions } = await decideHistory(calibration, after)
+    const { decisions } = await decideHistory(catalog, calibration, after)
     for (let order = 0; order < ORDERS; order++) {
       const history = shuffled(decisions, seededRandom(seed, `order ${order}`))
       runs.push({ calibration, history, seed: seed * ORDERS + order })
@@ -91,7 +92,7 @@ function splitBySource(examples: Example[], share: number, random: Random): Exam
 /** Learns a score once, on a third of the sources, and gives the other answers with their scores. */
 async function scoredOnce(examples: Example[]): Promise<Example[]> {
   const [training, rest] = splitBySource(examples, 1 / 3, seededRandom(0, 'score'))
-  const { decisions } = await decideHistory(await fit(training, OPTIONS), rest)
+  const { decisions } = await decideHistory(catalog, await fit(training, OPTIONS), rest)
   return decisions.map(({ answer: { id, model, context, claims, scores } }) => ({
     ...{ id, model, context: `${hashText(context, 0)}` },
     claims: claims.map(({ text, label }, at) => ({ text, label, scores: { learned: scores[at] } })),
@@ -106,7 +107,7 @@ async function calm(examples: Example[]): Promise<void> {
     const random = seededRandom(seed, 'calm')
     const [own, rest] = splitBySource(scored, 0.5, random)
     const calibration = await fit(own, { alpha: OPTIONS.alpha, seed, combine: 'mean' })
-    const { decisions } = await decideHistory(calibration, shuffled(rest, random))
+    const { decisions } = await decideHistory(catalog, calibration, shuffled(rest, random))
     const auditing = { auditRate: 1, delay: 0, seed }
     fixed.push(runTrack(calibration, decisions, auditing))
     if (seed % 4 > 0) continue

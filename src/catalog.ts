@@ -1,74 +1,100 @@
-import type { Resources } from './core/resources.ts'
-import type { Scorer, Splitter } from './core/scorer.ts'
-import { FingerprintError, InputError } from './errors.ts'
-import { createAtomicSplitter } from './scorers/atomic.ts'
-import { createConsistency } from './scorers/consistency.ts'
-import { createEntailment } from './scorers/entailment.ts'
-import { createFrequency } from './scorers/frequency.ts'
-import { createGiven } from './scorers/given.ts'
-import { createGrounding } from './scorers/grounding.ts'
-import { createPosition } from './scorers/position.ts'
-import { createRemote } from './scorers/remote.ts'
-import { createSelfEvaluation } from './scorers/self-evaluation.ts'
-import { createGivenSplitter, createSentenceSplitter } from './scorers/splitters.ts'
-import { createTokenProbability } from './scorers/token-probability.ts'
+// The built-in parts. A new splitter, scorer or method is its own files, and one line here.
 
-export { type Resources, resourcesOf } from './core/resources.ts'
+import { z } from 'zod'
+import type { Catalog } from './core/catalog.ts'
+import { commonOptions } from './core/options.ts'
+import { adaptive } from './methods/conformal/adaptive.ts'
+import { conditional } from './methods/conformal/conditional.ts'
+import { split } from './methods/conformal/split.ts'
+import { attention } from './methods/dependent/attention.ts'
+import {
+  clustered,
+  doubleConformal,
+  pooledCdf,
+  repeatedSubsample,
+  subsample,
+} from './methods/dependent/clusters.ts'
+import { federated } from './methods/dependent/federated.ts'
+import { janet } from './methods/dependent/janet.ts'
+import { local } from './methods/dependent/local.ts'
+import { turnBudget } from './methods/dependent/turn-budget.ts'
+import { crc } from './methods/risk/crc.ts'
+import { gespi } from './methods/risk/gespi.ts'
+import { ppi } from './methods/risk/ppi.ts'
+import { rcps } from './methods/risk/rcps.ts'
+import { spi } from './methods/risk/spi.ts'
+import { atomicSplitter } from './scorers/atomic.ts'
+import { consistency } from './scorers/consistency.ts'
+import { entailment } from './scorers/entailment.ts'
+import { frequency } from './scorers/frequency.ts'
+import { given } from './scorers/given.ts'
+import { grounding } from './scorers/grounding.ts'
+import { createEmbedder } from './scorers/judge/embed.ts'
+import { offlineResampler } from './scorers/judge/samples.ts'
+import { position } from './scorers/position.ts'
+import { remote } from './scorers/remote.ts'
+import { selfEvaluation } from './scorers/self-evaluation.ts'
+import { givenSplitter, sentenceSplitter } from './scorers/splitters.ts'
+import { tokenProbability } from './scorers/token-probability.ts'
 
-/** `argument` is what follows the colon in a name such as `given:gpt`. */
-type Factory<Part> = (resources: Resources, argument: string) => Part
+/** The order matters: see `Catalog.methods`. */
+const METHODS = [
+  split,
+  conditional,
+  adaptive,
+  crc,
+  rcps,
+  ppi,
+  spi,
+  gespi,
+  clustered,
+  subsample,
+  repeatedSubsample,
+  pooledCdf,
+  doubleConformal,
+  turnBudget,
+  janet,
+  federated,
+  local,
+  attention,
+] as const
 
-/** By name, then by version. An old version stays for as long as a calibration may name it. */
-type Table<Part> = Record<string, Record<number, Factory<Part>>>
+const SCORERS = [
+  given,
+  position,
+  grounding,
+  consistency,
+  selfEvaluation,
+  tokenProbability,
+  frequency,
+  entailment,
+  remote,
+] as const
 
-const SPLITTERS: Table<Splitter> = {
-  sentences: { 1: createSentenceSplitter },
-  given: { 1: createGivenSplitter },
-  atomic: { 1: createAtomicSplitter },
-}
+const SPLITTERS = [sentenceSplitter, givenSplitter, atomicSplitter] as const
 
-const SCORERS: Table<Scorer> = {
-  'given:NAME': { 1: (_, name) => createGiven(name) },
-  position: { 1: () => createPosition() },
-  grounding: { 1: () => createGrounding() },
-  consistency: { 1: () => createConsistency() },
-  'self-evaluation': { 1: createSelfEvaluation },
-  'token-probability': { 1: createTokenProbability },
-  frequency: { 1: createFrequency },
-  entailment: { 1: createEntailment },
-  remote: { 1: createRemote },
-}
+export type MethodName = (typeof METHODS)[number]['name']
+export type ScorerName = (typeof SCORERS)[number]['name']
+export type SplitterName = (typeof SPLITTERS)[number]['name']
 
-function find<Part>(
-  kind: string,
-  table: Table<Part>,
-  name: string,
-  version: number | undefined,
-): (resources: Resources) => Part {
-  const [, family, argument = ''] = /^([^:]+):(.+)$/s.exec(name) ?? []
-  const row = family === undefined ? name : `${family}:NAME`
-  if (!Object.hasOwn(table, row)) {
-    throw new InputError(
-      `There is no ${kind} "${name}". Choose from: ${Object.keys(table).join(', ')}.`,
-    )
-  }
-  const versions = Object.keys(table[row]).map(Number)
-  const create = table[row][version ?? Math.max(...versions)]
-  if (create === undefined) {
-    throw new FingerprintError(
-      `The calibration needs version ${version} of the ${kind} "${name}", and this release has ` +
-        `version ${versions.join(' and ')}. Upgrade Claimgate, or fit again.`,
-    )
-  }
-  return (resources) => create(resources, argument)
-}
+/** The options of all these methods, as one shape. */
+type Merged<Methods> = Methods extends readonly [{ options: infer First }, ...infer Rest]
+  ? First & Merged<Rest>
+  : unknown
 
-/** Without `version`, the newest. */
-export function createSplitter(name: string, resources: Resources, version?: number): Splitter {
-  return find('splitter', SPLITTERS, name, version)(resources)
-}
+const methodOptions: Merged<typeof METHODS> = Object.assign(
+  {},
+  ...METHODS.map(({ options }) => options),
+)
 
-/** Without `version`, the newest. */
-export function createScorer(name: string, resources: Resources, version?: number): Scorer {
-  return find('scorer', SCORERS, name, version)(resources)
+/** The one schema behind the library's options, the admin API's and the command line's flags. */
+export const fitOptionsSchema = z.strictObject({ ...commonOptions, ...methodOptions })
+
+export const catalog: Catalog = {
+  splitters: SPLITTERS,
+  scorers: SCORERS,
+  methods: METHODS,
+  options: fitOptionsSchema,
+  createEmbedder,
+  createResampler: offlineResampler,
 }

@@ -19,7 +19,8 @@ export const spellInCode: SpellOption = (option, value) =>
 
 /** As on the command line: `--max-false`, or `--method spi`. */
 export const spellAsFlag: SpellOption = (option, value) => {
-  const flag = `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`
+  const name = option === 'plugins' ? 'plugin' : option === 'borrowed' ? 'borrow' : option
+  const flag = `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`
   return value === undefined ? flag : `${flag} ${value}`
 }
 

@@ -1,8 +1,10 @@
+export { fitOptionsSchema } from './catalog.ts'
 export type { Calibration } from './core/calibration.ts'
 export { type Circumstances, type Example, exampleSchema } from './core/example.ts'
-export type { Gate } from './core/gate.ts'
+export type { Gate, GateOptions } from './core/gate.ts'
 export type { Guarantee } from './core/guarantee.ts'
 export type { CustomLoss } from './core/loss.ts'
+export { defineScorer, type Plugin, type PluginAnswer, type PluginClaim } from './core/plugin.ts'
 export type { PolicySettings } from './core/policy.ts'
 export type {
   JudgeCache,
@@ -23,36 +25,32 @@ export {
   TooFewExamplesError,
   UnavailableError,
 } from './errors.ts'
-export type { Comparison } from './fitting/choosing/compare.ts'
+export type { Comparison, ComparisonSettings } from './fitting/choosing/compare.ts'
 export type { Plan } from './fitting/choosing/plan.ts'
 export type { Evaluation } from './fitting/evaluation/evaluate.ts'
+export type { ExportSettings } from './fitting/federation/export.ts'
 export type { MergeSettings } from './fitting/federation/merge.ts'
-export { auditSites, type SiteAudit } from './fitting/federation/merge.ts'
-export {
-  type FederationPlan,
-  type FederationSettings,
-  planFederation,
+export { auditSites, mergeSites, type SiteAudit } from './fitting/federation/merge.ts'
+export type {
+  FederationPlan,
+  FederationSettings,
 } from './fitting/federation/plan.ts'
 export type { SiteSummary } from './fitting/federation/summary.ts'
 export type { Progress } from './fitting/settings.ts'
 export { type ClaimgateOptions, claimgate, type Report } from './http/middleware.ts'
 export type { FitSettings } from './library.ts'
 export {
-  type ComparisonSettings,
   compare,
   createGate,
   type EvaluationSettings,
-  type ExportSettings,
   evaluate,
   exportSite,
   type FitOptions,
   fit,
-  fitOptionsSchema,
-  type GateOptions,
-  mergeSites,
   type PlanSettings,
   parseCalibration,
   plan,
+  planFederation,
   replay,
 } from './library.ts'
 export type { Replay, ReplaySettings } from './monitoring/replay.ts'

@@ -13,7 +13,12 @@ import { type Desk, type Filtered, filterTask, placeOf } from './tasks.ts'
 
 /** Filters batches, in whichever thread it is made. A calibration that does not match throws here. */
 export function createWork(job: Job, resources: Resources): Work {
-  const gate = createGate({ ...job.settings, ...resources, calibration: job.calibration })
+  const gate = createGate({
+    ...job.settings,
+    ...resources,
+    calibration: job.calibration,
+    mode: 'enforce',
+  })
   const notices: string[] = []
   let current: { input: number; desk: Desk } | undefined
 

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander'
-import type { ComparisonSettings } from '../library.ts'
+import type { ComparisonSettings } from '../fitting/choosing/compare.ts'
 import { parseNumber } from './calibrating/fit-flags.ts'
 import { addSourceFlags, type SourceFlags } from './calibrating/source-flags.ts'
 

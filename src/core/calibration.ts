@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { InputError, parseInput } from '../errors.ts'
-import { methodNamed } from '../methods/index.ts'
+import { type Catalog, findMethod } from './catalog.ts'
 import { guaranteeSchema } from './guarantee.ts'
 import { profileSchema } from './profile.ts'
 import { scoreModelSchema } from './score/model.ts'
@@ -56,11 +56,16 @@ export type Calibration = z.output<typeof calibrationSchema>
 export type Variant = z.output<typeof variantSchema>
 
 /** `where` names the file or field, and opens any error's message. */
-export function parseCalibration(value: unknown, where = 'calibration'): Calibration {
+export function parseCalibration(
+  catalog: Catalog,
+  value: unknown,
+  where = 'calibration',
+): Calibration {
   const header = z.object({ formatVersion: z.int() }).safeParse(value)
   if (!header.success) {
     throw new InputError(
-      `${where}: this is not a calibration. Make one with "claimgate fit FILE --out calibration.json".`,
+      (option) =>
+        `${where}: this is not a calibration. Make one with "claimgate fit FILE ${option('out')} calibration.json".`,
     )
   }
   if (header.data.formatVersion > FORMAT_VERSION) {
@@ -70,7 +75,7 @@ export function parseCalibration(value: unknown, where = 'calibration'): Calibra
     )
   }
   const calibration = parseInput(calibrationSchema, value, where)
-  const method = methodNamed(calibration.method)
+  const method = findMethod(catalog, calibration.method)
   for (const { rule } of [calibration, ...calibration.outages]) {
     parseInput(method.rule, rule, `${where}, rule`)
   }

@@ -64,7 +64,8 @@ function keyNamed(field: string, answers: readonly Linkable[]): Key {
       : valuesOf(answer, field).sort().join('\n')
   if (answers.length === 0 || answers.some(of)) return { of, isNamed: true }
   throw new InputError(
-    `No example has the field "${field}". For --clusters, use auto, conversation, user, context, ` +
+    (option) =>
+      `No example has the field "${field}". For ${option('clusters')}, use auto, conversation, user, context, ` +
       'prompt, or a name under "features".',
   )
 }

@@ -1,12 +1,12 @@
-import { createScorer, createSplitter, type Resources } from '../catalog.ts'
 import { FingerprintError, parseInput, ScorerError } from '../errors.ts'
-import { methodNamed } from '../methods/index.ts'
-import { createEmbedder } from '../scorers/judge/embed.ts'
 import { hasScorers, type Observed, type Rated, rate } from './answer.ts'
 import type { Calibration, Variant } from './calibration.ts'
+import { type Catalog, createScorer, createSplitter, findMethod } from './catalog.ts'
 import { contentHash } from './content-hash.ts'
-import { assuming, type Guarantee, stateGuarantee } from './guarantee.ts'
+import { amendGuarantee, assuming, type Guarantee } from './guarantee.ts'
+import type { Method } from './method.ts'
 import type { Observation, Observer } from './observer.ts'
+import type { Resources } from './resources.ts'
 import { loadScore, type ScoreClaims } from './score/model.ts'
 import type { Fingerprint } from './scorer.ts'
 
@@ -24,21 +24,15 @@ export interface Decider {
   decide(answer: Observed): Decision
 }
 
-export function createDecider(
-  variant: Variant,
-  { method: name, seed }: Pick<Calibration, 'method' | 'seed'>,
-): Decider {
-  const method = methodNamed(name)
-  const { labelledBy, ...terms } = variant.guarantee
+export function createDecider(variant: Variant, method: Method, seed: number): Decider {
   const scoreClaims = loadScore(variant.score)
-  const rule = method.load(parseInput(method.rule, variant.rule, 'calibration, rule'), terms)
+  const rule = method.load(parseInput(method.rule, variant.rule, 'calibration, rule'))
   return {
     scoreClaims,
     decide(observed) {
       const answer = rate(observed, scoreClaims(observed), seed)
       const { threshold, terms: own, reason, assumption } = rule(answer)
-      // An answer's own terms still rest on everything that the calibration assumes.
-      const guarantee = own ? stateGuarantee(own, labelledBy, terms.assumptions) : variant.guarantee
+      const guarantee = own ? amendGuarantee(variant.guarantee, own) : variant.guarantee
       return {
         answer,
         threshold: Number.isNaN(threshold) ? Infinity : threshold,
@@ -49,7 +43,10 @@ export function createDecider(
   }
 }
 
-type Fingerprinted = Pick<Calibration, 'id' | 'splitter' | 'scorers' | 'embedder' | 'fingerprint'>
+type Fingerprinted = Pick<
+  Calibration,
+  'id' | 'splitter' | 'scorers' | 'embedder' | 'fingerprint' | 'score'
+>
 
 function changes(then: Fingerprint, now: Fingerprint): string[] {
   const show = (value: unknown): string => (value === undefined ? 'unset' : `"${value}"`)
@@ -62,15 +59,26 @@ function changes(then: Fingerprint, now: Fingerprint): string[] {
 }
 
 /** The calibration's own splitter and scorers. Any others would void its guarantee. */
-export function restoreObserver(calibration: Fingerprinted, resources: Resources): Observer {
+export function restoreObserver(
+  catalog: Catalog,
+  calibration: Fingerprinted,
+  resources: Resources,
+): Observer {
   const stored = {
     splitter: calibration.splitter,
     scorers: calibration.scorers,
     embedder: calibration.embedder,
   }
-  const embedder = stored.embedder && createEmbedder(resources)
-  const splitter = createSplitter(stored.splitter.name, resources, stored.splitter.version)
-  const scorers = stored.scorers.map(({ name, version }) => createScorer(name, resources, version))
+  const embedder = stored.embedder && catalog.createEmbedder(resources)
+  const splitter = createSplitter(catalog, stored.splitter, resources)
+  const scorers = stored.scorers.map((wanted) => createScorer(catalog, wanted, resources))
+  // A learned score reads rows of the length that it was fitted on, whatever a plug-in sends first.
+  for (const { name, signals } of 'linear' in calibration.score
+    ? calibration.score.linear.layout.scorers
+    : []) {
+    const scorer = scorers.find(({ fingerprint }) => fingerprint.name === name)
+    if (scorer?.signals.length === 0) scorer.signals = signals
+  }
   const changed = [
     ...changes(stored.splitter, splitter.fingerprint),
     ...scorers.flatMap(({ fingerprint }, index) => changes(stored.scorers[index], fingerprint)),
@@ -104,15 +112,20 @@ export interface Loaded {
 export type Steer = (decision: Decision) => Decision
 
 export function loadCalibration(
+  catalog: Catalog,
   calibration: Calibration,
   resources: Resources,
   steer?: Steer,
 ): Loaded {
   const deciderOf = (variant: Variant): Decider => {
-    const decider = createDecider(variant, calibration)
+    const decider = createDecider(
+      variant,
+      findMethod(catalog, calibration.method),
+      calibration.seed,
+    )
     return steer ? { ...decider, decide: (answer) => steer(decider.decide(answer)) } : decider
   }
-  const observer = restoreObserver(calibration, resources)
+  const observer = restoreObserver(catalog, calibration, resources)
   const main = deciderOf(calibration)
   const choices = [
     { scorers: calibration.scorers.map(({ name }) => name), decider: main },

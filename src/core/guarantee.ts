@@ -2,9 +2,11 @@ import { z } from 'zod'
 
 /** What a method promises, before anything is said of the labels. */
 export const termsSchema = z.object({
+  /** The method that set the threshold. */
   method: z.string(),
   /** The level that really holds: the chance of success, or one less the bound on a mean loss. */
   level: z.number(),
+  /** How many false claims an answer may keep and still count as a success. */
   maxFalse: z.int().nonnegative(),
   /** What the promise is averaged over: all traffic, each group, a conversation, and so on. */
   scope: z.enum(['marginal', 'group', 'cluster', 'conversation', 'long-run']),
@@ -27,10 +29,12 @@ export const termsSchema = z.object({
 })
 
 export const guaranteeSchema = termsSchema.extend({
+  /** Who decided which of the examples' claims were false. */
   labelledBy: z.enum(['people', 'model', 'mixed']),
 })
 
 export type Terms = z.output<typeof termsSchema>
+/** What is promised of a filtered answer. */
 export type Guarantee = z.output<typeof guaranteeSchema>
 export type LabelSource = Guarantee['labelledBy']
 
@@ -45,21 +49,137 @@ const LABEL_CAVEATS: Record<LabelSource, string[]> = {
   mixed: ['A model gave some of the labels, so "false" partly means what it would call false.'],
 }
 
-/** Completes a method's terms, so that the statement alone tells the whole promise. */
+/** What should hold of an answer: with the chance `level`, or else on average. */
+export interface Bound {
+  /** Such as "no false claim remains". */
+  outcome: string
+  level?: number
+}
+
+/** What a promise is averaged over. */
+export type Extent =
+  | { over: 'answers' }
+  | { over: 'groups'; fields: readonly string[]; features: readonly string[] }
+  | { over: 'clusters'; sharing: readonly string[] }
+  | { over: 'turns'; late: 'withhold' | 'filter' }
+  /** The answers that are given this one level; or, with `strongest`, those of each level. */
+  | { over: 'level'; strongest?: number }
+  /** Random audits, of which `allowance` more may have failed. Without it, the rate is only an aim. */
+  | { over: 'audits'; allowance?: number }
+
+/** A method's terms before they are put into words. */
+export interface DraftTerms extends Omit<Terms, 'statement'> {
+  bound: Bound
+  extent: Extent
+  /** Further sentences on what the promise does or does not cover. */
+  remarks?: readonly string[]
+}
+
+export function quoted(names: readonly string[]): string {
+  const all = names.map((name) => `"${name}"`)
+  return all.length < 2 ? all.join('') : `${all.slice(0, -1).join(', ')} and ${all.at(-1)}`
+}
+
+/** "With probability 90%, no false claim remains", without a full stop. */
+export function wordBound({ outcome, level }: Bound): string {
+  return `${level === undefined ? 'On average' : `With probability ${percent(level)}`}, ${outcome}`
+}
+
+function wordLongRun({ outcome, level }: Bound, allowance: number | undefined): string {
+  const aim =
+    level === undefined
+      ? `${outcome}, on average over randomly audited answers`
+      : `${outcome} in at least ${percent(level)} of randomly audited answers`
+  const extent = 'This is an average over time, and says nothing of any one answer or group.'
+  if (allowance === undefined) return `The aim is that in the long run, ${aim}. ${extent}`
+  return (
+    `In the long run, ${aim}, however the traffic changes. ${extent} So far, up to ${allowance} ` +
+    "more audits may have failed, plus as many as ever awaited labels, or a gateway's next " +
+    'refresh, at once. Without audits, nothing is promised.'
+  )
+}
+
+function wordExtent({ bound, extent, confidence, turns, maxBadTurns }: DraftTerms): string {
+  const promise = wordBound(bound)
+  const draw =
+    confidence === undefined
+      ? 'over the draw of those examples'
+      : `holds for this very calibration with ${percent(confidence)} confidence`
+  const like = `like the calibration's examples, and ${draw}`
+  switch (extent.over) {
+    case 'answers':
+      return `${promise}. This is an average over answers ${like}.`
+    case 'groups': {
+      const { fields, features } = extent
+      const apart = fields.length > 1 ? ', taking one field at a time' : ''
+      const average =
+        fields.length > 0
+          ? `This holds within each group by ${quoted(fields)}${apart}, as an average over the group's`
+          : 'This is an average over'
+      const reweighted = ` It still holds if traffic is reweighted linearly in ${quoted(features)}, but is not promised at each single value.`
+      return `${promise}. ${average} answers ${like} and the seed.${features.length > 0 ? reweighted : ''}`
+    }
+    case 'clusters':
+      return (
+        `${promise}. Answers with the same ${extent.sharing.join(' or ')} are one cluster. ` +
+        `This is an average over the answers of a new cluster ${like}.`
+      )
+    case 'turns': {
+      const covered = turns === 1 ? 'the first turn' : `every one of the first ${turns} turns`
+      const spared = maxBadTurns ? ` except at most ${maxBadTurns}` : ''
+      const late = extent.late === 'withhold' ? 'are withheld' : 'are filtered with no promise'
+      return (
+        `${promise}, in ${covered} of this conversation${spared}. Later turns ${late}. ` +
+        `This is an average over conversations ${like}.`
+      )
+    }
+    case 'level': {
+      const { strongest } = extent
+      const among = `among answers ${like} and the seed.`
+      if (strongest === undefined) {
+        return `${promise}. This is an average over the answers that are given this level, ${among}`
+      }
+      const range = ` That is the weakest level: each verdict states its answer's own, up to ${percent(strongest)}.`
+      return `${promise}.${strongest === bound.level ? '' : range} A level is an average over the answers that are given it, ${among}`
+    }
+    case 'audits':
+      return wordLongRun(bound, extent.allowance)
+  }
+}
+
+/** The one place where a promise is put into words. */
+export function wordPromise(draft: DraftTerms): string {
+  return [wordExtent(draft), ...(draft.remarks ?? [])].join(' ')
+}
+
+/** Ends a statement with all that it rests on, so that the statement alone tells the whole promise. */
+function withConditions(guarantee: Guarantee): Guarantee {
+  const { statement, proven, assumptions = [], labelledBy } = guarantee
+  const caveat = proven ? [] : ['No theorem backs this at a finite number of examples.']
+  const sentences = [statement, ...caveat, ...assumptions, ...LABEL_CAVEATS[labelledBy]]
+  return { ...guarantee, statement: sentences.join(' ') }
+}
+
 export function stateGuarantee(
-  terms: Terms,
+  draft: DraftTerms,
   labelledBy: LabelSource,
   moreAssumptions: readonly string[] = [],
 ): Guarantee {
+  const { bound: _bound, extent: _extent, remarks: _remarks, ...terms } = draft
   const assumptions = [...new Set([...(terms.assumptions ?? []), ...moreAssumptions])]
-  const caveat = terms.proven ? [] : ['No theorem backs this at a finite number of examples.']
-  const sentences = [terms.statement, ...caveat, ...assumptions, ...LABEL_CAVEATS[labelledBy]]
-  return {
+  const statement = wordPromise(draft)
+  return withConditions({
     ...terms,
+    statement,
     ...(assumptions.length > 0 && { assumptions }),
     labelledBy,
-    statement: sentences.join(' '),
-  }
+  })
+}
+
+/** One answer's own terms still rest on everything that the calibration assumes. */
+export function amendGuarantee(guarantee: Guarantee, own: Partial<Terms>): Guarantee {
+  const amended = { ...guarantee, ...own }
+  return own.statement === undefined ? amended : withConditions(amended)
 }
 
 /** A guarantee that is already stated, with one more thing that it rests on. */
@@ -76,38 +196,29 @@ export function percent(level: number): string {
   return `${Math.floor(level * 10_000 + 1e-6) / 100}%`
 }
 
-/** What a promise over all traffic is averaged over, in a sentence to follow it. */
-const ON_AVERAGE =
-  "This is an average over answers like the calibration's examples, and over the draw of those examples."
-
-function withConfidence(delta: number): string {
-  return `This is an average over answers like the calibration's examples, and holds for this very calibration with ${percent(1 - delta)} confidence.`
-}
-
-/** The terms of a proven promise over all traffic. `promise` has no full stop. */
+/** The terms of a proven promise over all traffic. */
 export function marginalTerms(
   method: string,
-  promise: string,
+  bound: Bound,
   { level, maxFalse, delta }: { level: number; maxFalse: number; delta?: number },
-): Terms {
+): DraftTerms {
+  const confidence = delta !== undefined && { confidence: 1 - delta }
   return {
     method,
     level,
     maxFalse,
     scope: 'marginal',
-    ...(delta !== undefined && { confidence: 1 - delta }),
+    ...confidence,
     proven: true,
-    statement: `${promise}. ${delta === undefined ? ON_AVERAGE : withConfidence(delta)}`,
+    bound,
+    extent: { over: 'answers' },
   }
 }
 
-/** "With probability 90%, no false claim remains", without a full stop. */
-export function chanceOfSuccess(level: number, maxFalse: number): string {
-  const outcome =
-    maxFalse === 0
-      ? 'no false claim remains'
-      : `at most ${maxFalse} false ${maxFalse === 1 ? 'claim remains' : 'claims remain'}`
-  return `With probability ${percent(level)}, ${outcome}`
+export function boundFalseClaims(level: number, maxFalse: number): Bound {
+  if (maxFalse === 0) return { level, outcome: 'no false claim remains' }
+  const remain = maxFalse === 1 ? 'claim remains' : 'claims remain'
+  return { level, outcome: `at most ${maxFalse} false ${remain}` }
 }
 
 export function count(amount: number, noun: string): string {

@@ -5,8 +5,8 @@ import { ascending } from '../stats/conformal.ts'
 import type { Staircase, Step } from '../stats/risk/staircase.ts'
 import { sum } from '../stats/summary.ts'
 import { keeps, type ObservedClaim, type Rated } from './answer.ts'
-import { chanceOfSuccess, percent } from './guarantee.ts'
-import type { FitOptions } from './options.ts'
+import { type Bound, boundFalseClaims } from './guarantee.ts'
+import type { Options } from './options.ts'
 
 type Labelled = Pick<Rated, 'claims' | 'scores'>
 
@@ -17,8 +17,7 @@ export interface Criterion {
    * exactly when this is above the threshold.
    */
   conformity(answer: Labelled): number
-  /** The promise in words, without a full stop. */
-  promise(level: number): string
+  bound(level: number): Bound
 }
 
 /** A loss of your own, for the library. Keeping more claims must never lower it. */
@@ -38,7 +37,7 @@ export function falseScores({ claims, scores }: Labelled): number[] {
 export function atMostFalse(maxFalse: number): Criterion {
   return {
     conformity: (answer) => falseScores(answer)[maxFalse] ?? -Infinity,
-    promise: (level) => chanceOfSuccess(level, maxFalse),
+    bound: (level) => boundFalseClaims(level, maxFalse),
   }
 }
 
@@ -60,24 +59,27 @@ export function withinTolerance(loss: CustomLoss): Criterion {
   }
   return {
     conformity,
-    promise: (level) =>
-      `With probability ${percent(level)}, ${loss.name} is at most ${loss.tolerance}`,
+    bound: (level) => ({ level, outcome: `${loss.name} is at most ${loss.tolerance}` }),
   }
 }
 
 export const lossOptions = {
+  /** What `alpha` bounds the average of. Default `any-false`. */
   loss: z
     .enum(['any-false', 'false-count', 'false-share', 'false-share-kept'])
     .optional()
     .describe('What alpha bounds the average of (default: any-false)'),
+  /** The most false claims that `loss: 'false-count'` counts in one answer. Default 3. */
   cap: z.int().positive().optional().describe('The most that false-count counts (default: 3)'),
+  /** How much each error type counts, from 0 to 1. Any other counts 1. */
   errorWeights: z
     .record(z.string(), z.number().min(0).max(1))
     .optional()
     .describe('How much each error type counts, from 0 to 1 (default: 1)'),
 }
 
-export const LOSS_OPTIONS = ['loss', 'cap', 'errorWeights'] as const
+export type LossOptions = Options<typeof lossOptions>
+type LossChoice = Pick<LossOptions, keyof typeof lossOptions | 'maxFalse'>
 
 type Scored = Pick<Rated, 'claims' | 'scores' | 'response'>
 
@@ -89,8 +91,8 @@ export interface Loss {
   /** Whether keeping fewer claims never raises it. */
   isMonotone: boolean
   of(answer: Scored): Staircase
-  /** That its mean is at most `alpha`, in words and without a full stop. */
-  promise(alpha: number): string
+  /** That its mean is at most `alpha`. */
+  bound(alpha: number): Bound
 }
 
 const DEFAULT_CAP = 3
@@ -148,22 +150,22 @@ function shareOfShown(answer: Scored, weights: Record<string, number>): Step[] {
   return through(cuts, heights)
 }
 
-type Shape = Pick<Loss, 'of' | 'promise'>
+type Shape = Pick<Loss, 'of'> & { outcome(alpha: number): string }
 
 function gradedLosses(weights: Record<string, number>, cap: number): Record<string, Shape> {
   return {
     'any-false': {
       of: (answer) => accumulated(falseSteps(answer, weights), Math.max),
-      promise: (alpha) =>
-        `On average, the gravest false claim left in an answer weighs at most ${roundedUp(alpha)}`,
+      outcome: (alpha) =>
+        `the gravest false claim left in an answer weighs at most ${roundedUp(alpha)}`,
     },
     'false-count': {
       of: (answer) =>
         accumulated(falseSteps(answer, weights), (height, rise) =>
           Math.min(1, height + rise / cap),
         ),
-      promise: (alpha) =>
-        `On average, at most ${roundedUp(alpha * cap)} false claims remain in an answer, ` +
+      outcome: (alpha) =>
+        `at most ${roundedUp(alpha * cap)} false claims remain in an answer, ` +
         `counting no more than ${cap} in any one`,
     },
     'false-share': {
@@ -172,45 +174,49 @@ function gradedLosses(weights: Record<string, number>, cap: number): Record<stri
           falseSteps(answer, weights),
           (height, rise) => height + rise / answer.claims.length,
         ),
-      promise: (alpha) =>
-        `On average, at most ${percentAtMost(alpha)} of an answer's original claims are false and remain`,
+      outcome: (alpha) =>
+        `at most ${percentAtMost(alpha)} of an answer's original claims are false and remain`,
     },
     'false-share-kept': {
       of: (answer) => shareOfShown(answer, weights),
-      promise: (alpha) =>
-        `On average, at most ${percentAtMost(alpha)} of the claims kept in an answer are false`,
+      outcome: (alpha) =>
+        `at most ${percentAtMost(alpha)} of the claims kept in an answer are false`,
     },
   }
 }
 
 /** What is known of the loss before any example is read. It throws if the options clash. */
-export function lossKind(options: FitOptions): Pick<Loss, 'name' | 'isBinary' | 'isMonotone'> {
+export function lossKind(options: LossChoice): Pick<Loss, 'name' | 'isBinary' | 'isMonotone'> {
   const { loss: name = 'any-false', errorWeights, cap, maxFalse } = options
   const isBinary = name === 'any-false' && errorWeights === undefined
   if (cap !== undefined && name !== 'false-count') {
-    throw new InputError('--cap belongs to --loss false-count. Add that, or leave --cap out.')
+    throw new InputError(
+      (option) =>
+        `${option('cap')} belongs to ${option('loss', 'false-count')}. Add that, or leave ${option('cap')} out.`,
+    )
   }
   if (maxFalse > 0 && !isBinary) {
     throw new InputError(
-      '--max-false goes only with the unweighted --loss any-false: the other losses count every ' +
+      (option) =>
+        `${option('maxFalse')} goes only with the unweighted ${option('loss', 'any-false')}: the other losses count every ` +
         'false claim. Leave one of them out.',
     )
   }
   return { name, isBinary, isMonotone: name !== 'false-share-kept' }
 }
 
-export function lossOf(options: FitOptions, criterion: Criterion): Loss {
+export function lossOf(options: LossChoice, criterion: Criterion): Loss {
   const kind = lossKind(options)
   if (kind.isBinary) {
     return {
       ...kind,
       of: (answer) => [{ at: criterion.conformity(answer), rise: 1 }],
-      promise: (alpha) => criterion.promise(1 - alpha),
+      bound: (alpha) => criterion.bound(1 - alpha),
     }
   }
   const { errorWeights, cap = DEFAULT_CAP } = options
-  const { of, promise } = gradedLosses(errorWeights ?? {}, cap)[kind.name]
+  const { of, outcome } = gradedLosses(errorWeights ?? {}, cap)[kind.name]
   const listed = Object.entries(errorWeights ?? {}).map(([type, weight]) => `${type} ${weight}`)
   const weighting = errorWeights ? ` (errors weigh: ${listed.join(', ')}, any other 1)` : ''
-  return { ...kind, of, promise: (alpha) => promise(alpha) + weighting }
+  return { ...kind, of, bound: (alpha) => ({ outcome: outcome(alpha) + weighting }) }
 }

@@ -3,11 +3,11 @@ import { TooFewExamplesError } from '../errors.ts'
 import type { Random } from '../stats/random.ts'
 import type { Rated } from './answer.ts'
 import type { Placed } from './clusters.ts'
-import type { Terms } from './guarantee.ts'
+import type { DraftTerms, Terms } from './guarantee.ts'
 import type { Criterion } from './loss.ts'
-import type { FitOptions } from './options.ts'
+import type { BaseOptions, Options } from './options.ts'
 
-export interface FitTask {
+export interface FitTask<Given = BaseOptions> {
   /** Labelled answers that the score has never seen. Only these may calibrate. */
   answers: readonly Rated[]
   /** Labelled answers that the score was learned from. Empty when it learned nothing. */
@@ -16,7 +16,7 @@ export interface FitTask {
   judged: readonly Rated[]
   /** Labelled answers from another set. */
   borrowed: readonly Rated[]
-  options: FitOptions
+  options: Given
   criterion: Criterion
   random: Random
   report(done: number, total: number): void
@@ -25,7 +25,7 @@ export interface FitTask {
 export interface Fitted<Rule> {
   /** Plain JSON with no example text. */
   rule: Rule
-  terms: Terms
+  terms: DraftTerms
   /** How many independent units set the threshold, if not one for each of the task's `answers`. */
   units?: number
   /** What the person who fits should know, a sentence or two each. */
@@ -35,8 +35,8 @@ export interface Fitted<Rule> {
 /** What a method decides for one answer. */
 export interface Ruling {
   threshold: number
-  /** Present when this answer's promise differs from the calibration's. */
-  terms?: Terms
+  /** Where this answer's promise differs from the calibration's. */
+  terms?: Partial<Terms>
   /** What this answer's promise rests on besides, in a sentence. */
   assumption?: string
   /** Why the threshold is +∞, when it is. */
@@ -44,7 +44,7 @@ export interface Ruling {
 }
 
 /** A held-out answer of an evaluation, and what the filter did to it. */
-export interface Outcome {
+export interface TestedAnswer {
   answer: Rated
   threshold: number
   level: number
@@ -54,53 +54,68 @@ export interface Outcome {
   retention: number
 }
 
+/** What a method needs of its examples, beyond their labels. */
+export interface DataNeeds {
+  /** What `needs` counts, when that is not labelled examples. */
+  unit?: string
+  /** Examples with judge labels alone are scored too, and passed as `judged`. */
+  judged?: boolean
+  /** Each request is embedded. */
+  embeddings?: boolean
+  /** Conversations are taken whole: turns with no claim count, and none may lack labels. */
+  everyTurn?: boolean
+  /** The promise would not survive a mix of thresholds for scorer outages. */
+  everyScorer?: boolean
+}
+
 /**
  * A way to fit thresholds. `Rule` is what it stores. The members are written as methods so that
  * one table can hold rules of every shape: a rule always meets its schema before `load`.
  */
-export interface Method<Rule = unknown> {
+export interface Method<
+  Name extends string = string,
+  Own extends z.ZodRawShape = Record<never, never>,
+  Rule = unknown,
+> {
+  name: Name
   /** One line, for help and messages. */
   summary: string
-  /** The options that it reads besides the common ones. Any other is refused. */
-  options: readonly (keyof FitOptions)[]
-  /** Whether examples with judge labels alone are scored, and passed as `judged`. */
-  usesJudged?: boolean
+  /** The options that it reads besides the common ones. Each becomes a flag. Any other is refused. */
+  options: Own
+  rule: z.ZodType<Rule>
   /** Whether `plan` tries it only when it is asked for. Any method with `needsOf` is. */
   isSpecialised?: boolean
-  /** Whether its promise would not survive a mix of thresholds for scorer outages. */
-  needsEveryScorer?: boolean
-  /** Whether it takes conversations whole: turns with no claim count, and none may lack labels. */
-  needsEveryTurn?: boolean
-  rule: z.ZodType<Rule>
-  /** What `needs` counts, when that is not labelled examples. */
-  unit?: string
+  /** Whether these options call for it, although an earlier method reads them all too. */
+  isDefaultFor?(options: Options<Own>): boolean
+  data?(options: Options<Own>): DataNeeds
   /** The fewest labelled answers that can calibrate. It throws if the options cannot work. */
-  needs(options: FitOptions): number
+  needs(options: Options<Own>): number
   /**
    * For a method that counts clusters, turns or sites: how many answers like these it takes. It
    * throws if these cannot work, and runs before any scoring.
    */
-  needsOf?(answers: readonly Placed[], options: FitOptions): number
-  fit(task: FitTask): Fitted<Rule>
+  needsOf?(answers: readonly Placed[], options: Options<Own>): number
+  fit(task: FitTask<Options<Own>>): Fitted<Rule>
   /** Runs online: web-standard APIs only. With `streaming`, the answer has just its first claim. */
-  load(rule: Rule, terms: Terms): (answer: Rated) => Ruling
+  load(rule: Rule): (answer: Rated) => Ruling
   /** Further figures for `evaluate`, from one split's outcomes. They are averaged over splits. */
-  measure?(outcomes: readonly Outcome[], options: FitOptions): Record<string, number>
+  measure?(outcomes: readonly TestedAnswer[], options: Options<Own>): Record<string, number>
 }
 
 /** `unit` names what is counted, when that is not simply examples. */
 export function requireExamples(
   found: number,
   needed: number,
-  { alpha, delta }: Pick<FitOptions, 'alpha' | 'delta'>,
+  { alpha, delta }: Pick<BaseOptions, 'alpha' | 'delta'>,
   unit = 'labelled examples',
 ): void {
   if (found >= needed) return
   const request = `alpha ${alpha}${delta === undefined ? '' : ` and delta ${delta}`}`
   throw new TooFewExamplesError(
-    `Too few examples: at least ${needed} ${unit} are needed for ${request}, and there ` +
+    (option) =>
+      `Too few examples: at least ${needed} ${unit} are needed for ${request}, and there ` +
       `${found === 1 ? 'is' : 'are'} ${found}. Label ${needed - found} more, or promise less ` +
-      'with a larger --alpha.',
+      `with a larger ${option('alpha')}.`,
     needed,
     found,
   )
@@ -111,7 +126,7 @@ export function answersFor(
   answers: readonly unknown[],
   found: number,
   needed: number,
-  options: FitOptions,
+  options: BaseOptions,
   unit: string,
 ): number {
   requireExamples(found, needed, options, unit)

@@ -2,13 +2,13 @@ import type { Claim, Split } from '../claims/claim.ts'
 import { InputError, ScorerError } from '../errors.ts'
 import { hashAnswer, type Observed } from './answer.ts'
 import type { Example } from './example.ts'
-import type { AnswerText, Embedder, Run, Scorer, Signals, Splitter } from './scorer.ts'
+import type { AnswerText, Embedder, Run, Scorer, Signals, Splitter, Traits } from './scorer.ts'
 import { embeddingOf } from './topic.ts'
 
 /** The splitter and scorers of one calibration. Fitting and serving both go through these. */
 export interface Observer {
-  splitter: Splitter
-  scorers: readonly Scorer[]
+  splitter: Splitter & Traits
+  scorers: readonly (Scorer & Traits)[]
   /** Present when the threshold follows the request's embedding. */
   embedder?: Embedder
 }
@@ -20,12 +20,14 @@ export interface Observation {
   answer: Observed
   /** Why each scorer that is absent from the answer's signals gave none. */
   failures: Record<string, string>
+  /** What a plug-in threw. It may quote the answer, so it is for the person who fits alone. */
+  thrown?: unknown
 }
 
 /** An example with claims and no response reads as those claims, to a splitter that needs text. */
 export function textOf(example: Example, { splitter }: Observer): AnswerText {
   const { prompt = '', context = '', samples, claims } = example
-  const standIn = splitter.fingerprint.name === 'given' ? [] : (claims ?? [])
+  const standIn = splitter.uses.ownClaims ? [] : (claims ?? [])
   const response = example.response || standIn.map(({ text }) => text).join('\n\n')
   return { prompt, context, response, samples, claims }
 }
@@ -56,10 +58,15 @@ export function unscored(example: Example, text: AnswerText, claims: Claim[]): O
 
 /** Throws unless there is a finite row for each claim: a gap must never read as support. */
 export function checkedSignals(rows: Signals, claims: readonly Claim[], scorer: Scorer): Signals {
+  if (scorer.signals.length === 0 && rows[0]?.length) {
+    scorer.signals = rows[0].map((_, at) => (at === 0 ? scorer.fingerprint.name : `signal${at}`))
+  }
   const isWhole = (row: number[]): boolean =>
-    row.length === scorer.signals.length && row.every(Number.isFinite)
+    row.length > 0 && row.length === scorer.signals.length && row.every(Number.isFinite)
   if (rows.length === claims.length && rows.every(isWhole)) return rows
-  throw new ScorerError(`The scorer "${scorer.fingerprint.name}" did not score every claim.`)
+  throw new ScorerError(
+    `The scorer "${scorer.fingerprint.name}" did not score every claim. Each needs one finite number, or a row of them as long as the others.`,
+  )
 }
 
 /** Only our own errors are known not to quote the answer. */
@@ -93,6 +100,7 @@ export async function observe(
   const text = textOf(example, observer)
   const answer = unscored(example, text, claims)
   const failures: Record<string, string> = {}
+  let thrown: unknown
   const runScorer = async (scorer: Scorer): Promise<void> => {
     const { name } = scorer.fingerprint
     try {
@@ -102,15 +110,48 @@ export async function observe(
       run.signal?.throwIfAborted()
       if (error instanceof InputError) throw error
       failures[name] = reasonFor(error)
+      if (error instanceof ScorerError) thrown ??= error.cause
     }
   }
   const embedding = observer.embedder && addEmbedding(answer, observer.embedder, run)
   const [unembedded] = await Promise.all([embedding, ...observer.scorers.map(runScorer)])
   if (unembedded) failures[EMBEDDINGS] = unembedded
-  return { answer, failures }
+  return { answer, failures, thrown }
 }
 
 /** Scorers share one set of other answers, as large as any of them wants. */
 export function samplesWanted(scorers: readonly Scorer[]): number {
   return Math.max(0, ...scorers.map(({ samples = 0 }) => samples))
+}
+
+/** Loads an observer's scorers once, and closes those that loaded. */
+export interface Lifecycle {
+  /** After a failure, the next call tries again. */
+  ready(): Promise<void>
+  close(): Promise<void>
+}
+
+export function manageScorers(scorers: readonly Scorer[]): Lifecycle {
+  const loads = new Map<Scorer, Promise<void>>()
+  function load(scorer: Scorer): Promise<void> {
+    const loading = loads.get(scorer) ?? (async () => scorer.ready?.())()
+    loads.set(scorer, loading)
+    loading.catch(() => loads.delete(scorer))
+    return loading
+  }
+  return {
+    ready: async () => void (await Promise.all(scorers.map(load))),
+    async close() {
+      const loaded = [...loads]
+      loads.clear()
+      await Promise.all(
+        loaded.map(([scorer, loading]) =>
+          loading.then(
+            () => scorer.close?.(),
+            () => {},
+          ),
+        ),
+      )
+    },
+  }
 }

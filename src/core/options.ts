@@ -1,8 +1,4 @@
 import { z } from 'zod'
-import { conformalOptions } from '../methods/conformal/options.ts'
-import { dependentOptions } from '../methods/dependent/options.ts'
-import { riskOptions } from '../methods/risk/options.ts'
-import { lossOptions } from './loss.ts'
 
 const BETWEEN = 'expected a number strictly between 0 and 1, such as 0.1'
 
@@ -14,15 +10,18 @@ export const names = z.preprocess(
   z.array(z.string().min(1)).min(1),
 )
 
-export const combinerOptions = {
+const combinerOptions = {
+  /** How the scorers' signals become one score. `mean` learns nothing, so every example calibrates. */
   combine: z
     .enum(['auto', 'mean', 'logistic', 'boosted', 'bounded'])
     .default('auto')
     .describe("How the scorers' signals become one score. Only mean learns nothing"),
+  /** `product` keeps slightly fewer claims, and leaves far fewer answers empty. */
   rule: z
     .enum(['threshold', 'product'])
     .default('threshold')
     .describe('product keeps slightly fewer claims, and leaves far fewer answers empty'),
+  /** How far `combine: 'bounded'` may move a score. By default, a tenth of its range. */
   maxCorrection: z
     .number()
     .positive()
@@ -33,23 +32,30 @@ export const combinerOptions = {
 /** Options that mean the same to every method. */
 export const commonOptions = {
   method: z.string().optional().describe('How thresholds are fitted (default: split)'),
+  /** The risk accepted. The default, 0.1, promises 90%. */
   alpha: probability.default(0.1).describe('The risk accepted: 0.1 promises 90%'),
+  /** How many false claims an answer may keep and still count as a success. Default 0. */
   maxFalse: z.int().nonnegative().default(0).describe('False claims that an answer may keep'),
   splitter: z.string().optional().describe('sentences, atomic or given (default: from the data)'),
   scorers: names.optional().describe('Such as grounding or given:NAME (default: from the data)'),
+  /** Fixes every random choice. Default 0. */
   seed: z.int().default(0).describe('Fixes every random choice'),
+  /** Use only scores that need no later text, so that each sentence is sent as it passes. */
   streaming: z
     .boolean()
     .default(false)
     .describe('Keep to scores that need no later text, so that sentences are sent as they pass'),
+  /** Which labels count as the truth: each claim's `label` (the default), or its `judge`. */
   labels: z
     .enum(['reference', 'judge'])
     .default('reference')
     .describe("Which labels count as the truth: each claim's `label`, or its `judge`"),
+  /** A claim with no label counts as false (the default), or is ignored for a weaker promise. */
   unlabelled: z
     .enum(['false', 'ignore'])
     .default('false')
     .describe('An unlabelled claim counts as false, or is ignored for a weaker promise'),
+  /** Leave out the examples on which `plan` compared the methods. */
   afterPlan: z
     .boolean()
     .default(false)
@@ -57,26 +63,17 @@ export const commonOptions = {
   ...combinerOptions,
 }
 
-/** The one schema behind the library's options, the admin API's and the command line's flags. */
-export const fitOptionsSchema = z.strictObject({
-  ...commonOptions,
+/** For a method that can promise with confidence. */
+export const confidenceOptions = {
+  /** Promise for this very calibration, with confidence 1 − `delta`, and not only on average. */
   delta: probability
     .optional()
     .describe('Promise with confidence 1 - delta for this very calibration'),
-  ...conformalOptions,
-  ...lossOptions,
-  ...riskOptions,
-  ...dependentOptions,
-})
-
-export type FitOptions = z.output<typeof fitOptionsSchema>
-export type FitOptionsInput = Omit<z.input<typeof fitOptionsSchema>, ListOption> & {
-  [Name in ListOption]?: string | readonly string[]
 }
 
-type ListOption = 'scorers' | 'groups' | 'features' | 'clusters'
+export type BaseOptions = Options<Record<never, never>>
 
-/** An option as the command line spells it, for messages. */
-export function flagOf(option: string): string {
-  return `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`
-}
+/** The common options with a method's own, once parsed. */
+export type Options<Own extends z.ZodRawShape> = z.output<
+  z.ZodObject<typeof commonOptions & typeof confidenceOptions & Own>
+>

@@ -1,4 +1,5 @@
 import type { Limits } from './limits.ts'
+import type { Plugin } from './plugin.ts'
 
 /** How a judge is used, wherever it runs. */
 export interface JudgeOptions {
@@ -66,15 +67,28 @@ export interface JudgeCache {
 
 /** What splitters and scorers may need from outside. Those that need no model use only `limits`. */
 export interface Resources {
+  /** The model that the judge's scorers ask: an OpenAI-style endpoint, or a LangChain chat model. */
   judge?: JudgeEndpoint | JudgeChatModel | ChatModel
+  /** The service that the `remote` scorer calls. */
   remote?: RemoteService
   /** Texts that replace the bundled prompts, by name. */
   prompts?: Record<string, string>
+  /** The largest answer that is accepted. */
   limits?: Partial<Limits>
+  /** Keeps the judge's replies, so that none is paid for twice. */
   cache?: JudgeCache
+  /** Your own scorers, from `defineScorer`. A calibration that names one needs it here. */
+  plugins?: readonly Plugin[]
 }
 
 /** Takes the resources out of a larger options object. */
-export function resourcesOf({ judge, remote, prompts, limits, cache }: Resources): Resources {
-  return { judge, remote, prompts, limits, cache }
+export function resourcesOf({
+  judge,
+  remote,
+  prompts,
+  limits,
+  cache,
+  plugins,
+}: Resources): Resources {
+  return { judge, remote, prompts, limits, cache, plugins }
 }

@@ -1,5 +1,6 @@
 import type { Claim, Split } from '../claims/claim.ts'
-import type { Source } from '../scorers/cache.ts'
+import type { ClaimStream } from '../claims/stream.ts'
+import type { Resources } from './resources.ts'
 
 /** What is known of an answer before it is split. Absent text is the empty string. */
 export interface AnswerText {
@@ -11,6 +12,9 @@ export interface AnswerText {
   /** The input's own claims, for the `given` splitter. */
   claims?: readonly Claim[]
 }
+
+/** The request that an answer was written for. */
+export type AnswerSources = Pick<AnswerText, 'prompt' | 'context'>
 
 /** What the judge spent on one answer. Whatever calls the judge adds to it. */
 export interface JudgeUsage {
@@ -43,6 +47,8 @@ export interface Fingerprint {
 export interface Splitter {
   fingerprint: Fingerprint
   split(answer: AnswerText, run: Run): Split | Promise<Split>
+  /** Present when it can split a text as it arrives, into the claims that `split` would find. */
+  open?(): ClaimStream
 }
 
 /** One row for each claim, and in it one finite number for each of the scorer's `signals`. */
@@ -50,7 +56,10 @@ export type Signals = number[][]
 
 export interface Scorer {
   fingerprint: Fingerprint
-  /** The first is the scorer's own score, higher meaning more likely true. The rest help to learn. */
+  /**
+   * The first is the scorer's own score, higher meaning more likely true. The rest help to learn.
+   * If it names none, its first row says how many there are.
+   */
   signals: readonly string[]
   /** Whether it can be absent for an answer, so that a fit prepares to filter without it. */
   fallible: boolean
@@ -66,6 +75,33 @@ export interface Scorer {
     source: Omit<AnswerText, 'response' | 'claims'>,
     run: Run,
   ): (claims: readonly Claim[]) => Signals | Promise<Signals>
+  /** Loads what it needs. It is called once, and awaited before the first `score`. */
+  ready?(): void | Promise<void>
+  close?(): void | Promise<void>
+}
+
+/** What a splitter or scorer says of itself, so that nothing else has to know it by name. */
+export interface Traits {
+  uses: {
+    /** It compares claims with the prompt and the context. */
+    sources?: boolean
+    /** It reads the input's own claims, which a model's answer does not come with. */
+    ownClaims?: boolean
+    /** It needs the judge's token probabilities. */
+    logprobs?: boolean
+    /** It compares with other answers, which a judge draws if the input has none. */
+    samples?: boolean
+  }
+  /** What it waits on. Only `cpu` work gains from more threads. */
+  cost: 'cpu' | 'network'
+}
+
+/** One version of a splitter or scorer. It stays for as long as a calibration may name it. */
+export interface Definition<Part, Name extends string = string> extends Traits {
+  /** A name such as `given:NAME` stands for a family, and `create` is told what follows the colon. */
+  name: Name
+  version: number
+  create(resources: Resources, argument: string): Part
 }
 
 export function noUsage(): JudgeUsage {
@@ -78,5 +114,5 @@ export interface Embedder {
    * One vector for each text, all of one length. They are cached only under the `source` that they
    * came from, so that they are deleted with its example.
    */
-  embed(texts: readonly string[], run: Run, source?: Source): Promise<number[][]>
+  embed(texts: readonly string[], run: Run, source?: AnswerSources): Promise<number[][]>
 }

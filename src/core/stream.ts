@@ -1,13 +1,13 @@
 import type { Claim } from '../claims/claim.ts'
-import { createClaimStream } from '../claims/stream.ts'
+import type { ClaimStream } from '../claims/stream.ts'
 import { InputError, ScorerError } from '../errors.ts'
 import { jitter, type Observed } from './answer.ts'
 import type { Decision, Loaded } from './decider.ts'
 import type { Example } from './example.ts'
-import { checkAnswerSize, type Limits, splitLimitsOf } from './limits.ts'
+import { checkAnswerSize, type Limits } from './limits.ts'
 import { addEmbedding, checkedSignals, reasonFor, unscored } from './observer.ts'
 import type { Run } from './scorer.ts'
-import { decided, type Outcome, passes, type Rules, signed } from './verdict.ts'
+import { decided, type EditedVerdict, passes, type Rules, withId } from './verdict.ts'
 
 /**
  * Scores an answer of a streaming calibration as its claims arrive. Each call takes the next
@@ -63,19 +63,25 @@ export interface AnswerStream {
    * Takes the whole response, and gives the outcome that `check` would. Its text begins with all
    * that `push` gave.
    */
-  finish(response: string): Promise<Outcome>
+  finish(response: string): Promise<EditedVerdict>
 }
 
-interface Machinery {
+interface GateInternals {
+  /** Present when a scorer has something to load. */
+  load?: () => Promise<void>
   loaded: Loaded
   rules: Required<Rules>
   limits?: Partial<Limits>
-  checkWhole(example: Example, run: Run): Promise<Outcome>
+  checkWhole(example: Example, run: Run): Promise<EditedVerdict>
 }
 
-function incremental(machinery: Machinery, example: Example, run: Run): AnswerStream {
-  const { loaded, rules, limits, checkWhole } = machinery
-  const claims = createClaimStream(splitLimitsOf(limits))
+function incremental(
+  gate: GateInternals,
+  claims: ClaimStream,
+  example: Example,
+  run: Run,
+): AnswerStream {
+  const { loaded, rules, limits, load, checkWhole } = gate
   let decide: ReturnType<typeof openAnswer> | undefined
   let decision: Decision | undefined
   let received = ''
@@ -94,6 +100,7 @@ function incremental(machinery: Machinery, example: Example, run: Run): AnswerSt
     if (next.length === 0) return claims.decide([])
     const from = decision?.answer.claims.length ?? 0
     try {
+      if (load && !decide) await load()
       decide ??= openAnswer(loaded, rules.calibration.seed, example, run)
       decision = await decide(next)
     } catch (error) {
@@ -111,7 +118,7 @@ function incremental(machinery: Machinery, example: Example, run: Run): AnswerSt
       hasReleased ||= text !== ''
       return text
     },
-    async finish(response): Promise<Outcome> {
+    async finish(response): Promise<EditedVerdict> {
       checkAnswerSize(response, limits)
       if (!response.startsWith(received)) {
         giveUp(new ScorerError('The finished answer differs from the one that was streamed.'))
@@ -123,15 +130,18 @@ function incremental(machinery: Machinery, example: Example, run: Run): AnswerSt
       decision.answer.response = response
       const { rendering, unchecked } = claims.finish()
       const outcome = decided({ response, decision, rendering, unchecked }, rules)
-      return signed(outcome, example.id, run.usage)
+      return withId(outcome, example.id, run.usage)
     },
   }
 }
 
-export function openAnswerStream(machinery: Machinery, example: Example, run: Run): AnswerStream {
-  if (machinery.rules.calibration.streaming) return incremental(machinery, example, run)
+export function openAnswerStream(gate: GateInternals, example: Example, run: Run): AnswerStream {
+  const { calibration, mode } = gate.rules
+  const claims =
+    calibration.streaming && mode !== 'shadow' && gate.loaded.observer.splitter.open?.()
+  if (claims) return incremental(gate, claims, example, run)
   return {
     push: async () => '',
-    finish: (response) => machinery.checkWhole({ ...example, response }, run),
+    finish: (response) => gate.checkWhole({ ...example, response }, run),
   }
 }

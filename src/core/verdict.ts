@@ -12,17 +12,25 @@ import type { JudgeUsage } from './scorer.ts'
 import { thresholdSchema, writeThreshold } from './threshold.ts'
 
 export const verdictSchema = z.object({
+  /** The answer's own `id`, if it had one. */
   id: z.string().optional(),
+  /** `checked`: filtered, under `guarantee`. `withheld`: nothing could be kept. `unchecked`: sent as it came. */
   status: z.enum(['checked', 'withheld', 'unchecked']),
   /** Why the answer was withheld or left unchecked. It never quotes the answer. */
   reason: z.string().optional(),
+  /** What to show: the answer less its doubtful claims, or the fallback if it was withheld. */
   text: z.string(),
+  /** The id of the calibration that decided. */
   calibration: z.string().optional(),
+  /** A claim was kept if its score was above this. */
   threshold: thresholdSchema.optional(),
+  /** How many claims remain. */
   kept: z.int(),
+  /** How many claims were removed. */
   removed: z.int(),
-  /** Absent when the answer is unchecked. */
+  /** What is promised of `text`. Its `statement` says so in words. Absent when the answer is unchecked. */
   guarantee: guaranteeSchema.optional(),
+  /** Every claim with its score, the removed ones too: do not show these to your users. */
   claims: z.array(
     z.object({
       text: z.string(),
@@ -35,6 +43,7 @@ export const verdictSchema = z.object({
   unchecked: z.array(z.object({ kind: z.string(), span: spanSchema.optional() })).optional(),
   /** Signs that this answer is unlike the calibration's examples. */
   warnings: z.array(z.string()).optional(),
+  /** What the judge model spent on this answer, if it was called. */
   judge: z
     .object({
       calls: z.int(),
@@ -45,6 +54,7 @@ export const verdictSchema = z.object({
     .optional(),
 })
 
+/** What happened to one answer. */
 export type Verdict = z.output<typeof verdictSchema>
 
 /** A verdict that is safe to send beside the filtered answer: it holds none of the text. */
@@ -55,13 +65,14 @@ export function brief({ text: _text, claims: _claims, ...rest }: Verdict): Brief
 }
 
 /** A verdict, with the edits that turn the answer into its text. */
-export interface Outcome {
+export interface EditedVerdict {
   verdict: Verdict
   edits: readonly Edit[]
 }
 
 /** What a verdict depends on besides the answer. */
 export interface Rules extends Pick<PolicySettings, 'fallback' | 'onFailure'> {
+  mode?: PolicySettings['mode']
   calibration?: Calibration
 }
 
@@ -73,12 +84,18 @@ export interface Decided {
   unchecked: Unchecked[]
 }
 
+const SHADOW = 'Shadow mode removed nothing. The counts say what would have been removed.'
+
 export function passes({ answer, threshold }: Decision, from = 0): boolean[] {
   return answer.scores.slice(from).map((score) => keeps(score, threshold))
 }
 
 /** The answer goes out as it came, and nothing is promised. */
-export function leftUnchecked(response: string, reason: string, { calibration }: Rules): Outcome {
+export function leftUnchecked(
+  response: string,
+  reason: string,
+  { calibration }: Rules,
+): EditedVerdict {
   const verdict: Verdict = {
     status: 'unchecked',
     reason,
@@ -91,7 +108,7 @@ export function leftUnchecked(response: string, reason: string, { calibration }:
   return { verdict, edits: [] }
 }
 
-function withhold(response: string, verdict: Verdict, { fallback }: Rules): Outcome {
+function withhold(response: string, verdict: Verdict, { fallback }: Rules): EditedVerdict {
   return {
     verdict: { ...verdict, status: 'withheld', text: fallback },
     edits: [{ span: [0, response.length], text: fallback }],
@@ -99,15 +116,17 @@ function withhold(response: string, verdict: Verdict, { fallback }: Rules): Outc
 }
 
 /** The answer could not be checked, so the policy's `onFailure` decides. */
-export function failed(response: string, error: unknown, rules: Rules): Outcome {
+export function failed(response: string, error: unknown, rules: Rules): EditedVerdict {
   const outcome = leftUnchecked(response, reasonFor(error), rules)
-  return rules.onFailure === 'pass' ? outcome : withhold(response, outcome.verdict, rules)
+  return rules.onFailure === 'pass' || rules.mode === 'shadow'
+    ? outcome
+    : withhold(response, outcome.verdict, rules)
 }
 
 export function decided(
   { response, decision, rendering, unchecked }: Decided,
   rules: Required<Rules>,
-): Outcome {
+): EditedVerdict {
   const { answer, threshold, guarantee, reason } = decision
   if (answer.claims.length === 0 && unchecked.length > 0) {
     const outcome = leftUnchecked(response, 'The answer has no claim to check.', rules)
@@ -134,6 +153,10 @@ export function decided(
   }
   const warnings = warningsFor(answer, rules.calibration.profile)
   if (warnings.length > 0) verdict.warnings = warnings
+  if (rules.mode === 'shadow') {
+    const { guarantee: _void, ...found } = verdict
+    return { verdict: { ...found, status: 'unchecked', reason: SHADOW, text: response }, edits: [] }
+  }
   if (kept === 0 && passed.length > 0) {
     verdict.reason = reason ?? 'No claim scored above the threshold.'
     return withhold(response, verdict, rules)
@@ -143,7 +166,11 @@ export function decided(
 }
 
 /** Adds the answer's id, and what the judge spent on it. */
-export function signed(outcome: Outcome, id: string | undefined, usage: JudgeUsage): Outcome {
+export function withId(
+  outcome: EditedVerdict,
+  id: string | undefined,
+  usage: JudgeUsage,
+): EditedVerdict {
   if (id !== undefined) outcome.verdict = { id, ...outcome.verdict }
   if (usage.calls > 0) outcome.verdict.judge = usage
   return outcome

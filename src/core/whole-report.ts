@@ -1,4 +1,4 @@
-import { chanceOfSuccess, count, type Guarantee, percent } from './guarantee.ts'
+import { boundFalseClaims, count, type Guarantee, percent, wordBound } from './guarantee.ts'
 import type { Verdict } from './verdict.ts'
 
 /** What the guarantees of a report's sections give for the whole of it. */
@@ -54,14 +54,17 @@ function unionBound(guarantees: readonly Guarantee[], risk: number): WholeGuaran
   const maxFalse = guarantees.reduce((sum, each) => sum + each.maxFalse, 0)
   const expected = `On average, at most ${roundUp(risk, 2)} of its ${sections} sections break their guarantee.`
   if (level > 0) {
-    return { level, statement: `${chanceOfSuccess(level, maxFalse)} in any of it. ${expected}` }
+    return {
+      level,
+      statement: `${wordBound(boundFalseClaims(level, maxFalse))} in any of it. ${expected}`,
+    }
   }
   const alpha = risk / sections
   const needed = Math.floor((alpha / sections) * 1e6 + 1e-6) / 1e6
   return {
     statement:
       `No probability can be promised for all of it at once. ${expected} ` +
-      `For ${percent(1 - alpha)} over the whole, fit with --alpha ${needed}.`,
+      `For ${percent(1 - alpha)} over the whole, fit with an alpha of ${needed}.`,
   }
 }
 

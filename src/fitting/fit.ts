@@ -1,17 +1,25 @@
 import { type Calibration, FORMAT_VERSION } from '../core/calibration.ts'
+import type { Catalog } from '../core/catalog.ts'
 import { findClusters } from '../core/clusters.ts'
 import { contentHash } from '../core/content-hash.ts'
 import { requireExamples } from '../core/method.ts'
 import { meanScoresOf, profileOf } from '../core/profile.ts'
 import { InputError } from '../errors.ts'
-import { methodNamed, methodNameOf, optionsIgnoredBy, refuseOption } from '../methods/index.ts'
 import { notesOnFit } from './notes.ts'
 import { type Prepared, prepare } from './prepare.ts'
 import { type Examples, requireEveryTurn, selectExamples } from './select.ts'
-import { type FitSettings, parseSettings, type Request } from './settings.ts'
+import {
+  chooseMethod,
+  dataNeeds,
+  type FitRequest,
+  optionsIgnoredBy,
+  parseSettings,
+  type RawSettings,
+  refuseOption,
+} from './settings.ts'
 import { fitVariant, outagesOf, tryVariant } from './variant.ts'
 
-function calibrate(prepared: Prepared, request: Request): Calibration {
+function calibrate(prepared: Prepared, request: FitRequest): Calibration {
   const { options, set } = request
   const splitter = prepared.observer.splitter.fingerprint
   const scorers = prepared.observer.scorers.map(({ fingerprint }) => fingerprint)
@@ -23,7 +31,7 @@ function calibrate(prepared: Prepared, request: Request): Calibration {
     return fitted ? { scorers: subset, ...fitted.variant } : []
   })
   const content = {
-    method: methodNameOf(options),
+    method: chooseMethod(request).name,
     seed: options.seed,
     streaming: options.streaming,
     splitter,
@@ -56,24 +64,31 @@ function calibrate(prepared: Prepared, request: Request): Calibration {
 }
 
 /** Fits thresholds on labelled examples. The same examples and settings give the same result. */
-export async function fit(examples: Examples, settings: FitSettings = {}): Promise<Calibration> {
-  const request = parseSettings(settings)
+export async function fit(
+  catalog: Catalog,
+  examples: Examples,
+  settings: RawSettings = {},
+): Promise<Calibration> {
+  const request = parseSettings(catalog, settings)
   const { options } = request
-  const name = methodNameOf(options)
-  const method = methodNamed(name)
-  for (const option of optionsIgnoredBy(method, options)) refuseOption(name, option)
-  if (request.borrowed && !method.usesJudged) {
-    throw new InputError(`The method "${name}" cannot borrow examples. Use --method spi or gespi.`)
+  const method = chooseMethod(request)
+  const data = dataNeeds(request)
+  for (const option of optionsIgnoredBy(method, options)) refuseOption(catalog, method, option)
+  if (request.borrowed && !data.judged) {
+    throw new InputError(
+      (option) =>
+        `The method "${method.name}" cannot borrow examples. Use ${option('method', 'spi')} or gespi.`,
+    )
   }
   const needed = method.needs(options)
-  const selection = await selectExamples(examples, options, method.usesJudged ?? false)
+  const selection = await selectExamples(examples, options, data.judged ?? false)
   // Before any scoring, which may be paid for.
-  if (method.needsEveryTurn) requireEveryTurn(selection)
+  if (data.everyTurn) requireEveryTurn(selection)
   if (method.needsOf && selection.labelled.length > 0) {
     const clusters = findClusters(selection.labelled, options.clusters)
     const placed = selection.labelled.map((example, at) => ({ ...example, cluster: clusters[at] }))
     method.needsOf(placed, options)
   }
   requireExamples(selection.labelled.length, needed, options)
-  return calibrate(await prepare(selection, request), request)
+  return calibrate(await prepare(selection, request, [method]), request)
 }

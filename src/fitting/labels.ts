@@ -1,7 +1,7 @@
 import { type Claim, overlaps, type Span } from '../claims/claim.ts'
 import type { ObservedClaim } from '../core/answer.ts'
 import type { Example, ExampleClaim } from '../core/example.ts'
-import type { FitOptions } from '../core/options.ts'
+import type { FitOptions } from '../fitting/settings.ts'
 
 type Slot = 'label' | 'judge'
 
@@ -75,12 +75,11 @@ function errorTypesOf(
 export function carryLabels(
   claims: readonly Claim[],
   example: Example,
-  { response, splitter }: { response: string; splitter: string },
+  { response, ownClaims }: { response: string; ownClaims?: boolean },
 ): ObservedClaim[] {
-  const sources =
-    splitter === 'given'
-      ? (example.claims ?? []).map((claim) => [claim])
-      : sourcesOf(claims, example, response)
+  const sources = ownClaims
+    ? (example.claims ?? []).map((claim) => [claim])
+    : sourcesOf(claims, example, response)
   return claims.map((claim, index) => ({
     text: claim.text,
     span: claim.span,

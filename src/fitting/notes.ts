@@ -1,10 +1,10 @@
 // What the person who fits or evaluates should know about the set, a sentence or two each.
 import { clustersOf, groupBy, type Placed } from '../core/clusters.ts'
 import { count, type Terms } from '../core/guarantee.ts'
-import type { FitOptions } from '../core/options.ts'
+import type { FitOptions } from '../fitting/settings.ts'
 import { sum } from '../stats/summary.ts'
 import type { Prepared } from './prepare.ts'
-import type { Request } from './settings.ts'
+import type { FitRequest } from './settings.ts'
 import { withClaims } from './variant.ts'
 
 /** With more than this share of examples in clusters, they are too far from independent. */
@@ -43,10 +43,8 @@ export function notesOnSharing(
   return notes
 }
 
-const READ_SOURCES = ['grounding', 'entailment']
-
 export function notesOnSources({ observer, labelled }: Prepared): string[] {
-  const reads = observer.scorers.some(({ fingerprint }) => READ_SOURCES.includes(fingerprint.name))
+  const reads = observer.scorers.some(({ uses }) => uses.sources)
   if (!reads || labelled.some(({ context }) => context)) return []
   return [
     'No example has a "context", so claims were compared with the prompt alone. If the sources ' +
@@ -55,15 +53,15 @@ export function notesOnSources({ observer, labelled }: Prepared): string[] {
 }
 
 function notesOnGivenClaims({ observer: { splitter, scorers } }: Prepared): string[] {
-  if (splitter.fingerprint.name !== 'given') return []
-  const hasGivenScores = scorers.some(({ fingerprint }) => fingerprint.name.startsWith('given:'))
+  if (!splitter.uses.ownClaims) return []
+  const hasGivenScores = scorers.some(({ uses }) => uses.ownClaims)
   return [
     'This calibration filters only answers that bring their own claims: no plain text, and nothing ' +
       `through the proxy. For those, fit with --splitter sentences${hasGivenScores ? ' --scorers grounding' : ''}.`,
   ]
 }
 
-export function notesOnFit(prepared: Prepared, terms: Terms, request: Request): string[] {
+export function notesOnFit(prepared: Prepared, terms: Terms, request: FitRequest): string[] {
   const { labelled } = withClaims(prepared, request)
   const notes = notesOnSharing(labelled, terms, request.options)
   const claimless = prepared.labelled.length - labelled.length

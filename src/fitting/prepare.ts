@@ -1,25 +1,26 @@
 import pLimit from 'p-limit'
-import { createScorer, createSplitter } from '../catalog.ts'
 import type { Observed } from '../core/answer.ts'
+import { createScorer, createSplitter } from '../core/catalog.ts'
 import { findClusters } from '../core/clusters.ts'
 import type { Example, ExampleClaim } from '../core/example.ts'
 import { count } from '../core/guarantee.ts'
+import type { Method } from '../core/method.ts'
 import {
   EMBEDDINGS,
+  manageScorers,
   type Observation,
   type Observer,
   observe,
   samplesWanted,
   textOf,
 } from '../core/observer.ts'
-import { noUsage, type Run } from '../core/scorer.ts'
+import { noUsage, type Run, type Traits } from '../core/scorer.ts'
 import { ClaimgateError, InputError, ScorerError } from '../errors.ts'
-import { createEmbedder } from '../scorers/judge/embed.ts'
 import { probeJudge } from '../scorers/judge/probe.ts'
-import { offlineResampler, sampleModel } from '../scorers/judge/samples.ts'
+import { sampleModel } from '../scorers/judge/samples.ts'
 import { carryLabels, settleLabels } from './labels.ts'
 import { hashExamples, type Selection } from './select.ts'
-import type { Request } from './settings.ts'
+import type { FitRequest } from './settings.ts'
 
 /** Every score that all claims carry, else `grounding`. */
 export function defaultScorers(examples: readonly Example[]): string[] {
@@ -34,9 +35,9 @@ export function defaultScorers(examples: readonly Example[]): string[] {
 }
 
 /** Scores and spanless labels belong to the input's own claims, so those must not be split anew. */
-export function defaultSplitter(examples: readonly Example[], scorers: readonly string[]): string {
+export function defaultSplitter(examples: readonly Example[], scorers: readonly Traits[]): string {
   const needsOwnClaims =
-    scorers.some((name) => name.startsWith('given:')) ||
+    scorers.some(({ uses }) => uses.ownClaims) ||
     examples.some(({ claims }) => claims?.some(({ span }) => span === undefined))
   return needsOwnClaims ? 'given' : 'sentences'
 }
@@ -56,47 +57,59 @@ const AT_ONCE = 16
 /** Examples are taken in rounds, so that a scorer which never works is found out in the first. */
 const ROUND = 64
 
-function createObserver(examples: readonly Example[], { options, resources }: Request): Observer {
+function createObserver(
+  examples: readonly Example[],
+  request: FitRequest,
+  embeds?: boolean,
+): Observer {
+  const { catalog, options, resources } = request
   const names = [...new Set(options.scorers ?? defaultScorers(examples))]
-  const scorers = names.map((name) => createScorer(name, resources))
-  const splitterName = options.splitter ?? defaultSplitter(examples, names)
-  const splitter = createSplitter(splitterName, resources)
-  if (splitterName !== 'given' && names.some((name) => name.startsWith('given:'))) {
+  const scorers = names.map((name) => createScorer(catalog, { name }, resources))
+  const splitterName = options.splitter ?? defaultSplitter(examples, scorers)
+  const splitter = createSplitter(catalog, { name: splitterName }, resources)
+  if (!splitter.uses.ownClaims && scorers.some(({ uses }) => uses.ownClaims)) {
     throw new InputError(
-      `Given scores belong to the input's own claims, which the splitter "${splitterName}" would ` +
-        'replace. Use --splitter given, or other --scorers, such as grounding.',
+      (option) =>
+        `Given scores belong to the input's own claims, which the splitter "${splitterName}" would ` +
+        `replace. Use ${option('splitter', 'given')}, or other ${option('scorers')}, such as grounding.`,
     )
   }
   const batchOnly = scorers.find(({ open }) => open === undefined)?.fingerprint.name
-  if (options.streaming && (splitterName !== 'sentences' || batchOnly)) {
+  if (options.streaming && (!splitter.open || batchOnly)) {
     const culprit = batchOnly ? `scorer "${batchOnly}"` : `splitter "${splitterName}"`
     throw new InputError(
-      `The ${culprit} needs the whole answer, so it cannot stream. Leave out --streaming, or use ` +
-        '--splitter sentences with --scorers grounding.',
+      (option) =>
+        `The ${culprit} needs the whole answer, so it cannot stream. Leave out ${option('streaming')}, or use ` +
+        `${option('splitter', 'sentences')} with ${option('scorers', 'grounding')}.`,
     )
   }
-  const embedder = options.near === 'embeddings' ? createEmbedder(resources) : undefined
+  const embedder = embeds ? catalog.createEmbedder(resources) : undefined
   return { splitter, scorers, embedder }
 }
 
 async function observeExample(
   example: Example,
   observer: Observer,
-  request: Request,
+  request: FitRequest,
 ): Promise<Observation> {
   const run: Run = { usage: noUsage(), signal: request.signal }
   const text = textOf(example, observer)
-  run.resample = offlineResampler(text, samplesWanted(observer.scorers), request.resources, run)
+  run.resample = request.catalog.createResampler(
+    text,
+    samplesWanted(observer.scorers),
+    request.resources,
+    run,
+  )
   try {
     const split = await observer.splitter.split(text, run)
-    const { answer, failures } = await observe(observer, example, split, run)
+    const { answer, failures, thrown } = await observe(observer, example, split, run)
     if (observer.embedder && !answer.embedding) throw new ScorerError(failures[EMBEDDINGS])
-    const splitter = observer.splitter.fingerprint.name
-    const claims = carryLabels(split.claims, example, { response: text.response, splitter })
-    return { answer: { ...answer, claims }, failures }
+    const { ownClaims } = observer.splitter.uses
+    const claims = carryLabels(split.claims, example, { response: text.response, ownClaims })
+    return { answer: { ...answer, claims }, failures, thrown }
   } catch (error) {
     if (error instanceof ClaimgateError && example.id !== undefined) {
-      error.message = `Example "${example.id}": ${error.message}`
+      error.locate(`Example "${example.id}"`)
     }
     throw error
   }
@@ -106,9 +119,11 @@ function requireWorkingScorers(observations: readonly Observation[], names: stri
   const withClaims = observations.filter(({ answer }) => answer.claims.length > 0)
   for (const name of withClaims.length > 0 ? names : []) {
     if (withClaims.some(({ failures }) => failures[name] === undefined)) continue
+    const [{ failures, thrown: cause }] = withClaims
     throw new ScorerError(
       `The scorer "${name}" scored none of ${count(withClaims.length, 'example')}. ` +
-        withClaims[0].failures[name],
+        `${failures[name]}${cause ? ` ${cause}` : ''}`,
+      { cause },
     )
   }
 }
@@ -117,15 +132,14 @@ function requireWorkingScorers(observations: readonly Observation[], names: stri
 function dueAtOnce(examples: readonly Example[], { scorers }: Observer): string[] {
   const hasSamples = examples.some(({ samples }) => samples?.length)
   return scorers
-    .filter(({ samples }) => !(samples && hasSamples))
+    .filter(({ samples, uses }) => !(samples && hasSamples) && !uses.ownClaims)
     .map(({ fingerprint }) => fingerprint.name)
-    .filter((name) => !name.startsWith('given:'))
 }
 
-export async function observeAll(
+async function observeInRounds(
   examples: readonly Example[],
   observer: Observer,
-  request: Request,
+  request: FitRequest,
 ): Promise<Observation[]> {
   const limit = pLimit(AT_ONCE)
   const names = observer.scorers.map(({ fingerprint }) => fingerprint.name)
@@ -142,6 +156,16 @@ export async function observeAll(
   return observations
 }
 
+/** Splits and scores every example, with the scorers loaded for just that long. */
+export async function observeAll(
+  ...task: Parameters<typeof observeInRounds>
+): Promise<Observation[]> {
+  const { ready, close } = manageScorers(task[1].scorers)
+  return ready()
+    .then(() => observeInRounds(...task))
+    .finally(close)
+}
+
 function notesOnFailures(observations: readonly Observation[], { scorers }: Observer): string[] {
   return scorers.flatMap(({ fingerprint: { name } }) => {
     const reasons = observations.flatMap(({ failures }) => failures[name] ?? [])
@@ -156,7 +180,7 @@ function notesOnFailures(observations: readonly Observation[], { scorers }: Obse
 function notesOnResampling(
   examples: readonly Example[],
   { scorers }: Observer,
-  { resources }: Request,
+  { resources }: FitRequest,
 ): string[] {
   const resampled = examples.filter(({ samples, prompt }) => !samples?.length && prompt?.trim())
   const model = resampled.length > 0 && samplesWanted(scorers) > 0 && sampleModel(resources)
@@ -167,12 +191,16 @@ function notesOnResampling(
   ]
 }
 
-export async function prepare(selection: Selection, request: Request): Promise<Prepared> {
+export async function prepare(
+  selection: Selection,
+  request: FitRequest,
+  methods: readonly Method[],
+): Promise<Prepared> {
   const { labelled, judged } = selection
   const examples = [...labelled, ...judged, ...(request.borrowed ?? [])]
-  const observer = createObserver(examples, request)
-  const fingerprints = [observer.splitter, ...observer.scorers].map((part) => part.fingerprint)
-  await probeJudge(fingerprints, request.resources, request.signal)
+  const embeds = methods.some((method) => method.data?.(request.options).embeddings)
+  const observer = createObserver(examples, request, embeds)
+  await probeJudge([observer.splitter, ...observer.scorers], request.resources, request.signal)
   const clusters = findClusters(examples, request.options.clusters)
   const observations = await observeAll(examples, observer, request)
   const { labels, unlabelled } = request.options

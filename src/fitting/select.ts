@@ -1,8 +1,8 @@
 import { contentHash } from '../core/content-hash.ts'
 import { type Example, exampleSchema } from '../core/example.ts'
 import { count } from '../core/guarantee.ts'
-import type { FitOptions } from '../core/options.ts'
 import { InputError, parseInput } from '../errors.ts'
+import type { FitOptions } from '../fitting/settings.ts'
 import { hashText } from '../stats/random.ts'
 import { hasLabels } from './labels.ts'
 
@@ -87,8 +87,9 @@ export async function selectExamples(
   const onlyJudged = distinct.filter((each) => !hasLabels(each, slot) && hasLabels(each, 'judge'))
   if (labelled.length === 0 && onlyJudged.length > 0) {
     throw new InputError(
-      `No example has a reference "label", but ${onlyJudged.length} have judge labels. Label some ` +
-        'examples yourself, or take the judge at its word with --labels judge.',
+      (option) =>
+        `No example has a reference "label", but ${onlyJudged.length} have judge labels. Label some ` +
+        `examples yourself, or take the judge at its word with ${option('labels', 'judge')}.`,
     )
   }
   const judged = usesJudged ? onlyJudged : []
@@ -105,7 +106,8 @@ export async function selectExamples(
 export function requireEveryTurn({ partlyLabelled }: Selection): void {
   if (partlyLabelled === undefined) return
   throw new InputError(
-    `The conversation "${partlyLabelled}" has turns with no labels, and this method needs them all. ` +
-      'Label them, or use --method turn-budget, which takes single turns.',
+    (option) =>
+      `The conversation "${partlyLabelled}" has turns with no labels, and this method needs them all. ` +
+      `Label them, or use ${option('method', 'turn-budget')}, which takes single turns.`,
   )
 }

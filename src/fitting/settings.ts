@@ -1,10 +1,26 @@
-import { type Resources, resourcesOf } from '../catalog.ts'
+import { type Catalog, findMethod } from '../core/catalog.ts'
 import type { Example } from '../core/example.ts'
-import { atMostFalse, type Criterion, type CustomLoss, withinTolerance } from '../core/loss.ts'
-import { type FitOptions, type FitOptionsInput, fitOptionsSchema } from '../core/options.ts'
-import { parseInput } from '../errors.ts'
+import {
+  atMostFalse,
+  type Criterion,
+  type CustomLoss,
+  type LossOptions,
+  withinTolerance,
+} from '../core/loss.ts'
+import type { DataNeeds, Method } from '../core/method.ts'
+import { commonOptions } from '../core/options.ts'
+import { type Plugin, parsePlugins } from '../core/plugin.ts'
+import { type Resources, resourcesOf } from '../core/resources.ts'
+import { InputError, parseOptions } from '../errors.ts'
+import type { ClusterOptions } from '../methods/dependent/clusters.ts'
+import type { TurnOptions } from '../methods/dependent/turns.ts'
+import type { DesignOptions } from '../methods/design/design.ts'
 import { checkCombiner } from './learning/learn.ts'
 
+/** The parsed options of a fit. Fitting itself reads these few of the methods' own. */
+export type FitOptions = LossOptions & DesignOptions & ClusterOptions & TurnOptions
+
+/** How far a fit has come. */
 export interface Progress {
   stage: string
   done: number
@@ -12,8 +28,10 @@ export interface Progress {
 }
 
 /** What a fit takes besides its options: none of it is JSON, and none of it is stored. */
-export interface Surroundings extends Resources {
+export interface FitContext extends Resources {
+  /** Stops the fit. */
   signal?: AbortSignal
+  /** Called as the work goes on. */
   onProgress?: (progress: Progress) => void
   /** The name of the set, for the calibration's provenance. */
   set?: string
@@ -23,25 +41,79 @@ export interface Surroundings extends Resources {
   customLoss?: CustomLoss
 }
 
-export type FitSettings = FitOptionsInput & Surroundings
+/** A caller's settings before they are parsed. The catalogue's schema says which options exist. */
+export interface RawSettings extends FitContext {
+  scorers?: string | readonly (string | Plugin)[]
+}
 
 /** A fit's settings, parsed. */
-export interface Request extends Surroundings {
+export interface FitRequest extends FitContext {
+  catalog: Catalog
   options: FitOptions
   resources: Resources
 }
 
-export function parseSettings(settings: FitSettings): Request {
-  const { signal, onProgress, set, borrowed, customLoss, ...rest } = settings
+/** Parts the options from the resources. A plug-in among the `scorers` gives its name to the one, and itself to the other. */
+export function takeResources(settings: RawSettings): { given: object; resources: Resources } {
   const resources = resourcesOf(settings)
-  const given = Object.entries(rest).filter(
-    ([name, value]) => value !== undefined && !(name in resources),
+  const given = Object.fromEntries(
+    Object.entries(settings).filter(([name, value]) => value !== undefined && !(name in resources)),
   )
-  const options = parseInput(fitOptionsSchema, Object.fromEntries(given), 'Options')
-  checkCombiner(options)
-  return { options, resources, signal, onProgress, set, borrowed, customLoss }
+  if (Array.isArray(settings.scorers)) {
+    const own = parsePlugins(
+      settings.scorers.filter((each) => typeof each === 'object'),
+      'scorers',
+    )
+    given.scorers = settings.scorers.map((each) => (own.includes(each) ? each.name : each))
+    resources.plugins = [...(resources.plugins ?? []), ...own]
+  }
+  return { given, resources }
 }
 
-export function criterionOf({ options, customLoss }: Request): Criterion {
+export function parseSettings<Settings extends RawSettings>(
+  catalog: Catalog,
+  settings: Settings,
+): FitRequest {
+  const { signal, onProgress, set, borrowed, customLoss, ...rest } = settings
+  const { given, resources } = takeResources(rest)
+  const options = parseOptions(catalog.options, given)
+  checkCombiner(options)
+  return { catalog, options, resources, signal, onProgress, set, borrowed, customLoss }
+}
+
+export function criterionOf({ options, customLoss }: FitRequest): Criterion {
   return customLoss ? withinTolerance(customLoss) : atMostFalse(options.maxFalse)
+}
+
+/** The options that are set, but that the method would ignore. */
+export function optionsIgnoredBy(method: Method, options: FitOptions): (keyof FitOptions)[] {
+  // Every method covers the default loss.
+  const isMoot = (option: string): boolean => option === 'loss' && options.loss === 'any-false'
+  return (Object.keys(options) as (keyof FitOptions)[]).filter(
+    (option) => !(option in commonOptions) && !(option in method.options) && !isMoot(option),
+  )
+}
+
+/** When none is named, the first method in the catalogue that reads every option given. */
+export function chooseMethod({ catalog, options }: FitRequest): Method {
+  if (options.method !== undefined) return findMethod(catalog, options.method)
+  const misses = (method: Method): number => optionsIgnoredBy(method, options).length
+  return (
+    catalog.methods.find((method) => method.isDefaultFor?.(options)) ??
+    catalog.methods.reduce((best, method) => (misses(method) < misses(best) ? method : best))
+  )
+}
+
+export function dataNeeds(request: FitRequest): DataNeeds {
+  return chooseMethod(request).data?.(request.options) ?? {}
+}
+
+/** An ignored option would leave the user believing in a promise that was never made. */
+export function refuseOption({ methods }: Catalog, { name }: Method, ignored: string): never {
+  const others = methods.filter(({ options }) => ignored in options).map((other) => other.name)
+  throw new InputError(
+    (option) =>
+      `The method "${name}" does not use ${option(ignored)}. Leave it out, or choose a ` +
+      `${option('method')} that does: ${others.join(', ')}.`,
+  )
 }

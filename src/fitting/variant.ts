@@ -5,17 +5,16 @@ import { isModelLabelled } from '../core/example.ts'
 import { count, type LabelSource, labelSourceAmong, stateGuarantee } from '../core/guarantee.ts'
 import type { Criterion } from '../core/loss.ts'
 import { requireExamples } from '../core/method.ts'
-import type { FitOptions } from '../core/options.ts'
 import { loadScore } from '../core/score/model.ts'
 import { TooFewExamplesError } from '../errors.ts'
-import { methodNamed, methodNameOf } from '../methods/index.ts'
+import type { FitOptions } from '../fitting/settings.ts'
 import { conformalQuantile } from '../stats/conformal.ts'
 import { seededRandom } from '../stats/random.ts'
 import { mean, sum } from '../stats/summary.ts'
 import { learnScore, notesOnScore, trainingSize } from './learning/learn.ts'
 import { missingAssumption, outageSubsets } from './outages.ts'
 import type { Prepared } from './prepare.ts'
-import { criterionOf, type Request } from './settings.ts'
+import { chooseMethod, criterionOf, dataNeeds, type FitRequest } from './settings.ts'
 
 function unlabelledClaims(answers: readonly Rated[]): number {
   return sum(answers.map(({ claims }) => claims.filter(({ assumed }) => assumed).length))
@@ -86,8 +85,8 @@ export function labelSourceOf(answers: readonly Observed[]): LabelSource {
  * An answer with no claim, such as one that is all code, cannot fail and is promised nothing. Counted
  * as a success, it would let the others fail more often than their verdicts say.
  */
-export function withClaims(prepared: Prepared, { options }: Request): Prepared {
-  if (methodNamed(methodNameOf(options)).needsEveryTurn) return prepared
+export function withClaims(prepared: Prepared, request: FitRequest): Prepared {
+  if (dataNeeds(request).everyTurn) return prepared
   const { labelled, judged, borrowed } = prepared
   const hasClaims = ({ claims }: Observed): boolean => claims.length > 0
   return {
@@ -102,27 +101,28 @@ export function withClaims(prepared: Prepared, { options }: Request): Prepared {
 function setAside(
   usable: readonly Observed[],
   needed: number,
-  { options }: Request,
+  { options }: FitRequest,
 ): [Observed[], Observed[]] {
   requireExamples(usable.length, needed, options)
   const size = trainingSize(usable.length, needed, options)
   const [training, answers] = splitByCluster(usable, size, seededRandom(options.seed, 'training'))
   if (answers.length >= needed) return [training, answers]
   throw new TooFewExamplesError(
-    `Too few examples: learning the score takes ${training.length} of the ${usable.length}, and ` +
-      `${needed} more are needed to calibrate. Label more, or use --combine mean, which learns nothing.`,
+    (option) =>
+      `Too few examples: learning the score takes ${training.length} of the ${usable.length}, and ` +
+      `${needed} more are needed to calibrate. Label more, or use ${option('combine', 'mean')}, which learns nothing.`,
     training.length + needed,
     usable.length,
   )
 }
 
 /** Learns a score and fits the method, with just the scorers named. */
-export function fitVariant(whole: Prepared, names: string[], request: Request): FittedVariant {
+export function fitVariant(whole: Prepared, names: string[], request: FitRequest): FittedVariant {
   const { options, onProgress } = request
   const prepared = withClaims(whole, request)
   const criterion = criterionOf(request)
   const usable = prepared.labelled.filter((answer) => hasScorers(answer, names))
-  const method = methodNamed(methodNameOf(options))
+  const method = chooseMethod(request)
   const needed = method.needsOf?.(prepared.labelled, options) ?? method.needs(options)
   const divisible = method.needsOf ? usable : withoutTasks(usable)
   const [training, calibrating] = setAside(divisible, needed, request)
@@ -172,9 +172,8 @@ export function fitVariant(whole: Prepared, names: string[], request: Request): 
 }
 
 /** The smaller sets of scorers that a fit prepares a threshold for, largest first. */
-export function outagesOf({ observer, labelled }: Prepared, { options }: Request): string[][] {
-  const { needsEveryScorer } = methodNamed(methodNameOf(options))
-  return needsEveryScorer ? [] : outageSubsets(observer.scorers, labelled)
+export function outagesOf({ observer, labelled }: Prepared, request: FitRequest): string[][] {
+  return dataNeeds(request).everyScorer ? [] : outageSubsets(observer.scorers, labelled)
 }
 
 /** As `fitVariant`, but a subset of scorers that too few examples have gives nothing. */

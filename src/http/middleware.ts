@@ -122,7 +122,7 @@ export function claimgate<Context extends HostContext = HonoContext>(
 ): HostMiddleware {
   const { calibration, protocol, resample, onVerdict } = options
   const { settings, limits } = settle(options)
-  const gate = calibration && createGate({ ...options, calibration })
+  const gate = calibration && createGate({ ...options, calibration, mode: 'enforce' })
 
   async function askAgain(c: HostContext, body: string, signal: AbortSignal): Promise<string> {
     const request = withBody(c.req.raw, body, signal)

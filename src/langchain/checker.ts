@@ -1,9 +1,10 @@
 import type { AIMessage } from '@langchain/core/messages'
 import type { Example } from '../core/example.ts'
+import type { GateOptions } from '../core/gate.ts'
 import { policySettingsSchema } from '../core/policy.ts'
 import { brief, type Verdict } from '../core/verdict.ts'
 import { parseInput } from '../errors.ts'
-import { createGate, type GateOptions } from '../library.ts'
+import { createGate } from '../library.ts'
 import { rewrite } from './messages.ts'
 
 export interface LangChainOptions extends Omit<GateOptions, 'jsonFields'> {
@@ -19,7 +20,7 @@ export type Checker = (
 ) => Promise<AIMessage>
 
 export function createChecker(options: LangChainOptions): Checker {
-  const gate = createGate(options)
+  const gate = createGate({ ...options, mode: 'enforce' })
   const settings = parseInput(policySettingsSchema.strip(), options, 'Options')
   const noText: Verdict = {
     status: 'unchecked',

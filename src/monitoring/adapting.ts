@@ -1,6 +1,11 @@
 import type { Calibration } from '../core/calibration.ts'
 import type { Decision } from '../core/decider.ts'
-import { type Guarantee, type LabelSource, stateGuarantee } from '../core/guarantee.ts'
+import {
+  type DraftTerms,
+  type Guarantee,
+  type LabelSource,
+  stateGuarantee,
+} from '../core/guarantee.ts'
 import { readThreshold } from '../core/threshold.ts'
 import { safeCeil } from '../stats/conformal.ts'
 import { aci } from '../stats/online/aci.ts'
@@ -68,17 +73,6 @@ export function steerBy(
   }
 }
 
-function aimOf(calibration: Calibration, alpha: number): string {
-  const loss = promisedLoss(calibration)
-  const promise = loss.promise(alpha)
-  return loss.isBinary
-    ? promise.replace(
-        /^With probability (\S+), (.*)$/,
-        '$2 in at least $1 of randomly audited answers',
-      )
-    : `${promise.replace(/^On average, /, '')}, on average over randomly audited answers`
-}
-
 /** It replaces the calibration's promise whole: nothing by group or with confidence survives. */
 function longRunGuarantee(
   calibration: Calibration,
@@ -88,17 +82,17 @@ function longRunGuarantee(
   const { level, maxFalse, loss } = calibration.guarantee
   const tuning = tuningOf(calibration, adapt)
   const allowance = CONTROLLERS[adapt.method].allowance?.(tuning)
-  const aim = aimOf(calibration, tuning.alpha)
-  const extent = 'This is an average over time, and says nothing of any one answer or group.'
-  const statement =
-    allowance === undefined
-      ? `The aim is that in the long run, ${aim}. ${extent}`
-      : `In the long run, ${aim}, however the traffic changes. ${extent} So far, ` +
-        `up to ${safeCeil(allowance)} more audits may have failed, plus as many as ever awaited ` +
-        "labels, or a gateway's next refresh, at once. Without audits, nothing is promised."
-  const terms = { method: adapt.method, level, maxFalse, ...(loss && { loss }), statement }
-  const proven = allowance !== undefined
-  return stateGuarantee({ ...terms, scope: 'long-run', proven }, labelledBy)
+  const draft: DraftTerms = {
+    method: adapt.method,
+    level,
+    maxFalse,
+    ...(loss && { loss }),
+    scope: 'long-run',
+    proven: allowance !== undefined,
+    bound: promisedLoss(calibration).bound(tuning.alpha),
+    extent: { over: 'audits', allowance: allowance && safeCeil(allowance) },
+  }
+  return stateGuarantee(draft, labelledBy)
 }
 
 /** Does all the planning once, so that an answer costs no more than a look-up. */

@@ -1,7 +1,7 @@
+import { z } from 'zod'
 import type { Rated } from '../core/answer.ts'
 import type { Calibration } from '../core/calibration.ts'
-import { atMostFalse, type Loss, lossOf } from '../core/loss.ts'
-import { fitOptionsSchema } from '../core/options.ts'
+import { atMostFalse, type Loss, lossOf, lossOptions } from '../core/loss.ts'
 import { readThreshold, type WrittenThreshold } from '../core/threshold.ts'
 import { ascending } from '../stats/conformal.ts'
 import type { Case } from '../stats/online/window.ts'
@@ -37,9 +37,8 @@ export function obstacleToAudits({ guarantee, provenance }: Calibration): string
 
 /** The loss that a calibration's promise is about. */
 export function promisedLoss({ provenance, guarantee: { maxFalse } }: Calibration): Loss {
-  const { loss, cap, errorWeights } = provenance.options
-  const options = fitOptionsSchema.parse({ loss, cap, errorWeights, maxFalse })
-  return lossOf(options, atMostFalse(maxFalse))
+  const options = z.object(lossOptions).parse(provenance.options)
+  return lossOf({ ...options, maxFalse }, atMostFalse(maxFalse))
 }
 
 /** Evenly spaced quantiles stand for the scores of a long answer. */

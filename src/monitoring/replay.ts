@@ -1,13 +1,14 @@
 import { z } from 'zod'
 import { type Calibration, parseCalibration } from '../core/calibration.ts'
+import type { Catalog } from '../core/catalog.ts'
 import type { Decision } from '../core/decider.ts'
 import { loadCalibration } from '../core/decider.ts'
 import { count } from '../core/guarantee.ts'
-import { InputError, parseInput, ScorerError } from '../errors.ts'
+import { InputError, parseOptions, ScorerError } from '../errors.ts'
 import { settleLabels } from '../fitting/labels.ts'
 import { observeAll } from '../fitting/prepare.ts'
 import { type Examples, hashExamples, selectExamples } from '../fitting/select.ts'
-import { parseSettings, type Surroundings } from '../fitting/settings.ts'
+import { type FitContext, parseSettings } from '../fitting/settings.ts'
 import { obstacleToAudits } from './audit.ts'
 import { ADAPT_METHODS, adaptSchema } from './settings.ts'
 import { runTrack, type Track } from './track.ts'
@@ -23,7 +24,7 @@ const replayOptionsSchema = adaptSchema
     seed: z.int().default(0),
   })
 
-export type ReplaySettings = z.input<typeof replayOptionsSchema> & Surroundings
+export type ReplaySettings = z.input<typeof replayOptionsSchema> & FitContext
 
 export interface Replay {
   calibration: string
@@ -37,13 +38,14 @@ export interface Replay {
 
 /** What the calibration decides for each labelled example. This is the costly part of a replay. */
 export async function decideHistory(
+  catalog: Catalog,
   calibration: Calibration,
   examples: Examples,
-  surroundings: Surroundings = {},
+  context: FitContext = {},
 ): Promise<{ decisions: Decision[]; notes: string[] }> {
-  const request = parseSettings(surroundings)
+  const request = parseSettings(catalog, context)
   const { labelled, notes } = await selectExamples(examples, request.options, false)
-  const loaded = loadCalibration(calibration, request.resources)
+  const loaded = loadCalibration(catalog, calibration, request.resources)
   const observations = await observeAll(labelled, loaded.observer, request)
   const decisions = observations.flatMap(({ answer, failures }) => {
     if (answer.claims.length === 0) return []
@@ -67,16 +69,22 @@ export async function decideHistory(
 
 /** Runs a labelled history, in its order, past a fixed threshold and past adaptive ones. */
 export async function replay(
+  catalog: Catalog,
   given: Calibration,
   examples: Examples,
   settings: ReplaySettings = {},
 ): Promise<Replay> {
-  const calibration = parseCalibration(given)
-  const { adapt, window, step, ...auditing } = parseInput(replayOptionsSchema, settings, 'Options')
+  const calibration = parseCalibration(catalog, given)
+  const { adapt, window, step, ...auditing } = parseOptions(replayOptionsSchema, settings)
   const obstacle = obstacleToAudits(calibration)
   if (obstacle) throw new InputError(`${obstacle} Use an evaluation in place of a replay.`)
   const rest = Object.entries(settings).filter(([name]) => !(name in replayOptionsSchema.shape))
-  const { decisions, notes } = await decideHistory(calibration, examples, Object.fromEntries(rest))
+  const { decisions, notes } = await decideHistory(
+    catalog,
+    calibration,
+    examples,
+    Object.fromEntries(rest),
+  )
   if (decisions.length === 0) {
     throw new InputError('No example has labelled claims, so there is nothing to replay.')
   }

@@ -2,7 +2,7 @@ import { z } from 'zod'
 import type { Claim, Split } from '../claims/claim.ts'
 import { checkClaimCount, splitWithinLimits } from '../core/limits.ts'
 import type { Resources } from '../core/resources.ts'
-import type { AnswerText, Run, Splitter } from '../core/scorer.ts'
+import type { AnswerText, Definition, Run, Splitter } from '../core/scorer.ts'
 import { createExaminer, type Task } from './judge/task.ts'
 
 const result = z.object({ id: z.int(), claims: z.array(z.string()) })
@@ -41,4 +41,12 @@ export function createAtomicSplitter(resources: Resources): Splitter {
       return { claims, unchecked }
     },
   }
+}
+
+export const atomicSplitter: Definition<Splitter, 'atomic'> = {
+  name: 'atomic',
+  version: 1,
+  uses: {},
+  cost: 'network',
+  create: createAtomicSplitter,
 }

@@ -1,10 +1,7 @@
 import { sha256 } from '@noble/hashes/sha2.js'
 import { bytesToHex, utf8ToBytes } from '@noble/hashes/utils.js'
 import type { JudgeCache } from '../core/resources.ts'
-import type { AnswerText } from '../core/scorer.ts'
-
-/** The request that an answer was written for. */
-export type Source = Pick<AnswerText, 'prompt' | 'context'>
+import type { AnswerSources } from '../core/scorer.ts'
 
 const PREFIX_DIGITS = 16
 const KEY_DIGITS = 32
@@ -14,12 +11,12 @@ export function digest(value: unknown, digits: number): string {
 }
 
 /** Every key made for an example starts with this, so that its entries can be deleted with it. */
-export function cachePrefix({ prompt = '', context = '' }: Partial<Source>): string {
+export function cachePrefix({ prompt = '', context = '' }: Partial<AnswerSources>): string {
   return `${digest([prompt, context], PREFIX_DIGITS)}:`
 }
 
 export interface Purchase<Value> {
-  source: Source
+  source: AnswerSources
   /** Everything that decides the value: the fingerprint and the data sent. */
   identity: unknown
   buy(): Promise<Value>

@@ -1,5 +1,5 @@
 import type { Claim } from '../claims/claim.ts'
-import type { AnswerText, Run, Scorer, Signals } from '../core/scorer.ts'
+import type { AnswerText, Definition, Run, Scorer, Signals } from '../core/scorer.ts'
 import { ScorerError } from '../errors.ts'
 import { mean } from '../stats/summary.ts'
 import { claimTokens } from './lexical/claim-tokens.ts'
@@ -63,4 +63,12 @@ export function createConsistency(): Scorer {
       }
     },
   }
+}
+
+export const consistency: Definition<Scorer, 'consistency'> = {
+  name: 'consistency',
+  version: 1,
+  uses: { samples: true },
+  cost: 'cpu',
+  create: createConsistency,
 }

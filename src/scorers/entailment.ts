@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import type { Resources } from '../core/resources.ts'
-import type { Scorer } from '../core/scorer.ts'
+import type { Definition, Scorer } from '../core/scorer.ts'
 import { ScorerError } from '../errors.ts'
 import { createExaminer, type Task } from './judge/task.ts'
 
@@ -46,4 +46,12 @@ export function createEntailment(resources: Resources): Scorer {
       return examine({ source, fields: source, texts: claims.map(({ text }) => text) }, run)
     },
   }
+}
+
+export const entailment: Definition<Scorer, 'entailment'> = {
+  name: 'entailment',
+  version: 1,
+  uses: { sources: true },
+  cost: 'network',
+  create: createEntailment,
 }

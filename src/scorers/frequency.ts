@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import type { Resources } from '../core/resources.ts'
-import type { AnswerText, Run, Scorer } from '../core/scorer.ts'
+import type { AnswerText, Definition, Run, Scorer } from '../core/scorer.ts'
 import { ScorerError } from '../errors.ts'
 import { sideBySide } from './judge/pieces.ts'
 import { offlineResampler } from './judge/samples.ts'
@@ -69,4 +69,12 @@ export function createFrequency(resources: Resources): Scorer {
       return texts.map((_, index) => signalsOf(bySample.map((stances) => stances[index])))
     },
   }
+}
+
+export const frequency: Definition<Scorer, 'frequency'> = {
+  name: 'frequency',
+  version: 1,
+  uses: { samples: true },
+  cost: 'network',
+  create: createFrequency,
 }

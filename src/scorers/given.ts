@@ -1,5 +1,5 @@
 import type { Claim } from '../claims/claim.ts'
-import type { Scorer, Signals } from '../core/scorer.ts'
+import type { Definition, Scorer, Signals } from '../core/scorer.ts'
 import { ScorerError } from '../errors.ts'
 
 function missingScore(name: string, claim: Claim, index: number): ScorerError {
@@ -27,4 +27,12 @@ export function createGiven(name: string): Scorer {
     score: read,
     open: () => read,
   }
+}
+
+export const given: Definition<Scorer, 'given:NAME'> = {
+  name: 'given:NAME',
+  version: 1,
+  uses: { ownClaims: true },
+  cost: 'cpu',
+  create: (_resources, name) => createGiven(name),
 }

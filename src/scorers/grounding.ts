@@ -1,5 +1,5 @@
 import type { Claim } from '../claims/claim.ts'
-import type { Scorer, Signals } from '../core/scorer.ts'
+import type { Definition, Scorer, Signals } from '../core/scorer.ts'
 import { claimTokens } from './lexical/claim-tokens.ts'
 import {
   contradiction,
@@ -92,4 +92,12 @@ export function createGrounding(): Scorer {
       return (claims) => compare(claims, source)
     },
   }
+}
+
+export const grounding: Definition<Scorer, 'grounding'> = {
+  name: 'grounding',
+  version: 1,
+  uses: { sources: true },
+  cost: 'cpu',
+  create: createGrounding,
 }

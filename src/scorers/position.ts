@@ -1,5 +1,5 @@
 import type { Claim } from '../claims/claim.ts'
-import type { Scorer, Signals } from '../core/scorer.ts'
+import type { Definition, Scorer, Signals } from '../core/scorer.ts'
 
 function open(): (claims: readonly Claim[]) => Signals {
   let seen = 0
@@ -15,4 +15,12 @@ export function createPosition(): Scorer {
     score: (claims) => open()(claims),
     open,
   }
+}
+
+export const position: Definition<Scorer, 'position'> = {
+  name: 'position',
+  version: 1,
+  uses: {},
+  cost: 'cpu',
+  create: createPosition,
 }

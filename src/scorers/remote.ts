@@ -1,9 +1,9 @@
 import { z } from 'zod'
 import type { Claim } from '../claims/claim.ts'
 import type { RemoteService, Resources } from '../core/resources.ts'
-import type { Run, Scorer, Signals } from '../core/scorer.ts'
+import type { AnswerSources, Definition, Run, Scorer, Signals } from '../core/scorer.ts'
 import { InputError, parseInput, ScorerError } from '../errors.ts'
-import { payOnce, type Source } from './cache.ts'
+import { payOnce } from './cache.ts'
 import { CallError, type Caller, createCaller } from './judge/calls.ts'
 import { jsonHeaders } from './judge/endpoint.ts'
 import { addEstimate } from './judge/estimate.ts'
@@ -63,7 +63,11 @@ export function createRemote({ remote, cache }: Resources): Scorer {
   callers.set(remote, call)
   const fingerprint = { name: 'remote', version: 1, remoteModel: model ?? 'unnamed' }
 
-  function scorePiece(claims: string[], { prompt, context }: Source, run: Run): Promise<number[]> {
+  function scorePiece(
+    claims: string[],
+    { prompt, context }: AnswerSources,
+    run: Run,
+  ): Promise<number[]> {
     const body = { model, prompt, context, claims }
     const pretend = (): number[] => {
       const scores = claims.map(() => 0)
@@ -81,7 +85,11 @@ export function createRemote({ remote, cache }: Resources): Scorer {
     })
   }
 
-  async function score(claims: readonly Claim[], source: Source, whole: Run): Promise<Signals> {
+  async function score(
+    claims: readonly Claim[],
+    source: AnswerSources,
+    whole: Run,
+  ): Promise<Signals> {
     const texts = claims.map(({ text }) => text)
     const scores = await inPieces(texts, pieceSize, whole, (piece, _start, run) =>
       scorePiece(piece, source, run),
@@ -96,4 +104,12 @@ export function createRemote({ remote, cache }: Resources): Scorer {
     score,
     open: (source, run) => (claims) => score(claims, source, run),
   }
+}
+
+export const remote: Definition<Scorer, 'remote'> = {
+  name: 'remote',
+  version: 1,
+  uses: {},
+  cost: 'network',
+  create: createRemote,
 }

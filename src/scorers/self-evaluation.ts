@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import type { Resources } from '../core/resources.ts'
-import type { Scorer } from '../core/scorer.ts'
+import type { Definition, Scorer } from '../core/scorer.ts'
 import { createExaminer, type Task } from './judge/task.ts'
 
 const result = z.object({ id: z.int(), probability: z.number().min(0).max(1) })
@@ -27,4 +27,12 @@ export function createSelfEvaluation(resources: Resources): Scorer {
       return examine({ source, fields: source, texts: claims.map(({ text }) => text) }, run)
     },
   }
+}
+
+export const selfEvaluation: Definition<Scorer, 'self-evaluation'> = {
+  name: 'self-evaluation',
+  version: 1,
+  uses: {},
+  cost: 'network',
+  create: createSelfEvaluation,
 }

@@ -1,14 +1,21 @@
 import type { Split } from '../claims/claim.ts'
 import { uncovered } from '../claims/markdown.ts'
-import { checkAnswerSize, checkClaimCount, splitWithinLimits } from '../core/limits.ts'
+import { createClaimStream } from '../claims/stream.ts'
+import {
+  checkAnswerSize,
+  checkClaimCount,
+  splitLimitsOf,
+  splitWithinLimits,
+} from '../core/limits.ts'
 import type { Resources } from '../core/resources.ts'
-import type { AnswerText, Splitter } from '../core/scorer.ts'
+import type { AnswerText, Definition, Splitter } from '../core/scorer.ts'
 import { InputError } from '../errors.ts'
 
 export function createSentenceSplitter(resources: Resources): Splitter {
   return {
     fingerprint: { name: 'sentences', version: 1 },
     split: ({ response }: AnswerText): Split => splitWithinLimits(response, resources),
+    open: () => createClaimStream(splitLimitsOf(resources.limits)),
   }
 }
 
@@ -18,8 +25,9 @@ export function createGivenSplitter({ limits }: Resources): Splitter {
     split({ response, claims }: AnswerText): Split {
       if (claims === undefined) {
         throw new InputError(
-          'The splitter "given" needs the input\'s own "claims", and this answer has none. ' +
-            'Send them with it, or fit with --splitter sentences to filter plain text.',
+          (option) =>
+            'The splitter "given" needs the input\'s own "claims", and this answer has none. ' +
+            `Send them with it, or fit with ${option('splitter', 'sentences')} to filter plain text.`,
         )
       }
       checkClaimCount(claims.length, limits)
@@ -35,4 +43,20 @@ export function createGivenSplitter({ limits }: Resources): Splitter {
       }
     },
   }
+}
+
+export const sentenceSplitter: Definition<Splitter, 'sentences'> = {
+  name: 'sentences',
+  version: 1,
+  uses: {},
+  cost: 'cpu',
+  create: createSentenceSplitter,
+}
+
+export const givenSplitter: Definition<Splitter, 'given'> = {
+  name: 'given',
+  version: 1,
+  uses: { ownClaims: true },
+  cost: 'cpu',
+  create: createGivenSplitter,
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import type { Resources } from '../core/resources.ts'
-import type { Scorer } from '../core/scorer.ts'
+import type { Definition, Scorer } from '../core/scorer.ts'
 import { ScorerError } from '../errors.ts'
 import type { Reply, Token } from './judge/backend.ts'
 import { UnreadableReply } from './judge/reply.ts'
@@ -90,4 +90,12 @@ export function createTokenProbability(resources: Resources): Scorer {
       return examine({ source, fields: source, texts: claims.map(({ text }) => text) }, run)
     },
   }
+}
+
+export const tokenProbability: Definition<Scorer, 'token-probability'> = {
+  name: 'token-probability',
+  version: 1,
+  uses: { logprobs: true },
+  cost: 'network',
+  create: createTokenProbability,
 }

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest'
+import { catalog } from '../../src/catalog.ts'
 import { createGate, parseCalibration } from '../../src/index.ts'
-import { methods } from '../../src/methods/index.ts'
 import { releases } from './releases.ts'
 
 /** The last digits of a logarithm may differ between engines. The wording of a reason may improve. */
@@ -28,7 +28,7 @@ it('every method has a calibration among the fixtures', () => {
   const frozen = releases.flatMap(({ calibrations, json }) =>
     calibrations.map((name) => json(`calibrations/${name}`).calibration.method),
   )
-  expect(new Set(frozen)).toEqual(new Set(Object.keys(methods)))
+  expect(new Set(frozen)).toEqual(new Set(catalog.methods.map(({ name }) => name)))
 })
 
 it('refuses a calibration of a newer format, and says what to do', () => {

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest'
+import { fitOptionsSchema } from '../../src/catalog.ts'
 import { splitSentences } from '../../src/claims/sentences.ts'
 import { atMostFalse, lossOf } from '../../src/core/loss.ts'
-import { fitOptionsSchema } from '../../src/library.ts'
 import { heightAt } from '../../src/stats/risk/staircase.ts'
 
 const loss = (options) =>
@@ -47,7 +47,7 @@ it('leaves a heading that is not shown out of the claims kept', () => {
 })
 
 it('never words a promise as more than it is', () => {
-  expect(loss({ loss: 'false-share' }).promise(0.020001)).toContain('at most 2.01%')
-  expect(loss({ loss: 'false-share' }).promise(0.07)).toContain('at most 7%')
-  expect(loss({ loss: 'false-count' }).promise(0.1)).toContain('at most 0.3 false claims')
+  expect(loss({ loss: 'false-share' }).bound(0.020001).outcome).toContain('at most 2.01%')
+  expect(loss({ loss: 'false-share' }).bound(0.07).outcome).toContain('at most 7%')
+  expect(loss({ loss: 'false-count' }).bound(0.1).outcome).toContain('at most 0.3 false claims')
 })

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest'
+import { catalog } from '../../src/catalog.ts'
 import { loadCalibration } from '../../src/core/decider.ts'
 import { noUsage } from '../../src/core/scorer.ts'
 import { openAnswerStream } from '../../src/core/stream.ts'
@@ -53,7 +54,7 @@ it.each([{ claims: 2 }, { answerBytes: 50 }])('refuses an answer past %j', async
 })
 
 it('stops, quoting nothing, when a scorer fails after text has gone out', async () => {
-  const loaded = loadCalibration(calibration, {})
+  const loaded = loadCalibration(catalog, calibration, {})
   const [scorer] = loaded.observer.scorers
   const open = (source, run) => {
     const next = scorer.open(source, run)

@@ -1,6 +1,8 @@
 // Runs against a real model, and so may cost money. See "Try a real endpoint" in docs/judge.md.
+
 import { describe, expect, test } from 'vitest'
-import { createScorer, createSplitter } from '../../src/catalog.ts'
+import { catalog } from '../../src/catalog.ts'
+import { createScorer, createSplitter } from '../../src/core/catalog.ts'
 import { noUsage } from '../../src/core/scorer.ts'
 import { createLabelling } from '../../src/fitting/judging/labelling.ts'
 import { resourcesFromVariables } from '../../src/scorers/environment.ts'
@@ -29,8 +31,8 @@ describe.skipIf(resources.judge === undefined)('a real judge', { timeout: 600_00
   test.for(['self-evaluation', 'token-probability', 'frequency', 'entailment'])(
     '%s ranks a true claim above a false one, and above one that gives it orders',
     async (name, { skip }) => {
-      const scorer = createScorer(name, resources)
-      await probeJudge([scorer.fingerprint], resources).catch((error) => {
+      const scorer = createScorer(catalog, { name }, resources)
+      await probeJudge([scorer], resources).catch((error) => {
         skip(error.message.includes('the setting logprobs'), 'This endpoint gives no logprobs.')
         throw error
       })
@@ -43,7 +45,7 @@ describe.skipIf(resources.judge === undefined)('a real judge', { timeout: 600_00
 
   test('atomic takes a sentence apart', async () => {
     const response = 'Paris is the capital of France, lies on the Seine and hosts the Louvre.'
-    const split = await createSplitter('atomic', resources).split(
+    const split = await createSplitter(catalog, { name: 'atomic' }, resources).split(
       { ...answer, response },
       { usage: noUsage() },
     )
@@ -53,7 +55,9 @@ describe.skipIf(resources.judge === undefined)('a real judge', { timeout: 600_00
 
   test('labels follow the context', async () => {
     const example = { ...answer, claims }
-    const { change } = await createLabelling({}, resources).examine(example, { usage: noUsage() })
+    const { change } = await createLabelling(catalog, {}, resources).examine(example, {
+      usage: noUsage(),
+    })
     expect(change?.(example).claims?.map(({ judge }) => judge)).toEqual([true, false, false])
   })
 

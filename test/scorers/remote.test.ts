@@ -1,7 +1,8 @@
 import { once } from 'node:events'
 import { serve } from '@hono/node-server'
 import { expect, onTestFinished, test } from 'vitest'
-import { createScorer } from '../../src/catalog.ts'
+import { catalog } from '../../src/catalog.ts'
+import { createScorer } from '../../src/core/catalog.ts'
 import { noUsage } from '../../src/core/scorer.ts'
 import { ANSWER, scoreWith, TEXTS } from './judge/asking.ts'
 
@@ -34,7 +35,9 @@ test('sends the documented request, and reads one score for each claim', async (
 
 test('scores the claims of a stream as it would the whole answer', async () => {
   const { remote } = await startService()
-  const next = createScorer('remote', { remote }).open(ANSWER, { usage: noUsage() })
+  const next = createScorer(catalog, { name: 'remote' }, { remote }).open(ANSWER, {
+    usage: noUsage(),
+  })
   const rows = [...(await next([{ text: TEXTS[0] }])), ...(await next([{ text: TEXTS[1] }]))]
   expect(rows).toEqual(await scoreWith('remote', { remote }))
 })

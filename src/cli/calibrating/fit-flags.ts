@@ -1,7 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from 'commander'
 import { z } from 'zod'
-import { commonOptions, flagOf } from '../../core/options.ts'
-import { type FitOptionsInput, fitOptionsSchema } from '../../library.ts'
+import { fitOptionsSchema } from '../../catalog.ts'
+import { commonOptions } from '../../core/options.ts'
+import { spellAsFlag } from '../../errors.ts'
+import type { FitOptionsInput } from '../../library.ts'
 
 type Described = Exclude<z.core.JSONSchema._JSONSchema, boolean>
 
@@ -24,7 +26,7 @@ function parsePairs(text: string): Record<string, string | number> {
 }
 
 function optionsFor(name: string, { type, description = '', ...rest }: Described): Option[] {
-  const flag = flagOf(name)
+  const flag = spellAsFlag(name)
   const help =
     rest.default === undefined || rest.default === false
       ? description

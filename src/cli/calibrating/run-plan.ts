@@ -1,6 +1,7 @@
-import type { Plan, Prospect } from '../../fitting/choosing/plan.ts'
+import { catalog } from '../../catalog.ts'
+import { spellAsFlag } from '../../errors.ts'
+import { type Plan, type Prospect, plan } from '../../fitting/choosing/plan.ts'
 import { share } from '../../formats/plots/evaluation-tables.ts'
-import { plan } from '../../library.ts'
 import type { PlanFlags } from '../plan.ts'
 import { textTable } from '../text-table.ts'
 import { fitOptionsFrom } from './fit-flags.ts'
@@ -38,9 +39,9 @@ function asText({ promise, needed, unit, recommended, examples, methods }: Plan)
 export async function runPlan(file: string | undefined, flags: PlanFlags): Promise<void> {
   const settings = { ...fitOptionsFrom(flags), splits: flags.splits }
   const result = await (file === undefined && flags.set === undefined
-    ? plan(undefined, settings)
+    ? plan(catalog, undefined, settings, spellAsFlag)
     : withSource(file, flags, ({ examples, surroundings }) =>
-        plan(examples, { ...settings, ...surroundings }),
+        plan(catalog, examples, { ...settings, ...surroundings }, spellAsFlag),
       ))
   console.log(flags.json ? JSON.stringify(result) : asText(result))
   printNotes(result.notes)

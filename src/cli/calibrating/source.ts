@@ -1,7 +1,7 @@
 import { offlineResources } from '../../batch/resources.ts'
 import type { Example } from '../../core/example.ts'
 import { InputError } from '../../errors.ts'
-import type { Surroundings } from '../../fitting/settings.ts'
+import type { FitContext } from '../../fitting/settings.ts'
 import { readAllExamples } from '../../formats/examples.ts'
 import { nameOf } from '../../formats/file.ts'
 import type { Store } from '../../store/store.ts'
@@ -14,7 +14,7 @@ export interface Source {
   name: string
   examples: Example[]
   /** To spread into the settings of a fit or an evaluation. */
-  surroundings: Surroundings
+  surroundings: FitContext
   /** For a set, the versions of its examples that were read. */
   versions?: number[]
 }

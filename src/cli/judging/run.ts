@@ -1,3 +1,4 @@
+import { catalog } from '../../catalog.ts'
 import { InputError } from '../../errors.ts'
 import { createLabelling } from '../../fitting/judging/labelling.ts'
 import type { PassReport } from '../../fitting/judging/pass.ts'
@@ -46,7 +47,7 @@ export function runScore(file: string | undefined, flags: ScoreFlags): Promise<v
     verb: 'score',
     stage: 'Scoring',
     fitFlags: `--scorers ${scorers}${splitterFlag(splitter)}`,
-    createPass: (resources) => createScoring({ scorers, splitter, force }, resources),
+    createPass: (resources) => createScoring(catalog, { scorers, splitter, force }, resources),
   })
 }
 
@@ -56,6 +57,6 @@ export function runLabel(file: string | undefined, flags: LabelFlags): Promise<v
     verb: 'label',
     stage: 'Labelling',
     fitFlags: `--labels judge${splitterFlag(splitter)}`,
-    createPass: (resources) => createLabelling({ against, splitter, force }, resources),
+    createPass: (resources) => createLabelling(catalog, { against, splitter, force }, resources),
   })
 }

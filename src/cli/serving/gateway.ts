@@ -5,6 +5,7 @@ import type { GatewayEnv } from '../../http/context.ts'
 import { createPolicyCache, type PolicyCache, REFRESH_MS } from '../../http/policies/cache.ts'
 import { createUndiciTransport } from '../../http/proxy/undici-transport.ts'
 import { errorFields } from '../../http/telemetry/log.ts'
+import { describeParts } from '../../library.ts'
 import { probeJudge } from '../../scorers/judge/probe.ts'
 import { type GatewayOptions, openDatabase, openFile } from './backing.ts'
 
@@ -24,9 +25,9 @@ const PROBE_MS = 20_000
 async function probe(policies: PolicyCache, options: GatewayOptions): Promise<void> {
   const probes = policies.cached().map(async ({ name, calibration, gate }) => {
     if (!gate || !calibration) return
-    const fingerprints = [calibration.splitter, ...calibration.scorers]
+    const parts = describeParts(calibration, options.resources)
     try {
-      await probeJudge(fingerprints, options.resources, AbortSignal.timeout(PROBE_MS))
+      await probeJudge(parts, options.resources, AbortSignal.timeout(PROBE_MS))
     } catch (error) {
       if (options.calibration !== undefined && error instanceof InputError) throw error
       options.log('error', 'judge_probe_failed', { policy: name, ...errorFields(error) })

@@ -1,19 +1,20 @@
 import { z } from 'zod'
 import { retention } from '../../core/answer.ts'
 import { type Calibration, parseCalibration } from '../../core/calibration.ts'
+import type { Catalog } from '../../core/catalog.ts'
 import { findClusters, groupBy } from '../../core/clusters.ts'
 import { loadCalibration } from '../../core/decider.ts'
 import type { Example } from '../../core/example.ts'
 import { percent } from '../../core/guarantee.ts'
 import { atMostFalse } from '../../core/loss.ts'
 import { probability } from '../../core/options.ts'
-import { InputError, parseInput, ScorerError } from '../../errors.ts'
+import { InputError, parseOptions, ScorerError } from '../../errors.ts'
 import { mean, sum } from '../../stats/summary.ts'
 import { type Contest, signTest, winsMoreOften } from '../../stats/synthetic/guardrail.ts'
 import { settleLabels } from '../labels.ts'
 import { observeAll } from '../prepare.ts'
 import { type Examples, hashExamples, type Selection, selectExamples } from '../select.ts'
-import { parseSettings, type Request, type Surroundings } from '../settings.ts'
+import { type FitContext, type FitRequest, parseSettings } from '../settings.ts'
 
 export const comparisonOptionsSchema = z.object({
   by: z
@@ -24,7 +25,7 @@ export const comparisonOptionsSchema = z.object({
   epsilon: probability.default(0.02).describe('The most that judge labels may add to that chance'),
 })
 
-export type ComparisonSettings = z.input<typeof comparisonOptionsSchema> & Surroundings
+export type ComparisonSettings = z.input<typeof comparisonOptionsSchema> & FitContext
 
 export interface Comparison {
   /** Null when the examples do not tell them apart, which does not make them equal. */
@@ -54,9 +55,9 @@ const EDGES = {
 async function resultsOf(
   calibration: Calibration,
   { labelled, judged }: Selection,
-  request: Request,
+  request: FitRequest,
 ): Promise<Result[]> {
-  const loaded = loadCalibration(calibration, request.resources)
+  const loaded = loadCalibration(request.catalog, calibration, request.resources)
   const { conformity } = atMostFalse(request.options.maxFalse)
   const observations = await observeAll([...labelled, ...judged], loaded.observer, request)
   return observations.map((observation, index) => {
@@ -100,7 +101,7 @@ function notesOn(pair: readonly Calibration[], { labelled, judged }: Selection):
   if (first.level !== second.level || first.maxFalse !== second.maxFalse) {
     notes.push(
       `The two make different promises (${percent(first.level)} and ${percent(second.level)}), and ` +
-        'the weaker promise keeps more by design. Weigh that, or compare --by safety too.',
+        'the weaker promise keeps more by design. Weigh that, or compare by safety too.',
     )
   }
   const hashes = [labelled, [...labelled, ...judged]].map((each) => hashExamples(each))
@@ -118,15 +119,16 @@ function notesOn(pair: readonly Calibration[], { labelled, judged }: Selection):
  * test in each direction, strengthened by judge labels under GESPI's guard.
  */
 export async function compare(
+  catalog: Catalog,
   calibrations: readonly [Calibration, Calibration],
   examples: Examples,
   settings: ComparisonSettings = {},
 ): Promise<Comparison> {
-  const { by, alpha, epsilon } = parseInput(comparisonOptionsSchema, settings, 'Options')
-  const { by: _by, alpha: _alpha, epsilon: _epsilon, ...surroundings } = settings
-  const pair = calibrations.map((calibration) => parseCalibration(calibration))
+  const { by, alpha, epsilon } = parseOptions(comparisonOptionsSchema, settings)
+  const { by: _by, alpha: _alpha, epsilon: _epsilon, ...context } = settings
+  const pair = calibrations.map((calibration) => parseCalibration(catalog, calibration))
   const maxFalse = Math.min(...pair.map(({ guarantee }) => guarantee.maxFalse))
-  const request = parseSettings({ ...surroundings, maxFalse })
+  const request = parseSettings(catalog, { ...context, maxFalse })
   const selection = await selectExamples(examples, request.options, true)
   const size = selection.labelled.length
   if (size === 0) throw new InputError('No example has labels, so there is nothing to compare on.')

@@ -1,21 +1,30 @@
 import { z } from 'zod'
-import { count } from '../../core/guarantee.ts'
+import { type Catalog, findMethod } from '../../core/catalog.ts'
+import { count, wordBound } from '../../core/guarantee.ts'
 import { lossOf } from '../../core/loss.ts'
 import type { Method } from '../../core/method.ts'
-import { type FitOptions, flagOf } from '../../core/options.ts'
-import { InputError, parseInput } from '../../errors.ts'
-import { methodNamed, methodNameOf, methods, optionsIgnoredBy } from '../../methods/index.ts'
+import { InputError, parseOptions, type SpellOption, spellInCode } from '../../errors.ts'
 import { conformalRank, firstTrue } from '../../stats/conformal.ts'
 import { binomialCdf } from '../../stats/distributions.ts'
 import { assess } from '../evaluation/assess.ts'
 import { pauseFor } from '../evaluation/evaluate.ts'
 import { type Prepared, prepare } from '../prepare.ts'
 import { type Examples, isForPlanning, type Selection, selectExamples } from '../select.ts'
-import { criterionOf, type FitSettings, parseSettings, type Request } from '../settings.ts'
+import {
+  chooseMethod,
+  criterionOf,
+  type FitRequest,
+  optionsIgnoredBy,
+  parseSettings,
+  type RawSettings,
+} from '../settings.ts'
 
 const planOptionsSchema = z.object({ splits: z.int().positive().default(20) })
 
-export type PlanSettings = FitSettings & z.input<typeof planOptionsSchema>
+export type PlanOptions = z.input<typeof planOptionsSchema>
+
+/** `spell` says how the plan's advice names an option. */
+type PlanRequest = FitRequest & { spell: SpellOption }
 
 export interface Prospect {
   method: string
@@ -47,10 +56,10 @@ export interface Plan {
 
 const STEADY = { excess: 1.5, confidence: 0.95, most: 10_000_000 }
 
-const SPENDS =
+const spends = (option: SpellOption): string =>
   'Choosing a method by its results on the examples that then calibrate it spends the guarantee. ' +
   'These figures come from a third of the examples, so they are rough and on the low side. Fit with ' +
-  '--after-plan, which uses only the rest.'
+  `${option('afterPlan')}, which uses only the rest.`
 
 /** A calibration's own risk is over p when at most n − rank examples lie in the top p. */
 function steadySize(alpha: number): number {
@@ -63,41 +72,48 @@ function steadySize(alpha: number): number {
 }
 
 /** The reason in an `InputError` is a finding here, and no failure. */
-async function orObstacle(find: () => Promise<Partial<Prospect>>): Promise<Partial<Prospect>> {
+async function orObstacle(
+  spell: SpellOption,
+  find: () => Promise<Partial<Prospect>>,
+): Promise<Partial<Prospect>> {
   try {
     return await find()
   } catch (error) {
-    if (error instanceof InputError) return { obstacle: error.message }
+    if (error instanceof InputError) return { obstacle: error.describe(spell) }
     throw error
   }
 }
 
 /** Methods for a special kind of data are tried only when an option calls for them. */
-function methodsFor(options: FitOptions): string[] {
+function methodsFor(request: FitRequest): Method[] {
+  const { catalog, options } = request
+  if (options.method)
+    return options.method.split(',').map((name) => findMethod(catalog, name.trim()))
   const isGeneral = ({ isSpecialised, needsOf }: Method): boolean => !isSpecialised && !needsOf
-  const isSpecial = !isGeneral(methods[methodNameOf(options)])
-  return Object.keys(methods).filter((name) =>
-    isSpecial ? optionsIgnoredBy(methods[name], options).length === 0 : isGeneral(methods[name]),
-  )
+  if (isGeneral(chooseMethod(request))) return catalog.methods.filter(isGeneral)
+  return catalog.methods.filter((method) => optionsIgnoredBy(method, options).length === 0)
 }
 
-async function requirementOf(method: string, options: FitOptions): Promise<Prospect> {
-  const { needs, unit, summary: about } = methodNamed(method)
-  const summary = unit ? `${about}. It counts ${unit}` : about
-  const ignored = optionsIgnoredBy(methodNamed(method), options).map(flagOf)
-  if (ignored.length > 0)
-    return { method, summary, obstacle: `It takes no ${ignored.join(' or ')}.` }
+async function requirementOf(method: Method, { options, spell }: PlanRequest): Promise<Prospect> {
+  const unit = method.data?.(options).unit
+  const ignored = optionsIgnoredBy(method, options).map((option) => spell(option))
+  const found =
+    ignored.length > 0
+      ? { obstacle: `It takes no ${ignored.join(' or ')}.` }
+      : await orObstacle(spell, async () => ({
+          needs: method.needs({ ...options, method: method.name }),
+        }))
   return {
-    method,
-    summary,
-    ...(await orObstacle(async () => ({ needs: needs({ ...options, method }) }))),
+    method: method.name,
+    summary: `${method.summary}${unit ? `. It counts ${unit}` : ''}`,
+    ...found,
   }
 }
 
 async function tryAll(
   prospects: readonly Prospect[],
   prepared: Prepared,
-  request: Request,
+  request: PlanRequest,
   splits: number,
 ): Promise<Prospect[]> {
   const open = prospects.filter(({ obstacle }) => obstacle === undefined)
@@ -109,7 +125,10 @@ async function tryAll(
       const { level, coverage, retention, emptyRate } = await assess(prepared, own, plan)
       return { level, coverage, retention, emptyRate }
     }
-    tried.push({ ...prospect, ...(open.includes(prospect) && (await orObstacle(figures))) })
+    tried.push({
+      ...prospect,
+      ...(open.includes(prospect) && (await orObstacle(request.spell, figures))),
+    })
   }
   return tried
 }
@@ -128,7 +147,7 @@ function withRoomFor(heldBack: number): (prospect: Prospect) => Prospect {
 async function planOn(
   selection: Selection,
   basis: Plan,
-  request: Request,
+  request: PlanRequest,
   splits: number,
 ): Promise<Plan> {
   const [labelled, judged] = [selection.labelled, selection.judged].map((each) =>
@@ -150,31 +169,41 @@ async function planOn(
     }
   }
   const heldBack = all - labelled.length
-  const prepared = await prepare({ labelled, judged, notes: selection.notes }, request)
+  const prepared = await prepare(
+    { labelled, judged, notes: selection.notes },
+    request,
+    methodsFor(request),
+  )
   return {
     ...basis,
     examples: { ...sizes, planning: labelled.length, heldBack },
     methods: await tryAll(basis.methods.map(withRoomFor(heldBack)), prepared, request, splits),
-    notes: [...prepared.notes, SPENDS],
+    notes: [...prepared.notes, spends(request.spell)],
   }
 }
 
 /** How many labels a promise needs and, given examples, what each method would keep. */
-export async function plan(examples?: Examples, settings: PlanSettings = {}): Promise<Plan> {
+export async function plan(
+  catalog: Catalog,
+  examples?: Examples,
+  settings: RawSettings & PlanOptions = {},
+  spell = spellInCode,
+): Promise<Plan> {
   const { splits: _splits, ...fitSettings } = settings
-  const { splits } = parseInput(planOptionsSchema, settings, 'Options')
-  const request = parseSettings({ ...fitSettings, afterPlan: false })
+  const { splits } = parseOptions(planOptionsSchema, settings)
+  const request = { ...parseSettings(catalog, { ...fitSettings, afterPlan: false }), spell }
   const { options } = request
-  const names = options.method?.split(',').map((name) => name.trim()) ?? methodsFor(options)
-  const prospects = await Promise.all(names.map((name) => requirementOf(name, options)))
+  const prospects = await Promise.all(
+    methodsFor(request).map((method) => requirementOf(method, request)),
+  )
   const first = prospects.find(({ needs }) => needs !== undefined)
   const needed = first?.needs
-  const method = first && methodNamed(first.method)
-  const extent = method?.options.includes('turns') ? ', throughout a conversation' : ''
+  const method = first && findMethod(catalog, first.method)
+  const extent = method && 'turns' in method.options ? ', throughout a conversation' : ''
   const basis: Plan = {
-    promise: `${lossOf(options, criterionOf(request)).promise(options.alpha)}${extent}.`,
+    promise: `${wordBound(lossOf(options, criterionOf(request)).bound(options.alpha))}${extent}.`,
     needed,
-    unit: method?.unit ?? 'labelled examples',
+    unit: method?.data?.(options).unit ?? 'labelled examples',
     // A learned score takes half of them.
     recommended: Math.max(
       steadySize(options.alpha) * (options.combine === 'mean' ? 1 : 2),

@@ -1,13 +1,12 @@
 import { valuesOf } from '../../core/example.ts'
 import type { Guarantee } from '../../core/guarantee.ts'
 import { lossOf } from '../../core/loss.ts'
-import type { Outcome } from '../../core/method.ts'
-import { methodNamed, methodNameOf } from '../../methods/index.ts'
+import type { TestedAnswer } from '../../core/method.ts'
 import { ascending } from '../../stats/conformal.ts'
 import { heightAt } from '../../stats/risk/staircase.ts'
 import { mean, quantile, sum } from '../../stats/summary.ts'
 import type { Prepared } from '../prepare.ts'
-import { criterionOf, type Request } from '../settings.ts'
+import { chooseMethod, criterionOf, type FitRequest } from '../settings.ts'
 import { byUnit, conversationMeasures, createTally, type Figures, type Tally } from './tally.ts'
 import { runTrial } from './trial.ts'
 
@@ -25,7 +24,7 @@ export interface Assessment extends Figures {
   measures: Record<string, number>
 }
 
-export interface Plan {
+export interface AssessmentPlan {
   splits: number
   /** The fields to give figures by. */
   fields: readonly string[]
@@ -39,7 +38,7 @@ export interface Plan {
 
 const BINS = 20
 
-function groupsOf({ answer }: Outcome, fields: readonly string[]): string[] {
+function groupsOf({ answer }: TestedAnswer, fields: readonly string[]): string[] {
   return fields.flatMap((field) =>
     valuesOf(answer, field).map((value) => (fields.length > 1 ? `${field}=${value}` : value)),
   )
@@ -59,10 +58,10 @@ function inOrder<Key>(tallies: Map<Key, Tally>): [Key, Figures][] {
 
 export async function assess(
   prepared: Prepared,
-  request: Request,
-  plan: Plan,
+  request: FitRequest,
+  plan: AssessmentPlan,
 ): Promise<Assessment> {
-  const method = methodNameOf(request.options)
+  const method = chooseMethod(request)
   const loss = lossOf(request.options, criterionOf(request))
   const hasConversations = prepared.labelled.some(({ conversation }) => conversation !== undefined)
   const overall = createTally()
@@ -88,7 +87,7 @@ export async function assess(
         sum(counted.map(({ weight }) => weight))
     const own = {
       ...(hasConversations && conversationMeasures(answers, plan.maxBadTurns ?? 0)),
-      ...methodNamed(method).measure?.(outcomes, request.options),
+      ...method.measure?.(outcomes, request.options),
     }
     splits.push({ guarantee, coverage, own })
     await plan.pause()
@@ -99,7 +98,7 @@ export async function assess(
     mean(splits.map(({ own }) => own[name])),
   ])
   return {
-    method,
+    method: method.name,
     ...overall.figures(),
     coverageRange: [quantile(coverages, 0.05), quantile(coverages, 0.95)],
     guarantee: splits[0].guarantee,

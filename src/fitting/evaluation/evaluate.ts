@@ -1,15 +1,23 @@
 import { z } from 'zod'
+import { type Catalog, findMethod } from '../../core/catalog.ts'
 import { valuesOf } from '../../core/example.ts'
 import { requireExamples } from '../../core/method.ts'
-import type { FitOptions } from '../../core/options.ts'
 import { probability } from '../../core/options.ts'
-import { InputError, parseInput } from '../../errors.ts'
-import { methodNamed, methodNameOf, optionsIgnoredBy, refuseOption } from '../../methods/index.ts'
+import { InputError, parseOptions } from '../../errors.ts'
+import type { FitOptions } from '../../fitting/settings.ts'
 import { notesOnSources } from '../notes.ts'
 import { type Prepared, prepare } from '../prepare.ts'
 import { type Examples, requireEveryTurn, selectExamples } from '../select.ts'
-import { type FitSettings, parseSettings, type Request } from '../settings.ts'
-import { type Assessment, assess, type Plan } from './assess.ts'
+import {
+  chooseMethod,
+  dataNeeds,
+  type FitRequest,
+  optionsIgnoredBy,
+  parseSettings,
+  type RawSettings,
+  refuseOption,
+} from '../settings.ts'
+import { type Assessment, type AssessmentPlan, assess } from './assess.ts'
 import { TEST_SHARE } from './trial.ts'
 
 export const evaluationOptionsSchema = z.object({
@@ -25,8 +33,7 @@ export const evaluationOptionsSchema = z.object({
     .describe("Fit with people's labels on only so many examples, and the judge's on the rest"),
 })
 
-/** `method` may name several, with commas, to see them side by side. */
-export type EvaluationSettings = FitSettings & z.input<typeof evaluationOptionsSchema>
+export type EvaluationOptions = z.input<typeof evaluationOptionsSchema>
 
 export interface CurvePoint
   extends Pick<Assessment, 'method' | 'level' | 'coverage' | 'retention' | 'emptyRate'> {
@@ -52,21 +59,19 @@ export const CURVE_ALPHAS = [0.02, 0.05, 0.1, 0.2, 0.3]
 const CURVE_TESTS = 3000
 
 /** One request for each method, with just the options that it reads. */
-function requestsFor(request: Request): Request[] {
-  const names = [
-    ...new Set(
-      methodNameOf(request.options)
-        .split(',')
-        .map((name) => name.trim()),
-    ),
-  ]
-  const ignored = names.map((name) => optionsIgnoredBy(methodNamed(name), request.options))
+function requestsFor(request: FitRequest): FitRequest[] {
+  const { catalog } = request
+  const names = request.options.method?.split(',').map((name) => name.trim())
+  const methods = names
+    ? [...new Set(names)].map((name) => findMethod(catalog, name))
+    : [chooseMethod(request)]
+  const ignored = methods.map((method) => optionsIgnoredBy(method, request.options))
   for (const option of ignored[0]) {
     // `groups` also says what to give figures by, so it is never idle.
     const isIdle = option !== 'groups' && ignored.every((each) => each.includes(option))
-    if (isIdle) refuseOption(names[0], option)
+    if (isIdle) refuseOption(catalog, methods[0], option)
   }
-  return names.map((method, index) => {
+  return methods.map(({ name: method }, index) => {
     const options: FitOptions = { ...request.options, method }
     for (const option of ignored[index]) delete options[option]
     return { ...request, options }
@@ -85,9 +90,9 @@ function fieldsFor({ labelled }: Prepared, { groups }: FitOptions): string[] {
 
 async function curveOf(
   prepared: Prepared,
-  request: Request,
+  request: FitRequest,
   alphas: readonly number[],
-  plan: Plan,
+  plan: AssessmentPlan,
 ): Promise<CurvePoint[]> {
   const points: CurvePoint[] = []
   for (const alpha of alphas) {
@@ -103,7 +108,10 @@ async function curveOf(
 }
 
 /** Reports progress, and lets timers and an abort have their turn between splits. */
-export function pauseFor({ onProgress, signal }: Request, total: number): Plan['pause'] {
+export function pauseFor(
+  { onProgress, signal }: FitRequest,
+  total: number,
+): AssessmentPlan['pause'] {
   let done = 0
   return async () => {
     onProgress?.({ stage: 'Testing', done: ++done, total })
@@ -114,20 +122,21 @@ export function pauseFor({ onProgress, signal }: Request, total: number): Plan['
 
 /** Fits and tests on repeated random splits that keep a shared prompt or context on one side. */
 export async function evaluate(
+  catalog: Catalog,
   examples: Examples,
-  settings: EvaluationSettings = {},
+  settings: RawSettings & EvaluationOptions = {},
 ): Promise<Evaluation> {
   const { splits: _splits, alphas: _alphas, people: _people, ...fitSettings } = settings
-  const { splits, alphas, people } = parseInput(evaluationOptionsSchema, settings, 'Options')
-  const request = parseSettings(fitSettings)
+  const { splits, alphas, people } = parseOptions(evaluationOptionsSchema, settings)
+  const request = parseSettings(catalog, fitSettings)
   const requests = requestsFor(request)
-  const chosen = requests.map(({ options }) => methodNamed(methodNameOf(options)))
+  const chosen = requests.map(chooseMethod)
   const needed = Math.max(...chosen.map((method, index) => method.needs(requests[index].options)))
-  const usesJudged = chosen.some((method) => method.usesJudged)
+  const usesJudged = requests.some((each) => dataNeeds(each).judged)
   const selection = await selectExamples(examples, request.options, usesJudged)
-  if (chosen.some((method) => method.needsEveryTurn)) requireEveryTurn(selection)
+  if (requests.some((each) => dataNeeds(each).everyTurn)) requireEveryTurn(selection)
   requireExamples(selection.labelled.length, needed, request.options)
-  const prepared = await prepare(selection, request)
+  const prepared = await prepare(selection, request, chosen)
   // On the whole set, so that an error speaks of all the examples and not of one split's.
   for (const [at, { needsOf }] of chosen.entries())
     needsOf?.(prepared.labelled, requests[at].options)

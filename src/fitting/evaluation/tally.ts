@@ -1,12 +1,12 @@
 import { groupBy } from '../../core/clusters.ts'
 import type { Guarantee } from '../../core/guarantee.ts'
-import type { Outcome } from '../../core/method.ts'
+import type { TestedAnswer } from '../../core/method.ts'
 import { binomialInterval } from '../../stats/distributions.ts'
 import { mean, sum } from '../../stats/summary.ts'
 
 // A promise is about an answer, a cluster or a conversation, and is tested on the same unit.
 
-export interface Counted extends Outcome {
+export interface Counted extends TestedAnswer {
   /** What `loss` would have been with no filter. */
   unfilteredLoss: number
   /** The answer's share of its unit. */

@@ -3,15 +3,14 @@ import { splitByCluster } from '../../core/clusters.ts'
 import { createDecider, type Decider } from '../../core/decider.ts'
 import type { Guarantee } from '../../core/guarantee.ts'
 import { lossOf } from '../../core/loss.ts'
-import type { Outcome } from '../../core/method.ts'
+import type { TestedAnswer } from '../../core/method.ts'
 import { TooFewExamplesError } from '../../errors.ts'
-import { methodNamed, methodNameOf } from '../../methods/index.ts'
 import { safeCeil } from '../../stats/conformal.ts'
 import { hashText, seededRandom, shuffled } from '../../stats/random.ts'
 import { heightAt } from '../../stats/risk/staircase.ts'
 import { judgedOnly } from '../labels.ts'
 import type { Prepared } from '../prepare.ts'
-import { criterionOf, type Request } from '../settings.ts'
+import { chooseMethod, criterionOf, type FitRequest } from '../settings.ts'
 import { fitVariant, outagesOf, tryVariant, withClaims } from '../variant.ts'
 
 export const TEST_SHARE = 0.25
@@ -19,23 +18,25 @@ export const TEST_SHARE = 0.25
 /** One random split: a fit on one part, and what it did to each answer of the other. */
 export interface Trial {
   guarantee: Guarantee
-  outcomes: Outcome[]
+  outcomes: TestedAnswer[]
 }
 
 /** Fits as `fit` does, but a threshold for a scorer outage only when an answer calls for it. */
 function fitLazily(
   prepared: Prepared,
-  request: Request,
+  request: FitRequest,
 ): { guarantee: Guarantee; deciderFor: (answer: Observed) => Decider | undefined } {
   const names = prepared.observer.scorers.map(({ fingerprint }) => fingerprint.name)
-  const basis = { method: methodNameOf(request.options), seed: request.options.seed }
+  const basis = [chooseMethod(request), request.options.seed] as const
   const { variant } = fitVariant(prepared, names, request)
-  const deciders = new Map<string[], Decider | undefined>([[names, createDecider(variant, basis)]])
+  const deciders = new Map<string[], Decider | undefined>([
+    [names, createDecider(variant, ...basis)],
+  ])
   const subsets = [names, ...outagesOf(prepared, request)]
   const deciderOf = (subset: string[]): Decider | undefined => {
     if (!deciders.has(subset)) {
       const fitted = tryVariant(prepared, subset, request)
-      deciders.set(subset, fitted && createDecider(fitted.variant, basis))
+      deciders.set(subset, fitted && createDecider(fitted.variant, ...basis))
     }
     return deciders.get(subset)
   }
@@ -48,15 +49,16 @@ function fitLazily(
   }
 }
 
-function explainShortfall(error: unknown, found: number, { options }: Request): unknown {
+function explainShortfall(error: unknown, found: number, request: FitRequest): unknown {
   if (!(error instanceof TooFewExamplesError)) return error
   // Such a method's error counts clusters or turns, and not examples.
-  const countsUnits = methodNamed(methodNameOf(options)).needsOf !== undefined
+  const countsUnits = chooseMethod(request).needsOf !== undefined
   if (countsUnits && error.found === 0) return error
   const scale = countsUnits ? found / error.found : 1 / (1 - TEST_SHARE)
   const needed = Math.max(found + 1, safeCeil(error.needed * scale))
   return new TooFewExamplesError(
-    `${error.message} An evaluation holds a quarter of the ${found} examples back to test on, so ` +
+    (option) =>
+      `${error.describe(option)} An evaluation holds a quarter of the ${found} examples back to test on, so ` +
       `it takes about ${needed} in all.`,
     needed,
     found,
@@ -64,7 +66,7 @@ function explainShortfall(error: unknown, found: number, { options }: Request): 
 }
 
 /** As if people had labelled only `size` of the answers, and the judge alone had seen the rest. */
-function withFewerLabels(prepared: Prepared, size: number, request: Request): Prepared {
+function withFewerLabels(prepared: Prepared, size: number, request: FitRequest): Prepared {
   const { seed, unlabelled } = request.options
   const answers = shuffled(prepared.labelled, seededRandom(seed, 'people'))
   const judged = answers
@@ -75,7 +77,12 @@ function withFewerLabels(prepared: Prepared, size: number, request: Request): Pr
 }
 
 /** The same `index` and seed hold out the same answers, so that methods meet like for like. */
-export function runTrial(whole: Prepared, request: Request, index: number, people?: number): Trial {
+export function runTrial(
+  whole: Prepared,
+  request: FitRequest,
+  index: number,
+  people?: number,
+): Trial {
   const prepared = withClaims(whole, request)
   const seed = hashText(`split ${index}`, request.options.seed)
   const size = Math.max(1, Math.floor(TEST_SHARE * prepared.labelled.length))
@@ -95,7 +102,7 @@ export function runTrial(whole: Prepared, request: Request, index: number, peopl
   const loss = lossOf(request.options, criterion)
   try {
     const { guarantee, deciderFor } = fitLazily(fitting, quiet)
-    const outcomes = tests.map((observed): Outcome => {
+    const outcomes = tests.map((observed): TestedAnswer => {
       const decision = deciderFor(observed)?.decide(observed)
       // An answer that no threshold is ready for is withheld, as the gate would.
       const answer =

@@ -1,4 +1,5 @@
 import { hasScorers, type Observed, rate } from '../../core/answer.ts'
+import type { Catalog } from '../../core/catalog.ts'
 import { findClusters } from '../../core/clusters.ts'
 import { restoreObserver } from '../../core/decider.ts'
 import type { Example } from '../../core/example.ts'
@@ -13,12 +14,12 @@ import { settleLabels } from '../labels.ts'
 import { overClustered } from '../notes.ts'
 import { observeAll } from '../prepare.ts'
 import { type Examples, hashExamples, selectExamples } from '../select.ts'
-import { parseSettings, type Surroundings } from '../settings.ts'
+import { type FitContext, parseSettings } from '../settings.ts'
 import { labelSourceOf } from '../variant.ts'
 import { type FederationPlan, parsePlan } from './plan.ts'
 import { type SiteSummary, siteNamed } from './summary.ts'
 
-export interface ExportSettings extends Omit<Surroundings, 'borrowed' | 'customLoss'> {
+export interface ExportSettings extends Omit<FitContext, 'borrowed' | 'customLoss'> {
   plan: FederationPlan
   site: string
 }
@@ -63,14 +64,15 @@ function notesOn(drawn: readonly Example[], unscored: number): string[] {
 
 /** Scores a site's examples where they are. The summary may leave the site, and the notes need not. */
 export async function exportSite(
+  catalog: Catalog,
   examples: Examples,
-  { plan: given, site, ...surroundings }: ExportSettings,
+  { plan: given, site, ...context }: ExportSettings,
 ): Promise<{ summary: SiteSummary; notes: string[] }> {
   const plan = parsePlan(given)
   const { alpha, delta, maxFalse, labels, seed, audit, fingerprint } = plan
   const { rank } = siteNamed(plan, site)
-  const request = parseSettings({ ...surroundings, labels })
-  const observer = restoreObserver(plan, request.resources)
+  const request = parseSettings(catalog, { ...context, labels })
+  const observer = restoreObserver(catalog, plan, request.resources)
   const selection = await selectExamples(examples, request.options, false)
   const withClaims = selection.labelled.filter(({ claims }) => claims?.length !== 0)
   const drawn = draw(withClaims, plan, site)

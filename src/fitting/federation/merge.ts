@@ -1,10 +1,10 @@
 import { z } from 'zod'
 import { type Calibration, FORMAT_VERSION } from '../../core/calibration.ts'
 import { contentHash } from '../../core/content-hash.ts'
-import { type LabelSource, stateGuarantee, type Terms } from '../../core/guarantee.ts'
+import { type DraftTerms, type LabelSource, stateGuarantee } from '../../core/guarantee.ts'
 import { atMostFalse } from '../../core/loss.ts'
 import { readThreshold, writeThreshold } from '../../core/threshold.ts'
-import { InputError, parseInput } from '../../errors.ts'
+import { InputError, parseOptions, type SpellOption } from '../../errors.ts'
 import { AUDIT_ERROR_RATE, federatedTerms } from '../../methods/dependent/federated.ts'
 import { ascending, orderStatistic } from '../../stats/conformal.ts'
 import { seededRandom } from '../../stats/random.ts'
@@ -32,7 +32,10 @@ export interface SiteAudit {
 export function auditSites(given: FederationPlan, summaries: readonly SiteSummary[]): SiteAudit {
   const plan = parsePlan(given)
   if (!plan.audit) {
-    throw new InputError('This plan has no audit. Plan again with --audit 100, and export again.')
+    throw new InputError(
+      (option) =>
+        `This plan has no audit. Plan again with ${option('audit', 100)}, and export again.`,
+    )
   }
   const { size } = plan.audit
   const failures = summariesFor(plan, summaries).map(({ failures = 0 }) => failures)
@@ -58,7 +61,7 @@ export type MergeSettings = z.input<typeof settingsSchema>
 
 /** Who takes part, and what that does to the promise. */
 interface Members extends Pick<FederationPlan, 'sites' | 'serverRank'> {
-  terms?: Partial<Terms>
+  terms?: Partial<DraftTerms>
   note: string
 }
 
@@ -70,8 +73,9 @@ function without(outliers: readonly string[], plan: FederationPlan): Members {
   const names = outliers.join(', ')
   if (serverRank === undefined) {
     throw new InputError(
-      `Without ${names}, the numbers that the other sites sent cannot reach the level. Plan again ` +
-        'for those others, with the same --seed and --audit, and have them export again.',
+      (option) =>
+        `Without ${names}, the numbers that the other sites sent cannot reach the level. Plan again ` +
+        `for those others, with the same ${option('seed')} and ${option('audit')}, and have them export again.`,
     )
   }
   const assumption = `It assumes that all the sites have the same kind of traffic, and does not cover ${names}.`
@@ -105,12 +109,14 @@ function membersOf(
     : 'The audit found no majority of sites that agree.'
   if (choice === 'keep')
     return { ...all, terms: { proven: false, assumptions: [finding] }, note: finding }
-  const remedy = majority
-    ? 'Merge the others with --outliers drop'
-    : 'Calibrate each site separately'
+  const remedy = (option: SpellOption): string =>
+    majority
+      ? `Merge the others with ${option('outliers', 'drop')}`
+      : 'Calibrate each site separately'
   throw new InputError(
-    `${finding} One threshold for all would have no guarantee. ${remedy}, or merge them all with no ` +
-      'proof by --outliers keep.',
+    (option) =>
+      `${finding} One threshold for all would have no guarantee. ${remedy(option)}, or merge them all with no ` +
+      `proof by ${option('outliers', 'keep')}.`,
   )
 }
 
@@ -126,7 +132,7 @@ export function mergeSites(
   settings: MergeSettings = {},
 ): Calibration {
   const plan = parsePlan(given)
-  const { outliers } = parseInput(settingsSchema, settings, 'Options')
+  const { outliers } = parseOptions(settingsSchema, settings)
   const all = summariesFor(plan, files)
   const { sites, serverRank, terms, note } = membersOf(plan, all, outliers)
   const summaries = all.filter(({ site }) => sites.some(({ name }) => name === site))

@@ -1,15 +1,17 @@
 import { z } from 'zod'
-import { createScorer, createSplitter, type Resources, resourcesOf } from '../../catalog.ts'
 import { type Calibration, calibrationSchema, parseCalibration } from '../../core/calibration.ts'
+import { type Catalog, createScorer, createSplitter } from '../../core/catalog.ts'
 import { contentHash } from '../../core/content-hash.ts'
 import { DEFAULT_LIMITS } from '../../core/limits.ts'
-import { fitOptionsSchema } from '../../core/options.ts'
+import { commonOptions, confidenceOptions } from '../../core/options.ts'
+import type { Resources } from '../../core/resources.ts'
 import { thresholdSchema } from '../../core/threshold.ts'
-import { InputError, parseInput } from '../../errors.ts'
+import { InputError, parseInput, parseOptions } from '../../errors.ts'
 import { fixedThreshold } from '../../methods/fixed-threshold.ts'
 import { FEWEST_SITES, MOST_SITES } from '../../stats/sites/majority.ts'
 import { ranksForSites } from '../../stats/sites/ranks.ts'
 import { defaultSplitter } from '../prepare.ts'
+import { type RawSettings, takeResources } from '../settings.ts'
 
 /** With fewer, a site's rate of failure is too rough to compare. */
 const FEWEST_AUDITED = 20
@@ -23,13 +25,9 @@ const scoringSchema = calibrationSchema.pick({
   profile: true,
 })
 
-const promiseSchema = fitOptionsSchema.pick({
-  alpha: true,
-  delta: true,
-  maxFalse: true,
-  labels: true,
-  seed: true,
-})
+const promiseSchema = z
+  .object({ ...commonOptions, ...confidenceOptions })
+  .pick({ alpha: true, delta: true, maxFalse: true, labels: true, seed: true })
 
 const planSchema = z.object({
   kind: z.literal('federation-plan'),
@@ -52,7 +50,8 @@ export type FederationPlan = z.output<typeof planSchema>
 
 const settingsSchema = z.strictObject({
   ...promiseSchema.shape,
-  ...fitOptionsSchema.pick({ scorers: true, splitter: true }).shape,
+  scorers: commonOptions.scorers,
+  splitter: commonOptions.splitter,
   sites: z.record(z.string().min(1), z.int().positive()),
   audit: z.int().min(FEWEST_AUDITED).optional(),
 })
@@ -60,7 +59,7 @@ const settingsSchema = z.strictObject({
 export interface FederationSettings
   extends Omit<z.input<typeof settingsSchema>, 'scorers'>,
     Resources {
-  scorers?: string | readonly string[]
+  scorers?: RawSettings['scorers']
   /** Gives the splitter, scorers and score. It must not have learned from any site's examples. */
   calibration?: Calibration
 }
@@ -71,11 +70,12 @@ type Scoring = z.output<typeof scoringSchema> & Pick<FederationPlan, 'learnedFro
 /** No site says what its examples are like, so no answer can be called unlike them. */
 const NO_PROFILE = { models: [], scripts: [], withContext: 0 }
 
-function plainScoring(options: Options, resources: Resources): Scoring {
+function plainScoring(catalog: Catalog, options: Options, resources: Resources): Scoring {
   const names = [...new Set(options.scorers ?? ['grounding'])]
-  const splitterName = options.splitter ?? defaultSplitter([], names)
-  const splitter = createSplitter(splitterName, resources).fingerprint
-  const scorers = names.map((name) => createScorer(name, resources).fingerprint)
+  const built = names.map((name) => createScorer(catalog, { name }, resources))
+  const name = options.splitter ?? defaultSplitter([], built)
+  const splitter = createSplitter(catalog, { name }, resources).fingerprint
+  const scorers = built.map(({ fingerprint }) => fingerprint)
   const { claims } = DEFAULT_LIMITS
   return {
     streaming: false,
@@ -89,7 +89,10 @@ function plainScoring(options: Options, resources: Resources): Scoring {
 
 function scoringOf(calibration: Calibration, options: Options): Scoring {
   if (options.scorers || options.splitter) {
-    throw new InputError('A calibration brings its own --scorers and --splitter. Leave those out.')
+    throw new InputError(
+      (option) =>
+        `A calibration brings its own ${option('scorers')} and ${option('splitter')}. Leave those out.`,
+    )
   }
   const { streaming, splitter, scorers, score, profile, provenance } = calibration
   return {
@@ -107,8 +110,9 @@ function scoringOf(calibration: Calibration, options: Options): Scoring {
 function auditOf(size: number, sites: number, calibration?: Calibration): FederationPlan['audit'] {
   if (sites < FEWEST_SITES || sites > MOST_SITES) {
     throw new InputError(
-      `An audit takes from ${FEWEST_SITES} to ${MOST_SITES} sites, and there are ${sites}. ` +
-        'Leave out --audit.',
+      (option) =>
+        `An audit takes from ${FEWEST_SITES} to ${MOST_SITES} sites, and there are ${sites}. ` +
+        `Leave out ${option('audit')}.`,
     )
   }
   const threshold = fixedThreshold.rule.safeParse(calibration?.rule).data?.threshold ?? '-inf'
@@ -116,20 +120,17 @@ function auditOf(size: number, sites: number, calibration?: Calibration): Federa
 }
 
 /** Fixes each site's rank and the server's, from the sizes alone. */
-export function planFederation(settings: FederationSettings): FederationPlan {
+export function planFederation(catalog: Catalog, settings: FederationSettings): FederationPlan {
   const { calibration: given, ...rest } = settings
-  const resources = resourcesOf(settings)
-  const own = Object.entries(rest).filter(
-    ([name, value]) => value !== undefined && !(name in resources),
-  )
-  const options = parseInput(settingsSchema, Object.fromEntries(own), 'Options')
+  const { given: own, resources } = takeResources(rest)
+  const options = parseOptions(settingsSchema, own)
   const { sites, audit, scorers: _scorers, splitter: _splitter, ...promise } = options
-  const calibration = given && parseCalibration(given)
+  const calibration = given && parseCalibration(catalog, given)
   const sizes = Object.values(sites)
   const { siteRanks, serverRank, coverage } = ranksForSites(sizes, promise)
   const content = {
     ...promise,
-    ...(calibration ? scoringOf(calibration, options) : plainScoring(options, resources)),
+    ...(calibration ? scoringOf(calibration, options) : plainScoring(catalog, options, resources)),
     sites: Object.keys(sites).map((name, at) => ({ name, size: sizes[at], rank: siteRanks[at] })),
     serverRank,
     coverage,

@@ -28,7 +28,7 @@ function levelOf({
   maxFalse,
 }: Pick<SiteSummary, 'alpha' | 'delta' | 'maxFalse'>): string {
   const confidence = delta === undefined ? '' : ` with ${percent(1 - delta)} confidence`
-  return `alpha ${alpha}${confidence} and --max-false ${maxFalse}`
+  return `alpha ${alpha}${confidence} and maxFalse ${maxFalse}`
 }
 
 /** Refuses a summary that was made for anything but this plan. `where` opens the message. */

@@ -1,12 +1,13 @@
 import { z } from 'zod'
-import { createSplitter, type Resources } from '../../catalog.ts'
+import { type Catalog, createSplitter } from '../../core/catalog.ts'
 import type { Example } from '../../core/example.ts'
 import { textOf } from '../../core/observer.ts'
+import type { Resources } from '../../core/resources.ts'
 import type { Run } from '../../core/scorer.ts'
-import { parseInput } from '../../errors.ts'
+import { parseOptions } from '../../errors.ts'
 import { createExaminer, type Task } from '../../scorers/judge/task.ts'
 import { changeClaims } from './change.ts'
-import type { Outcome, Pass } from './pass.ts'
+import type { Pass, PassResult } from './pass.ts'
 
 export const labellingOptionsSchema = z.strictObject({
   against: z
@@ -39,13 +40,17 @@ const task: Task<z.output<typeof result>, boolean> = {
 }
 
 /** Fills each claim's `judge`. Its `label` is neither shown to the judge nor changed. */
-export function createLabelling(given: LabellingOptions, resources: Resources): Pass {
-  const options = parseInput(labellingOptionsSchema, given, 'Options')
+export function createLabelling(
+  catalog: Catalog,
+  given: LabellingOptions,
+  resources: Resources,
+): Pass {
+  const options = parseOptions(labellingOptionsSchema, given)
   const labeller = createExaminer(task, resources)
-  const splitter = createSplitter(options.splitter, resources)
+  const splitter = createSplitter(catalog, { name: options.splitter }, resources)
   const candidates = options.against ? [options.against] : (['reference', 'context'] as const)
 
-  async function examine(example: Example, run: Run): Promise<Outcome> {
+  async function examine(example: Example, run: Run): Promise<PassResult> {
     const field = candidates.find((name) => example[name]?.trim())
     if (field === undefined) {
       const missing = candidates.map((name) => `"${name}"`).join(' or ')
@@ -67,7 +72,7 @@ export function createLabelling(given: LabellingOptions, resources: Resources): 
 
   return {
     by: `model:${labeller.fingerprint.judgeModel}`,
-    fingerprints: [labeller.fingerprint],
+    parts: [labeller],
     resources,
     isComplete: ({ claims }) =>
       !options.force && (claims?.every(({ judge }) => judge !== undefined) ?? false),

@@ -1,12 +1,13 @@
 import type { Example } from '../../core/example.ts'
+import type { Lifecycle } from '../../core/observer.ts'
 import type { Resources } from '../../core/resources.ts'
-import { type Fingerprint, type JudgeUsage, noUsage, type Run } from '../../core/scorer.ts'
+import { type JudgeUsage, noUsage, type Run } from '../../core/scorer.ts'
 import { ClaimgateError, LimitError, ScorerError } from '../../errors.ts'
-import { probeJudge } from '../../scorers/judge/probe.ts'
+import { type JudgedPart, probeJudge } from '../../scorers/judge/probe.ts'
 
 export type Change = (example: Example) => Example
 
-export interface Outcome {
+export interface PassResult {
   /** Adds what was found. Absent when nothing was. */
   change?: Change
   /** Why something is still missing. */
@@ -19,10 +20,13 @@ export interface Outcome {
 export interface Pass {
   /** Who is credited with the change. */
   by: string
-  fingerprints: Fingerprint[]
+  /** What may call the judge. */
+  parts: JudgedPart[]
+  /** Present when there are scorers to load before the pass, and to close after it. */
+  lifecycle?: Lifecycle
   resources: Resources
   isComplete(example: Example): boolean
-  examine(example: Example, run: Run): Promise<Outcome>
+  examine(example: Example, run: Run): Promise<PassResult>
 }
 
 export interface PassSettings<Item> {
@@ -63,7 +67,7 @@ async function* numbered<Item>(
   for await (const item of items) yield [item, ++position]
 }
 
-function asOutcome(error: unknown): Outcome {
+function asOutcome(error: unknown): PassResult {
   if (error instanceof ScorerError) return { failure: error.message }
   if (error instanceof LimitError) return { failure: error.message, isUnfit: true }
   throw error
@@ -84,14 +88,15 @@ export async function runPass<Item extends { example: Example }>(
   let inARow = 0
 
   async function complete(item: Item, name: string): Promise<void> {
-    probed ??= dry ? undefined : probeJudge(pass.fingerprints, pass.resources, stop)
+    probed ??= dry ? undefined : probeJudge(pass.parts, pass.resources, stop)
     await probed
+    await pass.lifecycle?.ready()
     const { change, failure, isUnfit } = await pass
       .examine(item.example, { usage, dry, signal: stop })
       .catch(asOutcome)
       .catch((error: unknown) => {
         if (!(error instanceof ClaimgateError) || stop.aborted) throw error
-        throw Object.assign(error, { message: `${name}: ${error.message}` })
+        throw error.locate(name)
       })
     if (change && !dry) await save(item, change)
     if (change) counts.changed += 1
@@ -120,6 +125,7 @@ export async function runPass<Item extends { example: Example }>(
   // Every worker is waited for, so that none is still saving when the caller goes on.
   const start = (): Promise<void> => work().catch((error: unknown) => stopped.abort(error))
   await Promise.all(Array.from({ length: examplesAtOnce(pass.resources) }, start))
+  await pass.lifecycle?.close()
   stop.throwIfAborted()
   return { ...counts, reasons: [...reasons].map(([cause, name]) => `${name}: ${cause}`), usage }
 }

@@ -1,15 +1,16 @@
 import { z } from 'zod'
-import { createScorer, createSplitter, type Resources } from '../../catalog.ts'
 import { type Claim, overlaps } from '../../claims/claim.ts'
+import { type Catalog, createScorer, createSplitter } from '../../core/catalog.ts'
 import type { Example, ExampleClaim } from '../../core/example.ts'
-import { observe, samplesWanted, textOf } from '../../core/observer.ts'
+import { manageScorers, observe, samplesWanted, textOf } from '../../core/observer.ts'
 import { names } from '../../core/options.ts'
+import type { Resources } from '../../core/resources.ts'
 import type { Run, Signals } from '../../core/scorer.ts'
-import { InputError, parseInput } from '../../errors.ts'
+import { InputError, parseOptions } from '../../errors.ts'
 import { offlineResampler } from '../../scorers/judge/samples.ts'
 import { defaultSplitter } from '../prepare.ts'
 import { changeClaims } from './change.ts'
-import type { Outcome, Pass } from './pass.ts'
+import type { Pass, PassResult } from './pass.ts'
 
 export const scoringOptionsSchema = z.strictObject({
   scorers: names.describe('The scorers whose scores are filled in'),
@@ -37,19 +38,22 @@ function lowestScore(rows: Signals, indexes: readonly number[]): number {
  * Splits and scores exactly as a fit does, so that the fit finds every call in the cache. An
  * example keeps its own claims: one that the splitter cut otherwise gets the lowest score of its parts.
  */
-export function createScoring(given: ScoringOptions, resources: Resources): Pass {
-  const options = parseInput(scoringOptionsSchema, given, 'Options')
+export function createScoring(catalog: Catalog, given: ScoringOptions, resources: Resources): Pass {
+  const options = parseOptions(scoringOptionsSchema, given)
   const wanted = [...new Set(options.scorers)]
-  if (wanted.some((name) => name.startsWith('given:'))) {
+  const all = wanted.map((name) => createScorer(catalog, { name }, resources))
+  if (all.some(({ uses }) => uses.ownClaims)) {
     throw new InputError('A given: score comes with the input. Name a scorer such as entailment.')
   }
-  const all = wanted.map((name) => createScorer(name, resources))
-  const chosen = options.splitter ? [createSplitter(options.splitter, resources)] : []
+  const chosen = options.splitter
+    ? [createSplitter(catalog, { name: options.splitter }, resources)]
+    : []
   const lacks = ({ claims }: Example, name: string): boolean =>
     options.force || (claims?.some(({ scores }) => scores?.[name] === undefined) ?? true)
 
-  async function examine(example: Example, whole: Run): Promise<Outcome> {
-    const splitter = chosen.at(0) ?? createSplitter(defaultSplitter([example], wanted), resources)
+  async function examine(example: Example, whole: Run): Promise<PassResult> {
+    const splitter =
+      chosen.at(0) ?? createSplitter(catalog, { name: defaultSplitter([example], all) }, resources)
     const scorers = all.filter(({ fingerprint }) => lacks(example, fingerprint.name))
     const text = textOf(example, { splitter, scorers })
     const run = { ...whole, resample: offlineResampler(text, samplesWanted(all), resources, whole) }
@@ -58,7 +62,7 @@ export function createScoring(given: ScoringOptions, resources: Resources): Pass
     if (own.length === 0) return {}
     const { answer, failures } = await observe({ splitter, scorers }, example, split, run)
     const found = Object.entries(answer.signals).sort(([a], [b]) => a.localeCompare(b))
-    const isSameSplit = own === split.claims || splitter.fingerprint.name === 'given'
+    const isSameSplit = own === split.claims || splitter.uses.ownClaims
     const sources = isSameSplit ? own.map((_, index) => [index]) : counterparts(own, split.claims)
 
     function addScores(claim: ExampleClaim, index: number): ExampleClaim {
@@ -72,13 +76,15 @@ export function createScoring(given: ScoringOptions, resources: Resources): Pass
     const failure = Object.values(failures).at(0)
     if (failure !== undefined || sources.every(({ length }) => length > 0))
       return { change, failure }
-    const unmatched = 'The splitter found nothing where one of its claims is. Use --splitter given.'
+    const unmatched =
+      'The splitter found nothing where one of its claims is. Use the splitter "given".'
     return { change, failure: unmatched, isUnfit: true }
   }
 
   return {
     by: 'score',
-    fingerprints: [...chosen, ...all].map(({ fingerprint }) => fingerprint),
+    parts: [...chosen, ...all],
+    lifecycle: manageScorers(all),
     resources,
     isComplete: (example) => !wanted.some((name) => lacks(example, name)),
     examine,

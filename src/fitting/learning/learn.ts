@@ -1,5 +1,4 @@
 import { jitter, retention } from '../../core/answer.ts'
-import type { FitOptions } from '../../core/options.ts'
 import {
   loadMean,
   type MeanModel,
@@ -8,6 +7,7 @@ import {
 } from '../../core/score/model.ts'
 import { rank } from '../../core/score/ranking.ts'
 import { InputError } from '../../errors.ts'
+import type { FitOptions } from '../../fitting/settings.ts'
 import { ascending, safeCeil } from '../../stats/conformal.ts'
 import { mean, quantile, standardDeviation } from '../../stats/summary.ts'
 import { boostedModel } from './boosted.ts'
@@ -101,12 +101,16 @@ const LEARNERS: Record<FitOptions['combine'], (task: LearningTask) => ScoreModel
 export function checkCombiner({ combine, rule, streaming, maxCorrection }: FitOptions): void {
   if (rule === 'product' && streaming) {
     throw new InputError(
-      '--rule product sorts all the claims of an answer, so it cannot be streamed. Leave out ' +
-        '--rule product or --streaming.',
+      (option) =>
+        `${option('rule', 'product')} sorts all the claims of an answer, so it cannot be streamed. Leave out ` +
+        `${option('rule', 'product')} or ${option('streaming')}.`,
     )
   }
   if (maxCorrection !== undefined && combine !== 'bounded') {
-    throw new InputError('--max-correction is for --combine bounded. Add that, or leave it out.')
+    throw new InputError(
+      (option) =>
+        `${option('maxCorrection')} is for ${option('combine', 'bounded')}. Add that, or leave it out.`,
+    )
   }
 }
 

@@ -1,8 +1,8 @@
 import { groupBy } from '../../core/clusters.ts'
-import type { FitOptions } from '../../core/options.ts'
 import { columnsOf, type Role } from '../../core/score/features.ts'
 import type { RankedModel } from '../../core/score/model.ts'
 import type { Ranking } from '../../core/score/ranking.ts'
+import type { FitOptions } from '../../fitting/settings.ts'
 import { crossValidate, fitLogistic, logLoss, type Prior } from '../../stats/learning/logistic.ts'
 import { type LearningTask, linearOf, type TrainingTable, tableOf } from './training.ts'
 

@@ -54,7 +54,13 @@ export function prepare(policy: Policy, resources: Resources): ServedPolicy {
   }
   try {
     const adaptive = adaptThreshold(policy)
-    const gate = createGate({ calibration, ...settings, ...resources, steer: adaptive?.steer })
+    const gate = createGate({
+      calibration,
+      ...settings,
+      ...resources,
+      mode: 'enforce',
+      steer: adaptive?.steer,
+    })
     return { ...policy, gate, adaptive, proxyRefusal: proxyRefusalOf(name, calibration) }
   } catch (error) {
     if (!(error instanceof ClaimgateError)) throw error

@@ -2,27 +2,25 @@ import { z } from 'zod'
 import type { Rated } from '../../core/answer.ts'
 import { splitByCluster } from '../../core/clusters.ts'
 import { valuesOf } from '../../core/example.ts'
-import { percent } from '../../core/guarantee.ts'
-import type { Criterion } from '../../core/loss.ts'
+import { type Bound, type DraftTerms, percent, quoted, wordPromise } from '../../core/guarantee.ts'
 import { type FitTask, type Method, requireExamples } from '../../core/method.ts'
-import type { FitOptions } from '../../core/options.ts'
-import { InputError, TooFewExamplesError } from '../../errors.ts'
+import type { Options } from '../../core/options.ts'
+import { probability } from '../../core/options.ts'
+import { InputError, type SpellOption, TooFewExamplesError } from '../../errors.ts'
 import { fewestForQuantile } from '../../stats/conformal.ts'
 import { mean } from '../../stats/summary.ts'
 import {
   checkDesign,
   type Design,
-  designOptions,
   designSchema,
+  designTerms,
   loadDesign,
   type PlannedDesign,
+  POOLED,
   planDesign,
-  pooledTerms,
-  quoted,
-  scopeOf,
   UNLIKE_EXAMPLES,
 } from '../design/design.ts'
-import { cutoffsSchema, fitCutoffs, loadCutoffs } from './cutoffs.ts'
+import { conditionalOptions, cutoffsSchema, fitCutoffs, loadCutoffs } from './cutoffs.ts'
 import {
   alphaGrid,
   learnedAlpha,
@@ -32,41 +30,37 @@ import {
   reaches,
 } from './learned-levels.ts'
 
-/** The promise made to one answer. Levels and groups are calibrated side by side, not crossed. */
-export function issuedStatement(criterion: Criterion, level: number, design: Design): string {
-  const sentences = [
-    `${criterion.promise(level)}.`,
-    "This is an average over the answers that are given this level, among answers like the calibration's " +
-      'examples, and over the draw of those examples and the seed.',
-  ]
-  if (design.groupings.length > 0) {
-    const fields = quoted(design.groupings.map(({ field }) => field))
-    sentences.push(`Each group by ${fields} gets at least the mean of the levels given in it.`)
-  }
-  return sentences.join(' ')
-}
+const SHARE = 'expected a share above 0 and at most 1, such as 0.7'
+const LEVEL = 'expected a chance of success from 0.5 to under 1, such as 0.99'
 
-/** The promise of the whole calibration, which can be no more than its weakest level. */
-export function overallStatement(
-  criterion: Criterion,
-  levels: readonly number[],
-  retain: number | undefined,
-): string {
-  const [weakest, strongest] = [Math.min(...levels), Math.max(...levels)]
-  const sentences = [`${criterion.promise(weakest)}.`]
-  if (strongest > weakest) {
-    sentences.push(
-      `That is the weakest level: each verdict states its answer's own, up to ${percent(strongest)}.`,
-    )
-  }
-  sentences.push(
-    "A level is an average over the answers that are given it, among answers like the calibration's " +
-      'examples, and over the draw of those examples and the seed.',
-  )
-  if (retain !== undefined) {
-    sentences.push(`Keeping ${percent(retain)} of the claims is an aim, and is not promised.`)
-  }
-  return sentences.join(' ')
+const adaptiveOptions = {
+  ...conditionalOptions,
+  /** Lower an answer's level as far as it takes to keep this share of its claims. */
+  retain: z
+    .number(SHARE)
+    .gt(0, SHARE)
+    .lte(1, SHARE)
+    .optional()
+    .describe("Lower an answer's level as far as it takes to keep this share of its claims"),
+  /** With `retain`, the most risk accepted for any answer. Default 0.5. */
+  maxAlpha: probability
+    .optional()
+    .describe('With --retain, the most risk accepted for any answer (default: 0.5)'),
+  /** A level for each group, such as `{ medical: 0.99 }`. The others get 1 − `alpha`. */
+  levels: z
+    .record(z.string(), z.number(LEVEL).gte(0.5, LEVEL).lt(1, LEVEL))
+    .optional()
+    .describe('A level for each group, such as medical=0.99. Other groups get 1 - alpha'),
+}
+type AdaptiveOptions = Options<typeof adaptiveOptions>
+
+/** The promise made to one answer. Levels and groups are calibrated side by side, not crossed. */
+function issuedStatement(terms: DraftTerms, bound: Bound, { groupings }: Design): string {
+  const fields = quoted(groupings.map(({ field }) => field))
+  const remarks = fields
+    ? [`Each group by ${fields} gets at least the mean of the levels given in it.`]
+    : []
+  return wordPromise({ ...terms, bound, extent: { over: 'level' }, remarks })
 }
 
 /** The levels that an operator set for some groups, and the alpha of all the others. */
@@ -107,8 +101,9 @@ function groupsNamed(
   const seen = fields.flatMap((field) => answers.flatMap((answer) => valuesOf(answer, field)))
   const choices = [...new Set(seen)].sort().slice(0, MOST_CHOICES_SHOWN)
   throw new InputError(
-    `--levels names "${name}", but no calibrating example is in such a group by ${quoted(fields)}. ` +
-      `Choose from ${quoted(choices)}, or name another field with --groups.`,
+    (option) =>
+      `${option('levels')} names "${name}", but no calibrating example is in such a group by ${quoted(fields)}. ` +
+      `Choose from ${quoted(choices)}, or name another field with ${option('groups')}.`,
   )
 }
 
@@ -116,18 +111,21 @@ function groupsNamed(
 export function planFixedLevels(
   levels: Readonly<Record<string, number>>,
   fields: readonly string[],
-  { answers, training, options: { alpha: otherwise } }: FitTask,
+  { answers, training, options: { alpha: otherwise } }: FitTask<AdaptiveOptions>,
 ): FixedLevels {
-  const orLearnNothing =
-    training.length > 0 ? ' With --combine mean, none are set aside to learn the score.' : ''
+  const orLearnNothing = (option: SpellOption): string =>
+    training.length > 0
+      ? ` With ${option('combine', 'mean')}, none are set aside to learn the score.`
+      : ''
   const named = Object.entries(levels).flatMap(([name, level]) =>
     groupsNamed(name, fields, answers).map(({ field, group, size }) => {
       const alpha = complement(level)
       const needed = fewestForQuantile(Math.min(alpha, otherwise))
       if (size >= needed) return { field, group, alpha }
       throw new TooFewExamplesError(
-        `Too few examples: "${group}" needs at least ${needed} to calibrate on at the level ${level}, ` +
-          `and has ${size}. Label ${needed - size} more, or lower its level.${orLearnNothing}`,
+        (option) =>
+          `Too few examples: "${group}" needs at least ${needed} to calibrate on at the level ${level}, ` +
+          `and has ${size}. Label ${needed - size} more, or lower its level.${orLearnNothing(option)}`,
         answers.length + needed - size,
         answers.length,
       )
@@ -154,26 +152,28 @@ const rule = z.object({
 type Rule = z.output<typeof rule>
 type Plan = PlannedDesign & Pick<Rule, 'levels'>
 
-function checkLevels({ alpha, retain, maxAlpha, levels }: FitOptions): void {
+function checkLevels({ alpha, retain, maxAlpha, levels }: AdaptiveOptions): void {
   if (levels && (retain !== undefined || maxAlpha !== undefined)) {
     throw new InputError(
-      '--levels fixes the levels, and --retain and --max-alpha let them vary. Choose one or the other.',
+      (option) =>
+        `${option('levels')} fixes the levels, and ${option('retain')} and ${option('maxAlpha')} let them vary. Choose one or the other.`,
     )
   }
   if (maxAlpha !== undefined && maxAlpha < alpha) {
     throw new InputError(
-      `--max-alpha ${maxAlpha} is under --alpha ${alpha}, the least risk that an answer is given. Raise it.`,
+      (option) =>
+        `${option('maxAlpha', maxAlpha)} is under ${option('alpha', alpha)}, the least risk that an answer is given. Raise it.`,
     )
   }
 }
 
-function planFixed(task: FitTask, levels: Record<string, number>): Plan {
+function planFixed(task: FitTask<AdaptiveOptions>, levels: Record<string, number>): Plan {
   const { groups = ['group'] } = task.options
   const planned = planDesign(task.answers, { ...task.options, groups })
   return { ...planned, levels: planFixedLevels(levels, groups, task) }
 }
 
-function planLearned(task: FitTask): Plan {
+function planLearned(task: FitTask<AdaptiveOptions>): Plan {
   const { answers, training, options, random } = task
   const { alpha, retain = DEFAULT_RETAIN, maxAlpha = Math.max(alpha, DEFAULT_MAX_ALPHA) } = options
   const wanted = Math.max(FEWEST_TO_LEARN, LEARNING_SHARE * (training.length + answers.length))
@@ -202,9 +202,10 @@ function issue(placed: Placed, levels: Rule['levels']): { alpha: number; row: nu
  * issued a level, at least that share succeed. The retention is an aim, and no part of the promise.
  * Void if traffic is not exchangeable with the examples.
  */
-export const adaptive: Method<Rule> = {
+export const adaptive: Method<'adaptive', typeof adaptiveOptions, Rule> = {
+  name: 'adaptive',
   summary: 'a level for each answer, to keep a share of its claims, or a level for each group',
-  options: [...designOptions, 'nonRandomised', 'retain', 'maxAlpha', 'levels'],
+  options: adaptiveOptions,
   rule,
 
   needs(options) {
@@ -223,27 +224,31 @@ export const adaptive: Method<Rule> = {
     const rows = issued.map(({ row }) => row)
     const alphas = issued.map(({ alpha }) => alpha)
     const offered = levels.alphas.map(complement)
-    const statements = offered.map((level) => issuedStatement(criterion, level, design))
+    // The promise of the whole calibration can be no more than its weakest level.
+    const level = Math.min(...offered)
+    const terms: DraftTerms = {
+      method: 'adaptive',
+      level,
+      maxFalse: options.maxFalse,
+      scope: designTerms(design).scope,
+      proven: true,
+      bound: criterion.bound(level),
+      extent: { over: 'level', strongest: Math.max(...offered) },
+      remarks:
+        'retain' in levels
+          ? [`Keeping ${percent(levels.retain)} of the claims is an aim, and is not promised.`]
+          : [],
+    }
+    const statements = offered.map((each) => issuedStatement(terms, criterion.bound(each), design))
     return {
       rule: { design, levels, statements, ...fitCutoffs({ answers, rows }, alphas, task) },
-      terms: {
-        method: 'adaptive',
-        level: Math.min(...offered),
-        maxFalse: options.maxFalse,
-        scope: scopeOf(design),
-        proven: true,
-        statement: overallStatement(
-          criterion,
-          offered,
-          'retain' in levels ? levels.retain : undefined,
-        ),
-      },
+      terms,
       units: answers.length,
       notes,
     }
   },
 
-  load({ design, levels, statements, ...cutoffs }, terms) {
+  load({ design, levels, statements, ...cutoffs }) {
     const place = loadDesign(design)
     const cut = loadCutoffs(cutoffs)
     return (answer) => {
@@ -252,8 +257,9 @@ export const adaptive: Method<Rule> = {
       const { alpha, row } = issue({ answer, row: placed.row }, levels)
       const statement = statements[levels.alphas.indexOf(alpha)]
       if (statement === undefined) return { threshold: Infinity, reason: UNLIKE_EXAMPLES }
-      const own = { ...terms, level: complement(alpha), statement }
-      return { ...cut(answer, row, alpha), terms: placed.pooled ? pooledTerms(own) : own }
+      const pooled = placed.pooled ? POOLED : undefined
+      const terms = { ...pooled?.terms, level: complement(alpha), statement }
+      return { ...cut(answer, row, alpha), ...pooled, terms }
     }
   },
 

@@ -1,23 +1,26 @@
 import { z } from 'zod'
 import type { FitTask, Method } from '../../core/method.ts'
-import type { FitOptions } from '../../core/options.ts'
 import { fewestForQuantile } from '../../stats/conformal.ts'
 import {
   checkDesign,
-  designOptions,
   designSchema,
-  extentOf,
+  designTerms,
   loadDesign,
+  POOLED,
   planDesign,
-  pooledTerms,
-  scopeOf,
 } from '../design/design.ts'
-import { cutoffsSchema, fitCutoffs, loadCutoffs } from './cutoffs.ts'
+import {
+  type ConditionalOptions,
+  conditionalOptions,
+  cutoffsSchema,
+  fitCutoffs,
+  loadCutoffs,
+} from './cutoffs.ts'
 
 const rule = z.object({ design: designSchema, alpha: z.number(), ...cutoffsSchema.shape })
 
 /** With nothing named to condition on, the examples' own `group` is what the user means. */
-function withDefaultGroups({ options, answers }: FitTask): FitOptions {
+function withDefaultGroups({ options, answers }: FitTask<ConditionalOptions>): ConditionalOptions {
   const isBare = !options.groups && !options.features
   const hasGroups = answers.some(({ group }) => group?.length)
   return isBare && hasGroups ? { ...options, groups: ['group'] } : options
@@ -28,9 +31,14 @@ function withDefaultGroups({ options, answers }: FitTask): FitOptions {
  * succeeds with probability at least 1 − alpha within every group, and under every non-negative
  * linear reweighting by the features. Void if, so reweighted, traffic is unlike the examples.
  */
-export const conditional: Method<z.output<typeof rule>> = {
+export const conditional: Method<
+  'conditional',
+  typeof conditionalOptions,
+  z.output<typeof rule>
+> = {
+  name: 'conditional',
   summary: 'a threshold for each answer; the promise holds within every group',
-  options: [...designOptions, 'nonRandomised'],
+  options: conditionalOptions,
   rule,
 
   needs(options) {
@@ -52,22 +60,22 @@ export const conditional: Method<z.output<typeof rule>> = {
         method: 'conditional',
         level,
         maxFalse,
-        scope: scopeOf(design),
+        ...designTerms(design),
         proven: true,
-        statement: `${task.criterion.promise(level)}. ${extentOf(design)}`,
+        bound: task.criterion.bound(level),
       },
       notes,
     }
   },
 
-  load({ design, alpha, ...cutoffs }, terms) {
+  load({ design, alpha, ...cutoffs }) {
     const place = loadDesign(design)
     const cut = loadCutoffs(cutoffs)
     return (answer) => {
       const placed = place(answer)
       if ('reason' in placed) return { threshold: Infinity, reason: placed.reason }
       const ruling = cut(answer, placed.row, alpha)
-      return placed.pooled ? { ...ruling, terms: pooledTerms(terms) } : ruling
+      return placed.pooled ? { ...ruling, ...POOLED } : ruling
     }
   },
 }

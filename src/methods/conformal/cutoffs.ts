@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import type { Rated } from '../../core/answer.ts'
 import type { FitTask, Ruling } from '../../core/method.ts'
+import type { Options } from '../../core/options.ts'
 import { restoreCutoffs } from '../../stats/quantile-regression/cutoff.ts'
 import {
   type PerRow,
@@ -9,7 +10,17 @@ import {
 } from '../../stats/quantile-regression/program.ts'
 import { solveProgram } from '../../stats/quantile-regression/solve.ts'
 import type { PlannedDesign } from '../design/design.ts'
-import { floorUnder, UNLIKE_EXAMPLES } from '../design/design.ts'
+import { designOptions, floorUnder, UNLIKE_EXAMPLES } from '../design/design.ts'
+
+export const conditionalOptions = {
+  ...designOptions,
+  /** Give like answers the same threshold, at the cost of removing a little more. */
+  nonRandomised: z
+    .boolean()
+    .optional()
+    .describe('Give like answers the same threshold, at the cost of removing a little more'),
+}
+export type ConditionalOptions = Options<typeof conditionalOptions>
 
 /** The examples' rows and conformities with their solved regression: numbers alone. */
 export const cutoffsSchema = z.object({ program: solvedProgramSchema, randomised: z.boolean() })
@@ -19,7 +30,7 @@ export type StoredCutoffs = z.output<typeof cutoffsSchema>
 export function fitCutoffs(
   { answers, rows }: Pick<PlannedDesign, 'answers' | 'rows'>,
   alphas: PerRow,
-  { criterion, options }: Pick<FitTask, 'criterion' | 'options'>,
+  { criterion, options }: Pick<FitTask<ConditionalOptions>, 'criterion' | 'options'>,
 ): StoredCutoffs {
   const floor = floorUnder(answers)
   const scores = answers.map((answer) => Math.max(floor, criterion.conformity(answer)))

@@ -1,5 +1,6 @@
 import { marginalTerms } from '../../core/guarantee.ts'
 import type { Method } from '../../core/method.ts'
+import { confidenceOptions } from '../../core/options.ts'
 import { writeThreshold } from '../../core/threshold.ts'
 import { conformalQuantile, fewestForQuantile } from '../../stats/conformal.ts'
 import { type FixedRule, fixedThreshold } from '../fixed-threshold.ts'
@@ -8,9 +9,10 @@ import { type FixedRule, fixedThreshold } from '../fixed-threshold.ts'
  * Conformal factuality (Mohri and Hashimoto 2024): a new answer succeeds with probability at least
  * 1 − alpha. Void if traffic is not exchangeable with the examples.
  */
-export const split: Method<FixedRule> = {
+export const split: Method<'split', typeof confidenceOptions, FixedRule> = {
+  name: 'split',
   summary: 'one threshold; the promise holds on average over all answers',
-  options: ['delta'],
+  options: confidenceOptions,
   ...fixedThreshold,
 
   needs: ({ alpha, delta }) => fewestForQuantile(alpha, delta),
@@ -20,7 +22,7 @@ export const split: Method<FixedRule> = {
     const level = 1 - alpha
     return {
       rule: { threshold: writeThreshold(threshold) },
-      terms: marginalTerms('split', criterion.promise(level), { level, maxFalse, delta }),
+      terms: marginalTerms('split', criterion.bound(level), { level, maxFalse, delta }),
     }
   },
 }

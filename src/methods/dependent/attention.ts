@@ -17,7 +17,7 @@ const FEWEST_ATTENDED = 5
 export const attention = similarMethod({
   name: 'attention',
   summary: 'the threshold follows the labelled answers that a small network finds alike',
-  options: [],
+  options: {},
   model: z.object({ weights: z.array(z.number()), level: z.number() }),
 
   learn({ points, values }, clusters, { options, random }) {

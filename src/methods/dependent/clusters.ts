@@ -4,7 +4,7 @@
 import { clustersOf, type Placed } from '../../core/clusters.ts'
 import { percent } from '../../core/guarantee.ts'
 import { answersFor, type Method } from '../../core/method.ts'
-import type { FitOptions } from '../../core/options.ts'
+import { confidenceOptions, names, type Options } from '../../core/options.ts'
 import { writeThreshold } from '../../core/threshold.ts'
 import { InputError } from '../../errors.ts'
 import { conformalQuantile, fewestForQuantile } from '../../stats/conformal.ts'
@@ -19,35 +19,32 @@ import {
 import type { Random } from '../../stats/random.ts'
 import { type FixedRule, fixedThreshold } from '../fixed-threshold.ts'
 
-interface Recipe extends Pick<Method, 'summary'>, Partial<Pick<Method, 'options' | 'needs'>> {
-  name: string
-  quantile(clusters: Clusters, options: FitOptions, random: Random): number
+export const clusterOptions = {
+  clusters: names
+    .optional()
+    .describe('Count as one the examples that share these: auto, conversation, user, context'),
+}
+export type ClusterOptions = Options<typeof clusterOptions>
+
+interface Recipe<Name extends string> extends Pick<Method<Name>, 'name' | 'summary'> {
+  /** Whether it can promise with confidence. */
+  takesDelta?: boolean
+  needs?(options: ClusterOptions): number
+  quantile(clusters: Clusters, options: ClusterOptions, random: Random): number
   /** The level that is proved, where that is not 1 − alpha. */
   level?(alpha: number, clusters: number): number
   /** Throws if clusters of these sizes cannot work. */
-  checkSizes?(sizes: number[], options: FitOptions): void
+  checkSizes?(sizes: number[], options: ClusterOptions): void
 }
 
 const UNIT = 'clusters of labelled examples'
 
-function extentOf({ clusters = ['auto'], delta }: FitOptions): string {
-  const shared = clusters.map((name) =>
-    name === 'auto' ? 'prompt, context or conversation' : name,
-  )
-  const draw =
-    delta === undefined
-      ? 'and over the draw of those examples'
-      : `and holds for this very calibration with ${percent(1 - delta)} confidence`
-  return (
-    `Answers with the same ${shared.join(' or ')} are one cluster. This is an average over the ` +
-    `answers of a new cluster like the calibration's examples, ${draw}.`
-  )
-}
-
-function clusterMethod(recipe: Recipe): Method<FixedRule> {
+function clusterMethod<Name extends string>(
+  recipe: Recipe<Name>,
+): Method<Name, typeof clusterOptions, FixedRule> {
   const { name, summary, needs = ({ alpha, delta }) => fewestForQuantile(alpha, delta) } = recipe
 
-  function needsOf(answers: readonly Placed[], options: FitOptions): number {
+  function needsOf(answers: readonly Placed[], options: ClusterOptions): number {
     const sizes = clustersOf(answers).map(({ length }) => length)
     const needed = answersFor(answers, sizes.length, needs(options), options, UNIT)
     recipe.checkSizes?.(sizes, options)
@@ -55,10 +52,11 @@ function clusterMethod(recipe: Recipe): Method<FixedRule> {
   }
 
   return {
+    name,
     summary,
-    options: ['clusters', ...(recipe.options ?? [])],
+    options: { ...clusterOptions, ...(recipe.takesDelta && confidenceOptions) },
     ...fixedThreshold,
-    unit: UNIT,
+    data: () => ({ unit: UNIT }),
     needs,
     needsOf,
 
@@ -67,7 +65,9 @@ function clusterMethod(recipe: Recipe): Method<FixedRule> {
       const { alpha, delta, maxFalse } = options
       const clusters = clustersOf(answers).map((members) => members.map(criterion.conformity))
       const level = recipe.level?.(alpha, clusters.length) ?? 1 - alpha
-      const aim = recipe.level ? ` It aims at ${percent(1 - alpha)}, which is not proved.` : ''
+      const sharing = (options.clusters ?? ['auto']).map((field) =>
+        field === 'auto' ? 'prompt, context or conversation' : field,
+      )
       return {
         rule: { threshold: writeThreshold(recipe.quantile(clusters, options, random)) },
         terms: {
@@ -78,7 +78,9 @@ function clusterMethod(recipe: Recipe): Method<FixedRule> {
           ...(delta !== undefined && { confidence: 1 - delta }),
           ...(recipe.level && { slack: Number((1 - alpha - level).toFixed(12)) }),
           proven: true,
-          statement: `${criterion.promise(level)}. ${extentOf(options)}${aim}`,
+          bound: criterion.bound(level),
+          extent: { over: 'clusters', sharing },
+          remarks: recipe.level && [`It aims at ${percent(1 - alpha)}, which is not proved.`],
         },
         units: clusters.length,
         notes: [`The ${answers.length} calibrating examples count as ${clusters.length} clusters.`],
@@ -96,7 +98,7 @@ export const clustered = clusterMethod({
 export const subsample = clusterMethod({
   name: 'subsample',
   summary: 'one random example from each cluster',
-  options: ['delta'],
+  takesDelta: true,
   quantile: (clusters, { alpha, delta }, random) =>
     subsampledQuantile(clusters, alpha, random, delta),
 })
@@ -107,8 +109,9 @@ export const repeatedSubsample = clusterMethod({
   needs({ alpha }) {
     if (alpha < 0.5) return fewestForQuantile(alpha)
     throw new InputError(
-      'Repeated subsampling proves twice --alpha, so from 0.5 it promises nothing. Lower --alpha, ' +
-        'or use --method clustered.',
+      (option) =>
+        `Repeated subsampling proves twice ${option('alpha')}, so from 0.5 it promises nothing. Lower ${option('alpha')}, ` +
+        `or use ${option('method', 'clustered')}.`,
     )
   },
   quantile: (clusters, { alpha }, random) => resampledQuantile(clusters, alpha, random),
@@ -132,8 +135,9 @@ export const doubleConformal = clusterMethod({
     const isSmall = sizes.map((size) => Number(size < fewest))
     if (conformalQuantile(isSmall, alpha / 2) === 0) return
     throw new InputError(
-      `At alpha ${alpha}, double conformal needs ${fewest} examples in nearly every cluster, and ` +
-        `${small} of the ${sizes.length} have fewer. Use --method clustered, which takes any sizes.`,
+      (option) =>
+        `At alpha ${alpha}, double conformal needs ${fewest} examples in nearly every cluster, and ` +
+        `${small} of the ${sizes.length} have fewer. Use ${option('method', 'clustered')}, which takes any sizes.`,
     )
   },
   quantile: (clusters, { alpha }) => doubleQuantile(clusters, alpha),

@@ -1,9 +1,10 @@
+import { z } from 'zod'
 import { groupBy, type Placed } from '../../core/clusters.ts'
 import { valuesOf } from '../../core/example.ts'
-import { marginalTerms, type Terms } from '../../core/guarantee.ts'
+import { type DraftTerms, marginalTerms } from '../../core/guarantee.ts'
 import type { Criterion } from '../../core/loss.ts'
 import type { Method } from '../../core/method.ts'
-import type { FitOptions } from '../../core/options.ts'
+import { type BaseOptions, confidenceOptions } from '../../core/options.ts'
 import { writeThreshold } from '../../core/threshold.ts'
 import { InputError } from '../../errors.ts'
 import { ascending, fewestForQuantile, orderStatistic } from '../../stats/conformal.ts'
@@ -18,16 +19,22 @@ import {
 import { ranksForSites } from '../../stats/sites/ranks.ts'
 import { type FixedRule, fixedThreshold } from '../fixed-threshold.ts'
 
+const federatedOptions = {
+  /** The field that names each example's site, for `federated`. */
+  sites: z.string().min(1).optional().describe("federated: the field that names an example's site"),
+  ...confidenceOptions,
+}
+
 /** How often an audit may name a site wrongly. */
 export const AUDIT_ERROR_RATE = 0.05
 
 export function federatedTerms(
-  { alpha, delta, maxFalse }: Pick<FitOptions, 'alpha' | 'delta' | 'maxFalse'>,
+  { alpha, delta, maxFalse }: Pick<BaseOptions, 'alpha' | 'delta' | 'maxFalse'>,
   criterion: Criterion,
-): Terms {
+): DraftTerms {
   const level = 1 - alpha
   return {
-    ...marginalTerms('federated', criterion.promise(level), { level, maxFalse, delta }),
+    ...marginalTerms('federated', criterion.bound(level), { level, maxFalse, delta }),
     assumptions: ['It assumes that all the sites have the same kind of traffic.'],
   }
 }
@@ -38,7 +45,8 @@ function sitesOf<Answer extends Placed>(
 ): Map<string, Answer[]> {
   if (field === undefined) {
     throw new InputError(
-      'Name the field that tells the sites apart, as in --sites model. For sites that cannot pool ' +
+      (option) =>
+        `Name the field that tells the sites apart, as in ${option('sites', 'model')}. For sites that cannot pool ` +
         'their examples, use "claimgate federate".',
     )
   }
@@ -71,9 +79,10 @@ function notesOnAgreement(
  * The quantile of quantiles (Humbert and others 2024) with every site's examples at hand, to see
  * what federating would cost. Void unless the sites and the traffic share one distribution.
  */
-export const federated: Method<FixedRule> = {
+export const federated: Method<'federated', typeof federatedOptions, FixedRule> = {
+  name: 'federated',
   summary: 'each site gives one number, and those give the threshold',
-  options: ['sites', 'delta'],
+  options: federatedOptions,
   ...fixedThreshold,
 
   needs: ({ alpha, delta }) => fewestForQuantile(alpha, delta),

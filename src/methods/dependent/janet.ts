@@ -2,9 +2,9 @@ import { z } from 'zod'
 import type { Rated } from '../../core/answer.ts'
 import { groupBy, type Placed } from '../../core/clusters.ts'
 import { answersFor, type FitTask, type Method } from '../../core/method.ts'
-import type { FitOptions } from '../../core/options.ts'
+import type { Options } from '../../core/options.ts'
 import { readThreshold, thresholdSchema, writeThreshold } from '../../core/threshold.ts'
-import { InputError } from '../../errors.ts'
+import { InputError, type SpellOption } from '../../errors.ts'
 import { fewestForQuantile } from '../../stats/conformal.ts'
 import { fitRidge, predict } from '../../stats/learning/ridge.ts'
 import { type Forecast, jointQuantile, limitOf, stepForecasts } from '../../stats/sequences.ts'
@@ -18,8 +18,18 @@ import {
   reachOf,
   reachSchema,
   ruleByTurn,
-  TURN_OPTIONS,
+  turnOptions,
 } from './turns.ts'
+
+const janetOptions = {
+  ...turnOptions,
+  /** What `janet`'s threshold follows. The default, `flat`, is one for all turns. */
+  scale: z
+    .enum(['flat', 'turn', 'answer'])
+    .optional()
+    .describe('janet: what the threshold follows (default: flat, which is one for all turns)'),
+}
+type JanetOptions = Options<typeof janetOptions>
 
 // Forecasts the threshold that a turn needs. A poor forecast costs retention, and never validity.
 const lineSchema = z.object({ intercept: z.number(), weights: z.array(z.number()) })
@@ -41,7 +51,7 @@ const LEAST_SPREAD = 0.25
 export function learnForecaster(
   answers: readonly (Rated & { turn: number })[],
   { turns }: Reach,
-  task: FitTask,
+  task: FitTask<JanetOptions>,
 ): Forecaster {
   const { scale = 'flat' } = task.options
   if (scale === 'flat') return { steps: [] }
@@ -86,7 +96,8 @@ const rule = reachSchema.extend({ forecaster: forecasterSchema, margin: threshol
 
 const LEARNING_SHARE = 0.3
 const UNIT = 'fully labelled conversations'
-const BY_TURN = 'or use --method turn-budget, which takes single turns'
+const byTurnInstead = (option: SpellOption): string =>
+  `or use ${option('method', 'turn-budget')}, which takes single turns`
 
 /** Turns with no number count in the order given. */
 function numbered<Answer extends Placed>(
@@ -104,8 +115,9 @@ function requireWhole(conversations: readonly Placed[][]): void {
     const missing = [...Array(found.size).keys()].find((turn) => !found.has(turn))
     if (missing === undefined) continue
     throw new InputError(
-      `The conversation "${turns[0].conversation}" has no labelled turn ${missing}. Turns count ` +
-        `from 0, and janet needs them all. Label it, ${BY_TURN}.`,
+      (option) =>
+        `The conversation "${turns[0].conversation}" has no labelled turn ${missing}. Turns count ` +
+        `from 0, and janet needs them all. Label it, ${byTurnInstead(option)}.`,
     )
   }
 }
@@ -116,11 +128,12 @@ function longestOf(answers: readonly Placed[]): number {
     .reduce((most, { turn }) => Math.max(most, turn + 1), 1)
 }
 
-function needsOf(answers: readonly Placed[], options: FitOptions): number {
+function needsOf(answers: readonly Placed[], options: JanetOptions): number {
   const loose = answers.filter(({ conversation }) => conversation === undefined).length
   if (loose > 0) {
     throw new InputError(
-      `${loose} of the ${answers.length} examples have no "conversation". Name it in each, ${BY_TURN}.`,
+      (option) =>
+        `${loose} of the ${answers.length} examples have no "conversation". Name it in each, ${byTurnInstead(option)}.`,
     )
   }
   const conversations = numbered(answers)
@@ -128,8 +141,9 @@ function needsOf(answers: readonly Placed[], options: FitOptions): number {
   const longest = longestOf(answers)
   if (reachOf(options.turns ?? longest, options).turns > longest) {
     throw new InputError(
-      `No example has more than ${longest} turns, so janet cannot cover ${options.turns}. Lower ` +
-        '--turns, or use --method turn-budget --pool-turns.',
+      (option) =>
+        `No example has more than ${longest} turns, so janet cannot cover ${options.turns}. Lower ` +
+        `${option('turns')}, or use ${option('method', 'turn-budget')} ${option('poolTurns')}.`,
     )
   }
   return answersFor(answers, conversations.length, janet.needs(options), options, UNIT)
@@ -140,12 +154,11 @@ function needsOf(answers: readonly Placed[], options: FitOptions): number {
  * (maxBadTurns + 1)-th worst turn. Void if whole conversations, with their lengths, are not
  * exchangeable with the examples.
  */
-export const janet: Method<z.output<typeof rule>> = {
+export const janet: Method<'janet', typeof janetOptions, z.output<typeof rule>> = {
+  name: 'janet',
   summary: 'one promise for a whole conversation, from conversations that are labelled in full',
-  options: [...TURN_OPTIONS, 'scale'],
-  needsEveryScorer: true,
-  needsEveryTurn: true,
-  unit: UNIT,
+  options: janetOptions,
+  data: () => ({ unit: UNIT, everyTurn: true, everyScorer: true }),
   rule,
 
   needs({ alpha, scale = 'flat' }) {
@@ -178,9 +191,9 @@ export const janet: Method<z.output<typeof rule>> = {
     }
   },
 
-  load(stored, terms) {
+  load(stored) {
     const [forecastsFor, margin] = [loadForecaster(stored.forecaster), readThreshold(stored.margin)]
-    return ruleByTurn(stored, terms, (answer) => {
+    return ruleByTurn(stored, (answer) => {
       const forecastAt = forecastsFor(answer)
       return (turn) => limitOf(forecastAt(turn), margin)
     })

@@ -10,7 +10,14 @@ const DEFAULT_NEIGHBOURS = 30
 export const local = similarMethod({
   name: 'local',
   summary: 'the threshold follows the labelled answers nearest to this one',
-  options: ['neighbours'],
+  options: {
+    /** How many of the nearest examples `local` follows. Default 30. */
+    neighbours: z
+      .int()
+      .positive()
+      .optional()
+      .describe('local: how many of the nearest examples to follow (default: 30)'),
+  },
   model: z.object({ neighbours: z.int().positive() }),
 
   learn: (_store, _clusters, { options }) => ({

@@ -2,6 +2,7 @@ import { z } from 'zod'
 import type { Rated } from '../../core/answer.ts'
 import { marginalTerms } from '../../core/guarantee.ts'
 import { type FitTask, type Method, requireExamples } from '../../core/method.ts'
+import type { Options } from '../../core/options.ts'
 import { readThreshold, thresholdSchema, writeThreshold } from '../../core/threshold.ts'
 import { TooFewExamplesError } from '../../errors.ts'
 import { ascending, conformalQuantile, fewestForQuantile } from '../../stats/conformal.ts'
@@ -10,7 +11,14 @@ import { shuffled } from '../../stats/random.ts'
 import { type Forecast, limitOf } from '../../stats/sequences.ts'
 import { quantile } from '../../stats/summary.ts'
 import { finiteConformities, setAside } from '../set-aside.ts'
-import { checkSpace, learnSpace, loadSpace, spaceSchema } from './space.ts'
+import {
+  checkSpace,
+  learnSpace,
+  loadSpace,
+  type SpaceOptions,
+  spaceOptions,
+  spaceSchema,
+} from './space.ts'
 
 // The store of labelled answers that `local` and `attention` look things up in. It holds numbers alone.
 export const storeSchema = z
@@ -32,7 +40,7 @@ export const storeSchema = z
 export type NeighbourStore = z.output<typeof storeSchema>
 
 /** Where an answer lies, and its squared distance to each stored point. */
-export interface Surroundings {
+export interface Neighbourhood {
   point: number[]
   distances: Float64Array
 }
@@ -61,7 +69,7 @@ function radiusOf(points: readonly number[][], clusters: readonly number[]): num
 /** `clusters` gives each point's, for learning. */
 export function buildStore(
   learning: readonly Rated[],
-  { options, criterion, random }: FitTask,
+  { options, criterion, random }: FitTask<SpaceOptions>,
 ): { store: NeighbourStore; clusters: number[] } {
   const answers = shuffled(learning, random).slice(0, MOST_STORED)
   const space = learnSpace(answers, options)
@@ -74,7 +82,8 @@ export function buildStore(
     .sort((a, b) => a.value - b.value)
   if (entries.length === 0) {
     throw new TooFewExamplesError(
-      'Too few examples: none of those set aside as neighbours has every one of the --features. ' +
+      (option) =>
+        `Too few examples: none of those set aside as neighbours has every one of the ${option('features')}. ` +
         'Fill them in, or name fewer.',
       FEWEST_STORED,
       0,
@@ -89,7 +98,7 @@ export function buildStore(
 }
 
 /** Gives nothing for an answer that is far from every stored one, or cannot be placed. */
-export function openStore(store: NeighbourStore): (answer: Rated) => Surroundings | undefined {
+export function openStore(store: NeighbourStore): (answer: Rated) => Neighbourhood | undefined {
   const locate = loadSpace(store.space)
   const points = store.points.map((point) => Float64Array.from(point))
   return (answer) => {
@@ -105,13 +114,13 @@ export interface Follower {
   /** For an answer with no neighbours to follow. */
   overall: Forecast
   /** Nothing, if the neighbours say too little. */
-  follow(surroundings: Surroundings): Forecast | undefined
+  follow(neighbourhood: Neighbourhood): Forecast | undefined
 }
 
-export interface Recipe<Model> extends Pick<Method, 'summary' | 'options'> {
-  name: string
+export interface Recipe<Name extends string, Own extends z.ZodRawShape, Model>
+  extends Pick<Method<Name, Own>, 'name' | 'summary' | 'options'> {
   model: z.ZodType<Model>
-  learn(store: NeighbourStore, clusters: readonly number[], task: FitTask): Model
+  learn(store: NeighbourStore, clusters: readonly number[], task: FitTask<Options<Own>>): Model
   load(store: NeighbourStore, model: Model): Follower
 }
 
@@ -131,10 +140,10 @@ function forecasterOf(
   store: NeighbourStore,
   { follow }: Follower,
 ): (answer: Rated) => Forecast | undefined {
-  const surroundingsOf = openStore(store)
+  const locateAmong = openStore(store)
   return (answer) => {
-    const surroundings = surroundingsOf(answer)
-    return surroundings && follow(surroundings)
+    const neighbourhood = locateAmong(answer)
+    return neighbourhood && follow(neighbourhood)
   }
 }
 
@@ -145,10 +154,14 @@ const UNEMBEDDED =
  * The store and the model are frozen before the margin is calibrated on other answers, so this is
  * split conformal on the forecast's errors, and is void when that is. It promises nothing by topic.
  */
-export function similarMethod<Model>(recipe: Recipe<Model>): Method<SimilarRule<Model>> {
+export function similarMethod<Name extends string, Own extends z.ZodRawShape, Model>(
+  recipe: Recipe<Name, Own, Model>,
+): Method<Name, typeof spaceOptions, SimilarRule<Model>> & { options: Own } {
   return {
+    name: recipe.name,
     summary: recipe.summary,
-    options: ['near', 'features', ...recipe.options],
+    options: { ...spaceOptions, ...recipe.options },
+    data: ({ near }) => ({ embeddings: near === 'embeddings' }),
     isSpecialised: true,
     rule: marginsSchema.extend({ model: recipe.model }),
 
@@ -163,7 +176,7 @@ export function similarMethod<Model>(recipe: Recipe<Model>): Method<SimilarRule<
       const { learning, answers } = setAside(task, LEARNING_SHARE)
       requireExamples(answers.length, fewestForQuantile(options.alpha), options)
       const { store, clusters } = buildStore(learning, task)
-      const model = recipe.learn(store, clusters, task)
+      const model = recipe.learn(store, clusters, task as FitTask<Options<Own>>)
       const follower = recipe.load(store, model)
       const forecasts = answers.map(forecasterOf(store, follower))
       const conformities = answers.map(criterion.conformity)
@@ -176,7 +189,7 @@ export function similarMethod<Model>(recipe: Recipe<Model>): Method<SimilarRule<
       const level = 1 - options.alpha
       return {
         rule: { store, model, margin, global },
-        terms: marginalTerms(recipe.name, criterion.promise(level), {
+        terms: marginalTerms(recipe.name, criterion.bound(level), {
           level,
           maxFalse: options.maxFalse,
         }),

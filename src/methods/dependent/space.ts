@@ -1,12 +1,24 @@
 // Places answers so that similar ones lie close. Stored points depend on it: a change is a new `version`.
+
 import { z } from 'zod'
 import type { Rated } from '../../core/answer.ts'
-import type { FitOptions } from '../../core/options.ts'
+import type { Options } from '../../core/options.ts'
 import { wordsOf } from '../../core/topic.ts'
 import { InputError } from '../../errors.ts'
 import { matrixOf } from '../../stats/learning/matrix.ts'
 import { scalingOf, standardise } from '../../stats/learning/scaling.ts'
+import { designOptions } from '../design/design.ts'
 import { builtInFeatures, checkPresent, checkStreams, parseFeature } from '../design/features.ts'
+
+export const spaceOptions = {
+  /** What makes two answers similar, for `local` and `attention`. Default `features`. */
+  near: z
+    .enum(['features', 'words', 'embeddings'])
+    .optional()
+    .describe('local, attention: what makes two answers similar (default: features)'),
+  features: designOptions.features,
+}
+export type SpaceOptions = Options<typeof spaceOptions>
 
 export const spaceSchema = z.object({
   version: z.literal(1),
@@ -22,9 +34,12 @@ export type Space = z.output<typeof spaceSchema>
 type Locate = (answer: Rated) => number[] | undefined
 
 /** Refuses options that cannot work together. It needs no example. */
-export function checkSpace({ near = 'features', features, streaming }: FitOptions): void {
+export function checkSpace({ near = 'features', features, streaming }: SpaceOptions): void {
   if (features && near !== 'features') {
-    throw new InputError(`--near ${near} does not use --features. Leave one of them out.`)
+    throw new InputError(
+      (option) =>
+        `${option('near', near)} does not use ${option('features')}. Leave one of them out.`,
+    )
   }
   if (features && streaming) checkStreams(features.map(parseFeature))
 }
@@ -46,7 +61,7 @@ function coordinatesIn({ near, features }: Pick<Space, 'near' | 'features'>): Lo
   }
 }
 
-export function learnSpace(answers: readonly Rated[], options: FitOptions): Space {
+export function learnSpace(answers: readonly Rated[], options: SpaceOptions): Space {
   const { near = 'features', streaming } = options
   const features = near === 'features' ? (options.features ?? defaultFeatures(streaming)) : []
   for (const feature of options.features ?? []) checkPresent(parseFeature(feature), answers)

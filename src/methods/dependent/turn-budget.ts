@@ -1,9 +1,9 @@
 import { z } from 'zod'
 import { groupBy, type Placed } from '../../core/clusters.ts'
 import type { Method } from '../../core/method.ts'
-import type { FitOptions } from '../../core/options.ts'
+import type { Options } from '../../core/options.ts'
 import { readThreshold, thresholdSchema, writeThreshold } from '../../core/threshold.ts'
-import { InputError, TooFewExamplesError } from '../../errors.ts'
+import { InputError, type SpellOption, TooFewExamplesError } from '../../errors.ts'
 import { conformalQuantile, fewestForQuantile } from '../../stats/conformal.ts'
 import { hierarchicalQuantile } from '../../stats/hierarchical.ts'
 import { stepBudgets } from '../../stats/sequences.ts'
@@ -13,8 +13,23 @@ import {
   reachOf,
   reachSchema,
   ruleByTurn,
-  TURN_OPTIONS,
+  turnOptions,
 } from './turns.ts'
+
+const budgetOptions = {
+  ...turnOptions,
+  /** How `turn-budget` shares the risk among the turns. Default `even`. */
+  budget: z
+    .enum(['even', 'shrinking'])
+    .optional()
+    .describe('turn-budget: how the risk is shared among the turns (default: even)'),
+  /** Assume that all turns are alike, so that any example serves for any turn. */
+  poolTurns: z
+    .boolean()
+    .optional()
+    .describe('turn-budget: assume that all turns are alike, so that any example serves for any'),
+}
+type BudgetOptions = Options<typeof budgetOptions>
 
 const rule = reachSchema
   .extend({ thresholds: z.array(thresholdSchema) })
@@ -22,7 +37,7 @@ const rule = reachSchema
 
 const ALIKE = 'It assumes that every turn is like the examples, whatever its number.'
 
-function budgetsFor(turns: number, options: FitOptions): number[] {
+function budgetsFor(turns: number, options: BudgetOptions): number[] {
   const { alpha, maxBadTurns = 0, budget } = options
   return stepBudgets(reachOf(turns, options).turns, maxBadTurns + 1, alpha, budget === 'shrinking')
 }
@@ -32,12 +47,13 @@ function fewestFor(budget: number): number {
   return budget >= 1 ? 0 : fewestForQuantile(budget)
 }
 
-function turnsOf(answers: readonly Placed[], { turns, poolTurns }: FitOptions): number {
+function turnsOf(answers: readonly Placed[], { turns, poolTurns }: BudgetOptions): number {
   const unnumbered = answers.filter(({ turn }) => turn === undefined).length
   if (unnumbered > 0 && !(poolTurns && turns)) {
     throw new InputError(
-      `${unnumbered} of the ${answers.length} examples have no "turn". Number each one's place in ` +
-        'its conversation from 0, or assume that all turns are alike with --pool-turns --turns N.',
+      (option) =>
+        `${unnumbered} of the ${answers.length} examples have no "turn". Number each one's place in ` +
+        `its conversation from 0, or assume that all turns are alike with ${option('poolTurns')} and ${option('turns')}.`,
     )
   }
   if (!poolTurns && !answers.some(({ turn }) => turn === 0)) {
@@ -50,14 +66,14 @@ function turnsOf(answers: readonly Placed[], { turns, poolTurns }: FitOptions): 
 function scarcest(
   foundAt: (turn: number) => number,
   turns: number,
-  options: FitOptions,
+  options: BudgetOptions,
 ): { turn: number; found: number; needed: number } {
   return budgetsFor(turns, options)
     .map((budget, turn) => ({ turn, found: foundAt(turn), needed: fewestFor(budget) }))
     .reduce((worst, each) => (each.needed * worst.found > worst.needed * each.found ? each : worst))
 }
 
-function needsOf(answers: readonly Placed[], options: FitOptions): number {
+function needsOf(answers: readonly Placed[], options: BudgetOptions): number {
   const { alpha, poolTurns, maxBadTurns = 0 } = options
   const byTurn = groupBy(answers, ({ turn }) => turn)
   const pooled = conversationsOf(answers).length
@@ -71,16 +87,17 @@ function needsOf(answers: readonly Placed[], options: FitOptions): number {
     budgetsFor(fewer, options).every((budget, at) => foundAt(at) >= fewestFor(budget))
   let most = maxBadTurns
   while (suffices(most + 1)) most++
-  const remedies = [
+  const remedies = (option: SpellOption): string[] => [
     'Label more',
-    ...(most > maxBadTurns ? [`cover fewer with --turns ${most}`] : []),
-    'promise less with a larger --alpha or --max-bad-turns',
-    'or use --method janet on whole conversations',
+    ...(most > maxBadTurns ? [`cover fewer with ${option('turns', most)}`] : []),
+    `promise less with a larger ${option('alpha')} or ${option('maxBadTurns')}`,
+    `or use ${option('method', 'janet')} on whole conversations`,
   ]
   const unit = poolTurns ? 'examples from different conversations' : `examples of turn ${turn}`
   throw new TooFewExamplesError(
-    `Too few examples: sharing alpha ${alpha} among ${turns} turns takes ${needed} labelled ` +
-      `${unit}, and there are ${found}. ${remedies.join(', ')}.`,
+    (option) =>
+      `Too few examples: sharing alpha ${alpha} among ${turns} turns takes ${needed} labelled ` +
+      `${unit}, and there are ${found}. ${remedies(option).join(', ')}.`,
     needed,
     found,
   )
@@ -90,9 +107,10 @@ function needsOf(answers: readonly Placed[], options: FitOptions): number {
  * A share of alpha for each turn (Stankevičiūtė, Alaa and van der Schaar 2021). The turns may depend
  * on each other in any way. Void if a turn is not exchangeable with the examples of its number.
  */
-export const turnBudget: Method<z.output<typeof rule>> = {
+export const turnBudget: Method<'turn-budget', typeof budgetOptions, z.output<typeof rule>> = {
+  name: 'turn-budget',
   summary: 'one promise for a whole conversation, from turns that were labelled one by one',
-  options: [...TURN_OPTIONS, 'budget', 'poolTurns'],
+  options: budgetOptions,
   rule,
 
   needs(options) {
@@ -123,8 +141,8 @@ export const turnBudget: Method<z.output<typeof rule>> = {
     }
   },
 
-  load(stored, terms) {
+  load(stored) {
     const thresholds = stored.thresholds.map(readThreshold)
-    return ruleByTurn(stored, terms, () => (turn) => thresholds[turn])
+    return ruleByTurn(stored, () => (turn) => thresholds[turn])
   },
 }

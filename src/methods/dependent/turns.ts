@@ -1,14 +1,36 @@
 // What the methods for whole conversations share: their promise, and the turns that it reaches.
+
 import { z } from 'zod'
 import type { Rated } from '../../core/answer.ts'
 import { groupBy, type Placed } from '../../core/clusters.ts'
-import type { Terms } from '../../core/guarantee.ts'
-import { count } from '../../core/guarantee.ts'
+import { count, type DraftTerms } from '../../core/guarantee.ts'
 import type { FitTask, Ruling } from '../../core/method.ts'
-import type { FitOptions } from '../../core/options.ts'
+import type { Options } from '../../core/options.ts'
 import { InputError } from '../../errors.ts'
 
-export const TURN_OPTIONS = ['turns', 'maxBadTurns', 'lateTurns'] as const
+const MOST_TURNS = 10_000
+
+export const turnOptions = {
+  /** How many turns of a conversation the promise covers. By default, the longest example's. */
+  turns: z
+    .int()
+    .positive()
+    .max(MOST_TURNS)
+    .optional()
+    .describe("How many turns of a conversation to cover (default: the longest example's)"),
+  /** How many turns of a conversation may break the promise. Default 0. */
+  maxBadTurns: z
+    .int()
+    .nonnegative()
+    .optional()
+    .describe('Turns of a conversation that may break the promise (default: 0)'),
+  /** Turns past those covered are withheld (the default), or filtered with no promise. */
+  lateTurns: z
+    .enum(['withhold', 'filter'])
+    .optional()
+    .describe('Turns past those covered: filter promises nothing for them (default: withhold)'),
+}
+export type TurnOptions = Options<typeof turnOptions>
 
 export const reachSchema = z.object({
   turns: z.int().positive(),
@@ -22,11 +44,12 @@ export function conversationsOf<Answer extends Placed>(answers: readonly Answer[
   return [...groupBy(answers, ({ conversation }, index) => conversation ?? index).values()]
 }
 
-export function reachOf(turns: number, options: FitOptions): Reach {
+export function reachOf(turns: number, options: TurnOptions): Reach {
   const { maxBadTurns = 0, lateTurns = 'withhold' } = options
   if (maxBadTurns < turns) return { turns, lateTurns }
   throw new InputError(
-    `--max-bad-turns ${maxBadTurns} lets all of ${count(turns, 'turn')} fail, which promises ` +
+    (option) =>
+      `${option('maxBadTurns', maxBadTurns)} lets all of ${count(turns, 'turn')} fail, which promises ` +
       `nothing. Make it at most ${turns - 1}.`,
   )
 }
@@ -34,11 +57,8 @@ export function reachOf(turns: number, options: FitOptions): Reach {
 export function conversationTerms(
   method: string,
   { turns, lateTurns }: Reach,
-  { criterion, options: { alpha, maxFalse, maxBadTurns = 0 } }: FitTask,
-): Terms {
-  const covered = turns === 1 ? 'the first turn' : `every one of the first ${turns} turns`
-  const spared = maxBadTurns > 0 ? ` except at most ${maxBadTurns}` : ''
-  const late = lateTurns === 'withhold' ? 'are withheld' : 'are filtered with no promise'
+  { criterion, options: { alpha, maxFalse, maxBadTurns = 0 } }: FitTask<TurnOptions>,
+): DraftTerms {
   return {
     method,
     level: 1 - alpha,
@@ -47,26 +67,23 @@ export function conversationTerms(
     turns,
     maxBadTurns,
     proven: true,
-    statement:
-      `${criterion.promise(1 - alpha)}, in ${covered} of this conversation${spared}. Later turns ` +
-      `${late}. This is an average over conversations like the calibration's examples, and over ` +
-      'the draw of those examples.',
+    bound: criterion.bound(1 - alpha),
+    extent: { over: 'turns', late: lateTurns },
   }
 }
 
 /** An answer whose turn is unknown gets the strictest threshold of any turn, which is always safe. */
 export function ruleByTurn(
   { turns, lateTurns }: Reach,
-  terms: Terms,
   thresholdsFor: (answer: Rated) => (turn: number) => number,
 ): (answer: Rated) => Ruling {
   const past = `This turn comes after the ${turns} that the calibration covers.`
   const withheld = {
     threshold: Infinity,
-    reason: `${past} Start a new conversation, or fit for more --turns or with --late-turns filter.`,
+    reason: `${past} Start a new conversation, or fit a calibration that covers more turns.`,
   }
   const statement = `Nothing is promised after the first ${count(turns, 'turn')}.`
-  const unpromised = { ...terms, level: 0, proven: false, statement }
+  const unpromised = { level: 0, proven: false, statement }
   const unnumbered = `This answer's turn is unknown, so this assumes that it is within the first ${turns}.`
   return (answer) => {
     const { turn } = answer

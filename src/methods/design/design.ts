@@ -1,8 +1,8 @@
 import { z } from 'zod'
 import type { Rated } from '../../core/answer.ts'
-import type { Terms } from '../../core/guarantee.ts'
+import type { DraftTerms } from '../../core/guarantee.ts'
 import { requireExamples } from '../../core/method.ts'
-import type { FitOptions } from '../../core/options.ts'
+import { names, type Options } from '../../core/options.ts'
 import { InputError, TooFewExamplesError } from '../../errors.ts'
 import { fewestForQuantile } from '../../stats/conformal.ts'
 import { checkPresent, checkStreams, parseFeature, shadowed } from './features.ts'
@@ -31,9 +31,18 @@ export const designSchema = z.object({
 export type Design = z.output<typeof designSchema>
 
 /** The options that a method reads by using a design. */
-export const designOptions = ['groups', 'features', 'smallGroups'] as const
-
-export type DesignOptions = Pick<FitOptions, (typeof designOptions)[number] | 'streaming' | 'alpha'>
+export const designOptions = {
+  groups: names.optional().describe('Fields whose every group gets the guarantee: group, model'),
+  features: names
+    .optional()
+    .describe("Numbers that the threshold may follow: the input's own, claimCount, meanScore^2"),
+  /** A group with too few examples is withheld (the default), or shares one promise with its like. */
+  smallGroups: z
+    .enum(['withhold', 'pool'])
+    .optional()
+    .describe('For a group with too few examples, or none (default: withhold)'),
+}
+export type DesignOptions = Options<typeof designOptions>
 
 export interface PlannedDesign {
   design: Design
@@ -181,11 +190,6 @@ export function floorUnder(answers: readonly Pick<Rated, 'scores'>[]): number {
 
 const MOST_GROUPS_NAMED = 5
 
-export function quoted(names: readonly string[]): string {
-  const all = names.map((name) => `"${name}"`)
-  return all.length < 2 ? all.join('') : `${all.slice(0, -1).join(', ')} and ${all.at(-1)}`
-}
-
 // A reason names the field and never its value, which came from the request and may reach a log.
 
 export function lacksGroup(field: string, groups: readonly GroupName[]): string {
@@ -204,37 +208,22 @@ export const UNLIKE_EXAMPLES =
   'The calibration had too few examples like this answer, in its groups and features, to promise ' +
   'anything. Label more of them, or fit with fewer features.'
 
-export function scopeOf({ groupings }: Design): 'group' | 'marginal' {
-  return groupings.length > 0 ? 'group' : 'marginal'
-}
-
-/** What a promise is averaged over, in sentences to follow it. */
-export function extentOf({ groupings, features }: Design): string {
-  const fields = quoted(groupings.map(({ field }) => field))
-  const over =
-    "answers like the calibration's examples, and over the draw of those examples and the seed."
-  const apart = groupings.length > 1 ? ', taking one field at a time' : ''
-  const sentences = [
-    groupings.length > 0
-      ? `This holds within each group by ${fields}${apart}, as an average over the group's ${over}`
-      : `This is an average over ${over}`,
-  ]
-  if (features.length > 0) {
-    sentences.push(
-      `It still holds if traffic is reweighted linearly in ${quoted(features.map(({ name }) => name))}, ` +
-        'but is not promised at each single value.',
-    )
+/** What a promise that follows this design is averaged over. */
+export function designTerms({ groupings, features }: Design): Pick<DraftTerms, 'scope' | 'extent'> {
+  const fields = groupings.map(({ field }) => field)
+  return {
+    scope: fields.length > 0 ? 'group' : 'marginal',
+    extent: { over: 'groups', fields, features: features.map(({ name }) => name) },
   }
-  return sentences.join(' ')
 }
 
-/** The terms of an answer whose threshold came from a pool of small groups. */
-export function pooledTerms(terms: Terms): Terms {
-  const caveat =
+/** What changes for an answer whose threshold came from a pool of small groups. */
+export const POOLED = {
+  terms: { scope: 'marginal' },
+  assumption:
     "This answer's group had too few examples or none, so all such groups count as one here: the " +
-    'promise is an average over them, and may not hold for this one alone.'
-  return { ...terms, scope: 'marginal', assumptions: [...(terms.assumptions ?? []), caveat] }
-}
+    'promise is an average over them, and may not hold for this one alone.',
+} as const
 
 export function smallGroupsNote(
   { field, groups, pool }: Grouping,

@@ -79,8 +79,9 @@ export function checkStreams(features: readonly Feature[]): void {
   if (!late) return
   const early = builtInFeatures.filter((name) => BUILT_IN[name].streams)
   throw new InputError(
-    `The feature "${late.name}" is known only when the answer is complete, so it cannot be used ` +
-      `with --streaming. Leave one of them out, or use your own features or ${early.join(', ')}.`,
+    (option) =>
+      `The feature "${late.name}" is known only when the answer is complete, so it cannot be used ` +
+      `with ${option('streaming')}. Leave one of them out, or use your own features or ${early.join(', ')}.`,
   )
 }
 
@@ -90,7 +91,8 @@ export function checkPresent(feature: Feature, answers: readonly Rated[]): void 
   const { name } = feature
   if (answers.some((answer) => ownValue(answer, name) !== undefined)) {
     throw new InputError(
-      `The feature "${name}" is not a number. To give each of its values the guarantee, use --groups ${name}.`,
+      (option) =>
+        `The feature "${name}" is not a number. To give each of its values the guarantee, use ${option('groups', name)}.`,
     )
   }
   const own = new Set(answers.flatMap(({ features = {} }) => Object.keys(features)))

@@ -1,9 +1,9 @@
 import { z } from 'zod'
 import type { Rated } from '../../core/answer.ts'
 import { groupBy } from '../../core/clusters.ts'
-import type { Terms } from '../../core/guarantee.ts'
-import { LOSS_OPTIONS, type Loss, lossOf } from '../../core/loss.ts'
+import { type Loss, lossOf, lossOptions } from '../../core/loss.ts'
 import type { FitTask, Fitted, Method, Ruling } from '../../core/method.ts'
+import type { Options } from '../../core/options.ts'
 import { writeThreshold } from '../../core/threshold.ts'
 import { InputError, TooFewExamplesError } from '../../errors.ts'
 import { fewestForQuantile } from '../../stats/conformal.ts'
@@ -18,18 +18,25 @@ import {
   checkDesign,
   designOptions,
   designSchema,
-  extentOf,
+  designTerms,
   floorUnder,
   loadDesign,
+  POOLED,
   planDesign,
-  pooledTerms,
-  scopeOf,
   UNLIKE_EXAMPLES,
 } from '../design/design.ts'
 import { builtInFeatures, parseFeature } from '../design/features.ts'
 import { fixedThreshold } from '../fixed-threshold.ts'
 import { setAside } from '../set-aside.ts'
 import { requireMonotone, riskTerms } from './terms.ts'
+
+const crcOptions = {
+  ...lossOptions,
+  ...designOptions,
+  /** Learn which answers need a higher threshold, on examples set aside. */
+  learnGroups: z.boolean().optional().describe('crc: learn the groups, on examples set aside'),
+}
+type CrcOptions = Options<typeof crcOptions>
 
 export const forestSchema = z.object({ features: z.array(z.string()), trees: z.array(treeSchema) })
 
@@ -70,15 +77,19 @@ function ownThreshold(answer: Rated, loss: Loss, alpha: number): number {
  * Groups answers by how high a threshold they need. Poor groups cost retention and never validity,
  * so judge labels may teach them. It gives back the answers that are left to calibrate.
  */
-export function learnGroups(task: FitTask, loss: Loss): { forest: Forest; answers: Rated[] } {
+export function learnGroups(
+  task: FitTask<CrcOptions>,
+  loss: Loss,
+): { forest: Forest; answers: Rated[] } {
   const { options, random } = task
   const { learning, answers } = setAside(task, SET_ASIDE)
   const calibratingLeaf = Math.ceil(LEAF_MULTIPLE / options.alpha)
   if (answers.length < 2 * calibratingLeaf) {
     const needed = Math.ceil((2 * calibratingLeaf) / (1 - SET_ASIDE)) + 1
     throw new TooFewExamplesError(
-      `Too few examples: learning groups for alpha ${options.alpha} takes about ${needed}, and ` +
-        `there are ${task.answers.length}. Label more, or leave out --learn-groups.`,
+      (option) =>
+        `Too few examples: learning groups for alpha ${options.alpha} takes about ${needed}, and ` +
+        `there are ${task.answers.length}. Label more, or leave out ${option('learnGroups')}.`,
       needed,
       task.answers.length,
     )
@@ -140,7 +151,7 @@ export function riskProgram(
   }
 }
 
-export function fitAdaptiveRisk(task: FitTask, loss: Loss): Fitted<AdaptiveRisk> {
+export function fitAdaptiveRisk(task: FitTask<CrcOptions>, loss: Loss): Fitted<AdaptiveRisk> {
   const { options } = task
   const { alpha } = options
   const { forest, answers: left } = options.learnGroups
@@ -155,18 +166,20 @@ export function fitAdaptiveRisk(task: FitTask, loss: Loss): Fitted<AdaptiveRisk>
     rule: { design, forest, alpha, program: solveProgram(program) },
     terms: {
       ...riskTerms('crc', loss, options, { risk: alpha }),
-      scope: scopeOf(design),
-      statement: [`${loss.promise(alpha)}.`, extentOf(design), ...learned].join(' '),
+      ...designTerms(design),
+      remarks: learned,
     },
     units: answers.length,
     notes,
   }
 }
 
-export function loadAdaptiveRisk(
-  { design, forest, alpha, program }: AdaptiveRisk,
-  terms: Terms,
-): (answer: Rated) => Ruling {
+export function loadAdaptiveRisk({
+  design,
+  forest,
+  alpha,
+  program,
+}: AdaptiveRisk): (answer: Rated) => Ruling {
   const [place, leavesOf] = [loadDesign(design), loadGroups(forest)]
   const { cutoff } = restoreCutoffs(program)
   return (answer) => {
@@ -175,7 +188,7 @@ export function loadAdaptiveRisk(
     // The answer itself counts as the worst case, a loss of 1.
     const threshold = cutoff([...placed.row, ...leavesOf(answer)], 1 - alpha)
     if (!Number.isFinite(threshold)) return { threshold: Infinity, reason: UNLIKE_EXAMPLES }
-    return { threshold, ...(placed.pooled && { terms: pooledTerms(terms) }) }
+    return { threshold, ...(placed.pooled && POOLED) }
   }
 }
 
@@ -186,9 +199,10 @@ const rule = z.union([fixedThreshold.rule, adaptiveRiskSchema])
  * expected loss is at most alpha, within every group if there are any. Void if traffic is not
  * exchangeable with the examples.
  */
-export const crc: Method<z.output<typeof rule>> = {
+export const crc: Method<'crc', typeof crcOptions, z.output<typeof rule>> = {
+  name: 'crc',
   summary: 'the average loss is at most alpha; with groups or features, within every group',
-  options: [...LOSS_OPTIONS, ...designOptions, 'learnGroups'],
+  options: crcOptions,
   rule,
 
   needs(options) {
@@ -196,8 +210,9 @@ export const crc: Method<z.output<typeof rule>> = {
     checkDesign(options)
     if (options.learnGroups && options.streaming) {
       throw new InputError(
-        'Learned groups depend on the whole answer, so they cannot be used with --streaming. ' +
-          'Leave one of them out, or name your own --groups.',
+        (option) =>
+          `Learned groups depend on the whole answer, so they cannot be used with ${option('streaming')}. ` +
+          `Leave one of them out, or name your own ${option('groups')}.`,
       )
     }
     return fewestForQuantile(options.alpha)
@@ -216,6 +231,6 @@ export const crc: Method<z.output<typeof rule>> = {
     }
   },
 
-  load: (stored, terms) =>
-    'threshold' in stored ? fixedThreshold.load(stored) : loadAdaptiveRisk(stored, terms),
+  load: (stored) =>
+    'threshold' in stored ? fixedThreshold.load(stored) : loadAdaptiveRisk(stored),
 }

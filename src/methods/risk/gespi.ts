@@ -1,6 +1,7 @@
-import { LOSS_OPTIONS, lossOf } from '../../core/loss.ts'
+import { z } from 'zod'
+import { lossOf, lossOptions } from '../../core/loss.ts'
 import { type Method, requireExamples } from '../../core/method.ts'
-import type { FitOptions } from '../../core/options.ts'
+import { confidenceOptions, type Options, probability } from '../../core/options.ts'
 import { writeThreshold } from '../../core/threshold.ts'
 import { InputError } from '../../errors.ts'
 import { fewestForQuantile } from '../../stats/conformal.ts'
@@ -11,6 +12,18 @@ import { type FixedRule, fixedThreshold } from '../fixed-threshold.ts'
 import { certifiedThreshold, fewestToCertify } from './certify.ts'
 import { requireMonotone, riskTerms, syntheticOf, withSlack } from './terms.ts'
 
+const gespiOptions = {
+  ...lossOptions,
+  ...confidenceOptions,
+  /** The most risk that a bad judge can add under `gespi`. By default, from the sets' sizes. */
+  epsilon: probability
+    .optional()
+    .describe('gespi: the most risk that a bad judge can add (default: from the sizes)'),
+  /** Under `gespi`, let a strict judge remove more as well. */
+  oneSided: z.boolean().optional().describe('gespi: let a strict judge remove more as well'),
+}
+type GespiOptions = Options<typeof gespiOptions>
+
 /** Without `epsilon`, a perfect judge is overruled at most this often. */
 const OVERRULED = 0.1
 
@@ -18,7 +31,7 @@ const NO_GAIN =
   "People's labels give the same threshold at alpha and at alpha + epsilon, so the other labels " +
   'changed nothing, and the promise is weaker than it need be. Raise --epsilon, or use --method crc.'
 
-function fewestFor(risk: number, options: FitOptions): number {
+function fewestFor(risk: number, options: GespiOptions): number {
   return options.delta === undefined ? fewestForQuantile(risk) : fewestToCertify(options, risk)
 }
 
@@ -27,17 +40,21 @@ function fewestFor(risk: number, options: FitOptions): number {
  * conformal risk control or, with delta, around RCPS. The mean loss is at most alpha + epsilon for
  * any synthetic labels. Void if traffic is not exchangeable with the examples that people labelled.
  */
-export const gespi: Method<FixedRule> = {
+export const gespi: Method<'gespi', typeof gespiOptions, FixedRule> = {
+  name: 'gespi',
   summary: 'few labels from people and many from a judge; pooled, at a risk of epsilon more',
-  options: [...LOSS_OPTIONS, 'delta', 'epsilon', 'oneSided'],
-  usesJudged: true,
+  options: gespiOptions,
+  data: () => ({ judged: true }),
   ...fixedThreshold,
 
   needs(options) {
     requireMonotone('gespi', options)
     const { alpha, epsilon = Math.min(alpha, (1 - alpha) / 2) } = options
     if (alpha + epsilon < 1) return fewestFor(alpha + epsilon, options)
-    throw new InputError('--alpha and --epsilon add up to 1 or more, which promises nothing.')
+    throw new InputError(
+      (option) =>
+        `${option('alpha')} and ${option('epsilon')} add up to 1 or more, which promises nothing.`,
+    )
   },
 
   fit(task) {

@@ -1,7 +1,8 @@
+import { z } from 'zod'
 import type { Rated } from '../../core/answer.ts'
-import { LOSS_OPTIONS, type Loss, lossOf } from '../../core/loss.ts'
+import { type Loss, lossOf, lossOptions } from '../../core/loss.ts'
 import type { FitTask, Method } from '../../core/method.ts'
-import type { FitOptions } from '../../core/options.ts'
+import { confidenceOptions, type Options } from '../../core/options.ts'
 import { writeThreshold } from '../../core/threshold.ts'
 import { InputError } from '../../errors.ts'
 import { judgedOnly } from '../../fitting/labels.ts'
@@ -17,8 +18,22 @@ import {
 import { heightAt } from '../../stats/risk/staircase.ts'
 import { expectedRiskThreshold, scanThreshold } from '../../stats/risk/thresholds.ts'
 import { type FixedRule, fixedThreshold } from '../fixed-threshold.ts'
-import { boundOf, boundTerms, DEFAULT_DELTA, fewestToCertify } from './certify.ts'
+import { boundOf, boundTerms, certifyOptions, DEFAULT_DELTA, fewestToCertify } from './certify.ts'
 import { riskTerms } from './terms.ts'
+
+const ppiOptions = {
+  ...lossOptions,
+  ...confidenceOptions,
+  bound: certifyOptions.bound,
+  /** How far `ppi` leans on the judge, from 0 to 1. Tuned by default. */
+  judgeWeight: z
+    .number()
+    .min(0)
+    .max(1)
+    .optional()
+    .describe('ppi: how far to lean on the judge, from 0 to 1 (default: tuned)'),
+}
+type PpiOptions = Options<typeof ppiOptions>
 
 const BOUNDS = ['binomial', 'wsr', 'clt']
 /** The share of the pairs that tunes the judge's weight, when none were used to learn the score. */
@@ -28,11 +43,11 @@ const SAME_TRAFFIC =
   'This assumes that the answers which people labelled were picked at random from those that the ' +
   'judge labelled.'
 
-function asJudged(answer: Rated, { unlabelled }: FitOptions): Rated {
+function asJudged(answer: Rated, { unlabelled }: PpiOptions): Rated {
   return { ...answer, claims: judgedOnly(answer.claims, unlabelled) }
 }
 
-function pairsIn(answers: readonly Rated[], options: FitOptions): Pair<Rated>[] {
+function pairsIn(answers: readonly Rated[], options: PpiOptions): Pair<Rated>[] {
   return answers
     .filter(({ claims }) => claims.length === 0 || claims.some(({ judge }) => judge !== undefined))
     .map((answer) => ({ truth: answer, imputed: asJudged(answer, options) }))
@@ -43,7 +58,11 @@ function mapPairs<From, To>(pairs: readonly Pair<From>[], to: (from: From) => To
 }
 
 /** The judge's weight, and the pairs that had no part in choosing it. */
-function tune(pairs: Pair<Rated>[], loss: Loss, task: FitTask): [number, Pair<Rated>[]] {
+function tune(
+  pairs: Pair<Rated>[],
+  loss: Loss,
+  task: FitTask<PpiOptions>,
+): [number, Pair<Rated>[]] {
   const { options, training, judged } = task
   if (options.judgeWeight !== undefined) return [options.judgeWeight, pairs]
   const spare = pairsIn(training, options)
@@ -57,7 +76,7 @@ function tune(pairs: Pair<Rated>[], loss: Loss, task: FitTask): [number, Pair<Ra
   return [powerTuning(there, pairs.length / judged.length), pairs.slice(taken)]
 }
 
-function thresholdFor(allPairs: Pair<Rated>[], loss: Loss, task: FitTask): number {
+function thresholdFor(allPairs: Pair<Rated>[], loss: Loss, task: FitTask<PpiOptions>): number {
   const { options, criterion, random } = task
   const { alpha, delta = DEFAULT_DELTA } = options
   const unlabelled = shuffled(task.judged, random).map((answer) => asJudged(answer, options))
@@ -75,16 +94,18 @@ function thresholdFor(allPairs: Pair<Rated>[], loss: Loss, task: FitTask): numbe
 function requirePools(paired: number, judged: number): void {
   if (paired === 0) {
     throw new InputError(
-      'The method "ppi" corrects the judge by answers that have both a "label" and a "judge" on ' +
+      (option) =>
+        'The method "ppi" corrects the judge by answers that have both a "label" and a "judge" on ' +
         'their claims, and there are none. Run "claimgate label" on the whole set, or use ' +
-        '--method gespi, which needs no pairs.',
+        `${option('method', 'gespi')}, which needs no pairs.`,
     )
   }
   if (judged < paired) {
     throw new InputError(
-      `The method "ppi" needs at least as many answers with judge labels alone as with both kinds, ` +
+      (option) =>
+        `The method "ppi" needs at least as many answers with judge labels alone as with both kinds, ` +
         `and there are ${judged} against ${paired}. Add answers and run "claimgate label", or use ` +
-        '--method rcps, which makes the same promise without a judge.',
+        `${option('method', 'rcps')}, which makes the same promise without a judge.`,
     )
   }
 }
@@ -93,18 +114,23 @@ function requirePools(paired: number, judged: number): void {
  * Semi-supervised risk control (Einbinder, Ringel and Romano 2024): the promise of RCPS, however
  * biased the judge. Void unless both kinds of example are independent draws from the traffic.
  */
-export const ppi: Method<FixedRule> = {
+export const ppi: Method<'ppi', typeof ppiOptions, FixedRule> = {
+  name: 'ppi',
   summary: "the promise of rcps, from a judge's labels corrected by people's on the same answers",
-  options: [...LOSS_OPTIONS, 'delta', 'bound', 'judgeWeight'],
-  usesJudged: true,
+  options: ppiOptions,
+  data: () => ({ judged: true }),
   ...fixedThreshold,
 
   needs(options) {
     if (options.bound !== undefined && !BOUNDS.includes(options.bound)) {
-      throw new InputError(`The method "ppi" takes --bound ${BOUNDS.join(', ')}. Or use rcps.`)
+      throw new InputError(
+        (option) => `The method "ppi" takes ${option('bound')} ${BOUNDS.join(', ')}. Or use rcps.`,
+      )
     }
     if (options.judgeWeight !== undefined && boundOf(options) === 'binomial') {
-      throw new InputError('--judge-weight needs --bound wsr or clt.')
+      throw new InputError(
+        (option) => `${option('judgeWeight')} needs ${option('bound', 'wsr')} or clt.`,
+      )
     }
     return fewestToCertify(options)
   },
@@ -118,9 +144,10 @@ export const ppi: Method<FixedRule> = {
     const threshold = thresholdFor(pairs, loss, task)
     if (threshold === Infinity) {
       throw new InputError(
-        `With ${pairs.length} answers labelled both ways and ${judged.length} by the judge alone, ` +
+        (option) =>
+          `With ${pairs.length} answers labelled both ways and ${judged.length} by the judge alone, ` +
           `"ppi" cannot certify alpha ${risk} even if everything is removed. Label more, raise ` +
-          '--alpha, or use --method rcps or gespi, which need fewer.',
+          `${option('alpha')}, or use ${option('method', 'rcps')} or gespi, which need fewer.`,
       )
     }
     const { assumptions = [], ...bound } = boundTerms(options)

@@ -1,8 +1,14 @@
-import { LOSS_OPTIONS, lossOf } from '../../core/loss.ts'
+import { lossKind, lossOf } from '../../core/loss.ts'
 import type { Method } from '../../core/method.ts'
 import { writeThreshold } from '../../core/threshold.ts'
 import { type FixedRule, fixedThreshold } from '../fixed-threshold.ts'
-import { boundTerms, certifiedThreshold, DEFAULT_DELTA, fewestToCertify } from './certify.ts'
+import {
+  boundTerms,
+  certifiedThreshold,
+  certifyOptions,
+  DEFAULT_DELTA,
+  fewestToCertify,
+} from './certify.ts'
 import { riskTerms } from './terms.ts'
 
 /**
@@ -10,10 +16,12 @@ import { riskTerms } from './terms.ts'
  * confidence 1 − delta, this very threshold has a mean loss of at most alpha. Void unless the
  * examples are independent draws from the traffic.
  */
-export const rcps: Method<FixedRule> = {
+export const rcps: Method<'rcps', typeof certifyOptions, FixedRule> = {
+  name: 'rcps',
   summary: 'one threshold; its average loss is at most alpha, with confidence 1 - delta',
-  options: [...LOSS_OPTIONS, 'delta', 'bound', 'variation'],
+  options: certifyOptions,
   ...fixedThreshold,
+  isDefaultFor: (options) => !lossKind({ loss: options.loss, maxFalse: 0 }).isMonotone,
 
   needs: (options) => fewestToCertify(options),
 

@@ -5,9 +5,9 @@ import type { AnswerStream } from '../../core/stream.ts'
 import {
   type BriefVerdict,
   brief,
+  type EditedVerdict,
   failed,
   leftUnchecked,
-  type Outcome,
   type Rules,
   type Verdict,
 } from '../../core/verdict.ts'
@@ -135,9 +135,12 @@ export class Answer {
     }
   }
 
-  private check(response: string, json: ReturnType<typeof jsonOf>): Outcome | Promise<Outcome> {
+  private check(
+    response: string,
+    json: ReturnType<typeof jsonOf>,
+  ): EditedVerdict | Promise<EditedVerdict> {
     const { gate, run } = this.checker
-    const skip = (reason: string): Outcome => leftUnchecked(response, reason, this.rules)
+    const skip = (reason: string): EditedVerdict => leftUnchecked(response, reason, this.rules)
     if (!gate) return skip('The policy has no calibration that can be served.')
     if (json === undefined) {
       const error = new ScorerError('JSON was asked for, and the answer is not valid JSON.')

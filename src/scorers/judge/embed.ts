@@ -1,7 +1,7 @@
 import type { Resources } from '../../core/resources.ts'
-import type { Embedder, Run } from '../../core/scorer.ts'
+import type { AnswerSources, Embedder, Run } from '../../core/scorer.ts'
 import { InputError, ScorerError } from '../../errors.ts'
-import { payOnce, type Source } from '../cache.ts'
+import { payOnce } from '../cache.ts'
 import { openJudge } from './client.ts'
 import { inPieces } from './pieces.ts'
 
@@ -26,7 +26,7 @@ export function createEmbedder(resources: Resources): Embedder {
   const fingerprint = { name: 'embeddings', version: 1, embeddingModel }
   return {
     fingerprint,
-    async embed(texts: readonly string[], whole: Run, source?: Source): Promise<number[][]> {
+    async embed(texts: readonly string[], whole: Run, source?: AnswerSources): Promise<number[][]> {
       // OpenAI refuses an empty string.
       const inputs = texts.map((text) => text || ' ')
       const vectors = await inPieces(inputs, pieceSize, whole, (piece, _start, run) => {

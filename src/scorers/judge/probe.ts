@@ -1,5 +1,5 @@
 import type { Resources } from '../../core/resources.ts'
-import { type Fingerprint, noUsage, type Run } from '../../core/scorer.ts'
+import { type Fingerprint, noUsage, type Run, type Traits } from '../../core/scorer.ts'
 import { InputError, UnavailableError } from '../../errors.ts'
 import { payOnce } from '../cache.ts'
 import { isBadRequest, type Question, type Reply, SETTINGS, type Setting } from './backend.ts'
@@ -69,19 +69,22 @@ async function probe(judge: Judge, question: Question, run: Run): Promise<true> 
   return true
 }
 
+/** A splitter, a scorer or a labeller, which may call the judge. */
+export type JudgedPart = { fingerprint: Fingerprint } & Partial<Traits>
+
 /**
  * Makes one small call with the settings that these splitters and scorers will use, and none if
  * they use no judge. Throws an `InputError` that names what is refused, or an `UnavailableError`.
  */
 export async function probeJudge(
-  fingerprints: readonly Fingerprint[],
+  parts: readonly JudgedPart[],
   resources: Resources,
   signal?: AbortSignal,
 ): Promise<void> {
-  const user = fingerprints.find((fingerprint) => 'judgeModel' in fingerprint)
+  const user = parts.find(({ fingerprint }) => 'judgeModel' in fingerprint)?.fingerprint
   if (user === undefined) return
   const judge = openJudge(resources, `"${user.name}"`)
-  const logprobs = fingerprints.some(({ name }) => name === 'token-probability') || undefined
+  const logprobs = parts.some(({ uses }) => uses?.logprobs) || undefined
   const question = { ...PLAIN, ...judge.defaults, schema: SCHEMA, logprobs }
   await payOnce(resources.cache, {
     source: { prompt: '', context: '' },

@@ -1,16 +1,16 @@
 import type { Resources } from '../../core/resources.ts'
-import type { Run } from '../../core/scorer.ts'
+import type { AnswerSources, Run } from '../../core/scorer.ts'
 import { ScorerError } from '../../errors.ts'
-import { payOnce, type Source } from '../cache.ts'
+import { payOnce } from '../cache.ts'
 import type { Message } from './backend.ts'
 import { openJudge } from './client.ts'
 import { addEstimate } from './estimate.ts'
 import { sideBySide } from './pieces.ts'
 
-type Request = Source & { response?: string }
+type Request = AnswerSources & { response?: string }
 
 /** The reverse of how a chat request is read: the context, then the prompt as the user's turn. */
-function messagesFor({ prompt, context }: Source): Message[] {
+function messagesFor({ prompt, context }: AnswerSources): Message[] {
   const user: Message = { role: 'user', content: prompt }
   return context === '' ? [user] : [{ role: 'system', content: context }, user]
 }

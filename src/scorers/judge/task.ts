@@ -1,8 +1,8 @@
 import { z } from 'zod'
 import type { Resources } from '../../core/resources.ts'
-import type { Fingerprint, Run } from '../../core/scorer.ts'
+import type { AnswerSources, Fingerprint, Run } from '../../core/scorer.ts'
 import { ScorerError } from '../../errors.ts'
-import { digest, payOnce, type Source } from '../cache.ts'
+import { digest, payOnce } from '../cache.ts'
 import type { Question, Reply } from './backend.ts'
 import { type Judge, judgeModel, openJudge } from './client.ts'
 import { addEstimate } from './estimate.ts'
@@ -28,7 +28,7 @@ export interface Task<Result extends { id: number }, Value> {
 }
 
 export interface Material {
-  source: Source
+  source: AnswerSources
   /** What the judge sees besides the texts. */
   fields: Record<string, string>
   texts: readonly string[]

@@ -33,7 +33,7 @@ async function filterItem(gate: Gate, text: string, signal?: AbortSignal): Promi
 export async function workBatch(work: Work<BatchInput>): Promise<void> {
   const { store, resources, job, input, task, signal } = work
   const calibration = await getCalibration(store, input.policy, input.calibration)
-  const gate = createGate({ calibration, ...input.settings, ...resources })
+  const gate = createGate({ calibration, ...input.settings, ...resources, mode: 'enforce' })
   const limit = pLimit(ITEMS_AT_ONCE)
   const items = await pendingItems(store, task)
   const results = await Promise.all(

@@ -1,3 +1,4 @@
+import { catalog } from '../../catalog.ts'
 import type { Resources } from '../../core/resources.ts'
 import { createLabelling } from '../../fitting/judging/labelling.ts'
 import { type Pass, runPass } from '../../fitting/judging/pass.ts'
@@ -32,10 +33,10 @@ async function workPass(
 
 export function workScoring(work: Work<InputOf<'score'>>): Promise<void> {
   const { set: _set, ...options } = work.input
-  return workPass(work, (resources) => createScoring(options, resources))
+  return workPass(work, (resources) => createScoring(catalog, options, resources))
 }
 
 export function workLabelling(work: Work<InputOf<'label'>>): Promise<void> {
   const { set: _set, ...options } = work.input
-  return workPass(work, (resources) => createLabelling(options, resources))
+  return workPass(work, (resources) => createLabelling(catalog, options, resources))
 }

@@ -1,8 +1,8 @@
 import { z } from 'zod'
+import { fitOptionsSchema } from '../../catalog.ts'
 import { evaluationOptionsSchema } from '../../fitting/evaluation/evaluate.ts'
 import { labellingOptionsSchema } from '../../fitting/judging/labelling.ts'
 import { scoringOptionsSchema } from '../../fitting/judging/scoring.ts'
-import { fitOptionsSchema } from '../../library.ts'
 import { nameSchema } from '../../store/names.ts'
 
 const set = z.string('name the set to use').describe('The name of a stored set')

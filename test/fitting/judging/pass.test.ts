@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest'
+import { catalog } from '../../../src/catalog.ts'
 import { noUsage } from '../../../src/core/scorer.ts'
 import { createLabelling } from '../../../src/fitting/judging/labelling.ts'
 import { runPass } from '../../../src/fitting/judging/pass.ts'
@@ -28,7 +29,10 @@ describe('scoring', () => {
         { judge, cache: memoryCache() },
         { scorers, splitter },
       ]
-      const { examples } = await apply(createScoring(options, resources), harbourExamples(12))
+      const { examples } = await apply(
+        createScoring(catalog, options, resources),
+        harbourExamples(12),
+      )
       expect(scoresOf(examples[0])).toEqual([0.9, 0.9, 0.1])
       const paid = calls.length
       const after = await fit(examples, { ...options, ...resources })
@@ -43,14 +47,19 @@ describe('scoring', () => {
       { text: 'It is old.', label: true, scores: { [scorers]: 0.5, other: 3 } },
       { text: 'It is new.' },
     ]
-    const filled = await apply(createScoring({ scorers }, { judge }), [{ context, claims }])
+    const filled = await apply(createScoring(catalog, { scorers }, { judge }), [
+      { context, claims },
+    ])
     expect(filled.examples[0].claims).toEqual([
       claims[0],
       { ...claims[1], scores: { [scorers]: 0.1 } },
     ])
-    const again = await apply(createScoring({ scorers }, { judge }), filled.examples)
+    const again = await apply(createScoring(catalog, { scorers }, { judge }), filled.examples)
     expect(again.report).toMatchObject({ complete: 1, usage: { calls: 0 } })
-    const forced = await apply(createScoring({ scorers, force: true }, { judge }), filled.examples)
+    const forced = await apply(
+      createScoring(catalog, { scorers, force: true }, { judge }),
+      filled.examples,
+    )
     expect(forced.examples[0].claims[0].scores).toEqual({ [scorers]: 0.9, other: 3 })
   })
 
@@ -61,7 +70,7 @@ describe('scoring', () => {
       { text: response.slice(0, 21), span: [0, 21] },
       { text: 'It is deep.', span: [22, 33] },
     ]
-    const { examples } = await apply(createScoring({ scorers }, { judge }), [
+    const { examples } = await apply(createScoring(catalog, { scorers }, { judge }), [
       { context, response, claims },
     ])
     expect(examples[0].claims).toMatchObject(claims)
@@ -71,7 +80,7 @@ describe('scoring', () => {
   test('a dry run counts the calls that the real one makes, and after it none', async () => {
     const { judge, calls } = await startJudge()
     const options = { scorers: 'entailment,token-probability,frequency' }
-    const pass = createScoring(options, {
+    const pass = createScoring(catalog, options, {
       judge: { ...judge, pieceSize: 2, samples: 1 },
       cache: memoryCache(),
     })
@@ -85,7 +94,7 @@ describe('scoring', () => {
     const { judge } = await startJudge(({ task, data, turn }) =>
       task === 'entailment' && turn < 4 && data.prompt.endsWith('2.') ? { status: 400 } : {},
     )
-    const pass = createScoring({ scorers: `entailment,${scorers}` }, { judge })
+    const pass = createScoring(catalog, { scorers: `entailment,${scorers}` }, { judge })
     const { report, examples } = await apply(pass, harbourExamples(4))
     expect(report).toMatchObject({
       failed: 1,
@@ -99,7 +108,7 @@ describe('scoring', () => {
     const { judge, calls } = await startJudge(({ task }) =>
       task === 'probe' ? {} : { status: 400 },
     )
-    const scoring = apply(createScoring({ scorers }, { judge }), harbourExamples(1000))
+    const scoring = apply(createScoring(catalog, { scorers }, { judge }), harbourExamples(1000))
     await expect(scoring).rejects.toThrow(/in a row failed.*status 400/)
     expect(calls.length).toBeLessThan(64)
   })
@@ -112,7 +121,7 @@ describe('labelling', () => {
       { text: 'It is old.', label: false },
       { text: 'It is new.', label: true },
     ]
-    const { examples } = await apply(createLabelling({}, { judge }), [{ context, claims }])
+    const { examples } = await apply(createLabelling(catalog, {}, { judge }), [{ context, claims }])
     expect(examples).toEqual([
       {
         context,
@@ -133,7 +142,7 @@ describe('labelling', () => {
   ])('against %s gives %j', async (against, labels) => {
     const { judge } = await startJudge()
     const example = { context, reference: 'It is new.', response: 'It is old. It is new.' }
-    const { examples } = await apply(createLabelling({ against }, { judge }), [example])
+    const { examples } = await apply(createLabelling(catalog, { against }, { judge }), [example])
     expect(examples[0].claims.map((claim) => claim.judge)).toEqual(labels)
   })
 
@@ -143,7 +152,7 @@ describe('labelling', () => {
       ...Array(40).fill({ response: 'It is old.' }),
       { context, response: 'It is old.' },
     ]
-    const { report, examples } = await apply(createLabelling({}, { judge }), given)
+    const { report, examples } = await apply(createLabelling(catalog, {}, { judge }), given)
     expect(examples).toEqual(given)
     expect(report.failed).toBe(41)
     expect(report.reasons.join()).toMatch(
@@ -154,7 +163,7 @@ describe('labelling', () => {
   test('a fit on them says that a model gave the labels', async () => {
     const { judge } = await startJudge()
     const unlabelled = harbourExamples(12).map(({ errors: _, ...example }) => example)
-    const { examples } = await apply(createLabelling({}, { judge }), unlabelled)
+    const { examples } = await apply(createLabelling(catalog, {}, { judge }), unlabelled)
     await expect(fit(examples)).rejects.toThrow('--labels judge')
     expect((await fit(examples, { labels: 'judge' })).guarantee.labelledBy).toBe('model')
   })
@@ -162,7 +171,9 @@ describe('labelling', () => {
   test('keeps a label that was given meanwhile, and leaves changed text alone', async () => {
     const { judge } = await startJudge()
     const example = { context, claims: [{ text: 'It is old.' }] }
-    const { change } = await createLabelling({}, { judge }).examine(example, { usage: noUsage() })
+    const { change } = await createLabelling(catalog, {}, { judge }).examine(example, {
+      usage: noUsage(),
+    })
     const reviewed = { context, claims: [{ text: 'It is old.', label: false }] }
     expect(change(reviewed).claims).toEqual([{ text: 'It is old.', label: false, judge: true }])
     for (const edited of [

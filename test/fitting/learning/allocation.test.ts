@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest'
+import { fitOptionsSchema } from '../../../src/catalog.ts'
 import { trainingSize } from '../../../src/fitting/learning/learn.ts'
-import { fitOptionsSchema } from '../../../src/library.ts'
 
 const sizeOf = (found: number, needed = 9, options = {}) =>
   trainingSize(found, needed, fitOptionsSchema.parse(options))

@@ -1,7 +1,8 @@
+import { fitOptionsSchema } from '../../../src/catalog.ts'
 import type { Observed } from '../../../src/core/answer.ts'
 import { atMostFalse } from '../../../src/core/loss.ts'
 import type { LearningTask } from '../../../src/fitting/learning/training.ts'
-import { type FitOptionsInput, fitOptionsSchema } from '../../../src/library.ts'
+import type { FitOptionsInput } from '../../../src/library.ts'
 import { sigmoid } from '../../../src/stats/learning/logistic.ts'
 import { normal, seededRandom } from '../../../src/stats/random.ts'
 

@@ -1,8 +1,9 @@
+import { catalog } from '../../../src/catalog.ts'
 import type { Rated } from '../../../src/core/answer.ts'
+import { stateGuarantee } from '../../../src/core/guarantee.ts'
 import type { Ruling } from '../../../src/core/method.ts'
-import { criterionOf, parseSettings } from '../../../src/fitting/settings.ts'
+import { chooseMethod, criterionOf, parseSettings } from '../../../src/fitting/settings.ts'
 import type { FitSettings } from '../../../src/library.ts'
-import { methodNamed, methodNameOf } from '../../../src/methods/index.ts'
 import { type Random, seededRandom } from '../../../src/stats/random.ts'
 
 /** A claim with score s is false with probability `errorRate * (1 - s)`. Scores lie under `best`. */
@@ -50,15 +51,15 @@ export function chanceOfSuccess(
 
 /** Fits a method alone, and loads its rule from JSON. */
 export function calibrate(answers: Rated[], settings: FitSettings, training: Rated[] = []) {
-  const request = parseSettings(settings)
+  const request = parseSettings(catalog, settings)
   const { options } = request
-  const method = methodNamed(methodNameOf(options))
+  const method = chooseMethod(request)
   method.needs(options)
   const sets = { answers, training, judged: [], borrowed: [] }
   const task = { options, criterion: criterionOf(request), random: seededRandom(0), report() {} }
   const fitted = method.fit({ ...sets, ...task })
   const rule = method.rule.parse(JSON.parse(JSON.stringify(fitted.rule)))
-  return { ...fitted, decide: method.load(rule, fitted.terms) }
+  return { ...fitted, terms: stateGuarantee(fitted.terms, 'people'), decide: method.load(rule) }
 }
 
 /** Calibrates on a fresh draw each trial, and tests on 40 further answers. */
@@ -68,7 +69,7 @@ export function simulate(world: World, settings: FitSettings, count: number, tri
     const { decide, terms } = calibrate(drawAnswers(count, world, random), settings)
     return drawAnswers(40, world, random).map((answer) => {
       const ruling = decide(answer)
-      const { level } = ruling.terms ?? terms
+      const { level } = { ...terms, ...ruling.terms }
       return { answer, ruling, level, coverage: chanceOfSuccess(answer, ruling) }
     })
   })

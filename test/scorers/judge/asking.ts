@@ -1,4 +1,6 @@
-import { createScorer, type Resources } from '../../../src/catalog.ts'
+import { catalog } from '../../../src/catalog.ts'
+import { createScorer } from '../../../src/core/catalog.ts'
+import type { Resources } from '../../../src/core/resources.ts'
 import { type AnswerText, noUsage, type Run } from '../../../src/core/scorer.ts'
 
 export const TEXTS = ['It opened in spring.', 'A king built it.']
@@ -14,7 +16,7 @@ type Input = Partial<AnswerText> & { texts?: string[]; run?: Run }
 export async function scoreWith(name: string, resources: Resources, input: Input = {}) {
   const { texts = TEXTS, run = { usage: noUsage() }, ...answer } = input
   const claims = texts.map((text) => ({ text }))
-  return createScorer(name, resources).score(claims, { ...ANSWER, ...answer }, run)
+  return createScorer(catalog, { name }, resources).score(claims, { ...ANSWER, ...answer }, run)
 }
 
 export function memoryCache() {

@@ -1,11 +1,13 @@
 import { expect, test } from 'vitest'
-import { createSplitter, type Resources } from '../../../src/catalog.ts'
+import { catalog } from '../../../src/catalog.ts'
+import { createSplitter } from '../../../src/core/catalog.ts'
+import type { Resources } from '../../../src/core/resources.ts'
 import { noUsage } from '../../../src/core/scorer.ts'
 import { createGate, fit } from '../../../src/index.ts'
 import { harbourExamples, startJudge } from '../../support/judge-server.ts'
 
 const split = async (response: string, resources: Resources) =>
-  createSplitter('atomic', resources).split(
+  createSplitter(catalog, { name: 'atomic' }, resources).split(
     { prompt: '', context: '', response },
     { usage: noUsage() },
   )

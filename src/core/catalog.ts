@@ -1,0 +1,106 @@
+import type { z } from 'zod'
+import { FingerprintError, InputError } from '../errors.ts'
+import type { Method } from './method.ts'
+import type { BaseOptions } from './options.ts'
+import { withPlugins } from './plugin.ts'
+import type { Resources } from './resources.ts'
+import type {
+  AnswerText,
+  Definition,
+  Embedder,
+  Fingerprint,
+  Run,
+  Scorer,
+  Splitter,
+  Traits,
+} from './scorer.ts'
+
+/** All the parts that the core may use. It is handed this, and knows none of them by name. */
+export interface Catalog {
+  splitters: readonly Definition<Splitter>[]
+  scorers: readonly Definition<Scorer>[]
+  /** When a fit names none, the first that reads every option given is used. */
+  methods: readonly Method[]
+  /** The common options, merged with those of every method. */
+  options: z.ZodType<BaseOptions>
+  createEmbedder(resources: Resources): Embedder
+  /** Draws other answers to a request, where no proxy can. Undefined if nothing can draw them. */
+  createResampler(
+    answer: AnswerText,
+    count: number,
+    resources: Resources,
+    run: Run,
+  ): Run['resample']
+}
+
+/** A splitter or scorer by name. Without `version`, the newest. */
+export type Wanted = Pick<Fingerprint, 'name'> & { version?: number }
+
+function findDefinition<Part>(
+  kind: 'splitter' | 'scorer',
+  table: readonly Definition<Part>[],
+  { name, version }: Wanted,
+): Definition<Part> {
+  const family = name.replace(/:.+/s, ':NAME')
+  const rows = table.filter((row) => row.name === family).sort((a, b) => a.version - b.version)
+  if (rows.length === 0) {
+    const choices = [...new Set(table.map((row) => row.name))].join(', ')
+    throw new InputError((option) => {
+      const own = kind === 'scorer' ? ` If it is a plug-in, load it with ${option('plugins')}.` : ''
+      return version === undefined
+        ? `There is no ${kind} "${name}". Choose from: ${choices}.${own}`
+        : `The calibration needs the ${kind} "${name}", which is not here.${own} If it came with a later release, upgrade Claimgate.`
+    })
+  }
+  const found = rows.findLast((row) => version === undefined || row.version === version)
+  if (found) return found
+  throw new FingerprintError(
+    `The calibration needs version ${version} of the ${kind} "${name}", and there is only version ` +
+      `${rows.map((row) => row.version).join(' and ')}. Upgrade Claimgate or restore the plug-in, or fit again.`,
+  )
+}
+
+export function findSplitter(catalog: Catalog, wanted: Wanted): Definition<Splitter> {
+  return findDefinition('splitter', catalog.splitters, wanted)
+}
+
+export function findScorer(
+  catalog: Catalog,
+  wanted: Wanted,
+  { plugins }: Resources,
+): Definition<Scorer> {
+  return findDefinition('scorer', withPlugins(catalog.scorers, plugins), wanted)
+}
+
+function build<Part extends object>(
+  { create, uses, cost }: Definition<Part>,
+  { name }: Wanted,
+  resources: Resources,
+): Part & Traits {
+  return Object.assign(create(resources, name.replace(/^[^:]*:?/, '')), { uses, cost })
+}
+
+export function createSplitter(
+  catalog: Catalog,
+  wanted: Wanted,
+  resources: Resources,
+): Splitter & Traits {
+  return build(findSplitter(catalog, wanted), wanted, resources)
+}
+
+export function createScorer(
+  catalog: Catalog,
+  wanted: Wanted,
+  resources: Resources,
+): Scorer & Traits {
+  return build(findScorer(catalog, wanted, resources), wanted, resources)
+}
+
+export function findMethod({ methods }: Catalog, name: string): Method {
+  const found = methods.find((method) => method.name === name)
+  if (found) return found
+  const choices = methods.map((method) => method.name).join(', ')
+  throw new InputError(`There is no method "${name}". Choose from: ${choices}.`, {
+    option: 'method',
+  })
+}
