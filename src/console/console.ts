@@ -6,12 +6,12 @@ import { errorBody, HttpError, statusOf } from '../http/errors.ts'
 import { DEFAULT_POLICY } from '../http/policies/source.ts'
 import { readRequestBody } from '../http/request-body.ts'
 import { getPolicySummary, policyRevisions } from '../store/policies.ts'
-import { annotate } from './annotate/page.ts'
+import { annotate } from './annotate.ts'
 import styles from './assets/console.css'
 import script from './assets/console.js'
-import { calibrate } from './calibrate/page.ts'
+import { calibrate } from './calibrate.ts'
 import { errorPage, ICON, mayOpen, pageOf, signInPage } from './layout.ts'
-import { monitor } from './monitor/page.ts'
+import { monitor } from './monitor.ts'
 import { withoutFlags } from './parts.ts'
 import {
   readSession,
@@ -21,7 +21,7 @@ import {
   signIn,
   signOut,
 } from './session.ts'
-import { tryOut } from './try/page.ts'
+import { tryOut } from './try.ts'
 import type { Fields, Page, Visit } from './visit.ts'
 
 const PAGES: Record<string, Page> = { annotate, calibrate, try: tryOut, monitor }

@@ -4,7 +4,7 @@ import { eraseExamples } from '../remove.ts'
 import { NOW } from '../schema/columns.ts'
 import { captures } from '../schema/monitoring.ts'
 import type { Database, Store } from '../store.ts'
-import { auditSetOf, exampleIdOf } from './labelling.ts'
+import { auditSetOf, exampleIdOf } from './audits.ts'
 
 const ROWS_A_SWEEP = 1000
 const IS_EXPIRED = lte(captures.expiresAt, NOW)

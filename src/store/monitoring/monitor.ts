@@ -10,8 +10,8 @@ import { sum } from '../../stats/summary.ts'
 import { getPolicy } from '../policies.ts'
 import type { Store } from '../store.ts'
 import { alarmSchema, listAlarms } from './alarms.ts'
+import { auditSetOf } from './audits.ts'
 import { countQueue } from './captures.ts'
-import { auditSetOf } from './labelling.ts'
 import {
   failuresOf,
   failuresSchema,

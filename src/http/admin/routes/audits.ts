@@ -2,6 +2,7 @@ import { z } from 'zod'
 import { exampleFieldsSchema, exampleSchema } from '../../../core/example.ts'
 import { ConflictError, InputError } from '../../../errors.ts'
 import { unlabelled } from '../../../monitoring/capture.ts'
+import { deleteCapture, labelCapture, unlabelCapture } from '../../../store/monitoring/audits.ts'
 import {
   addCapture,
   type Capture,
@@ -10,7 +11,6 @@ import {
   listCaptures,
   takeNext,
 } from '../../../store/monitoring/captures.ts'
-import { deleteCapture, labelCapture, unlabelCapture } from '../../../store/monitoring/labelling.ts'
 import { pageSchemaOf } from '../../../store/page.ts'
 import { getPolicySummary } from '../../../store/policies.ts'
 import { CAPTURE_KINDS } from '../../../store/schema/monitoring.ts'

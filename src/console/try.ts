@@ -1,11 +1,11 @@
-import type { Example } from '../../core/example.ts'
-import { type Html, html } from '../../formats/html/escape.ts'
-import { flag } from '../../http/admin/routes/audits.ts'
-import { prepare } from '../../http/policies/served.ts'
-import { getPolicy } from '../../store/policies.ts'
-import { emptyState, form, heading } from '../parts.ts'
-import { linkTo, type Page, type View, type Visit } from '../visit.ts'
-import { explained } from './verdict.ts'
+import type { Example } from '../core/example.ts'
+import { type Html, html } from '../formats/html/escape.ts'
+import { flag } from '../http/admin/routes/audits.ts'
+import { prepare } from '../http/policies/served.ts'
+import { getPolicy } from '../store/policies.ts'
+import { emptyState, form, heading } from './parts.ts'
+import { explained } from './try/verdict.ts'
+import { linkTo, type Page, type View, type Visit } from './visit.ts'
 
 const HEADING = heading('Try', 'Paste an answer, and see what the active version removes and why.')
 
