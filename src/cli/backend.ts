@@ -11,9 +11,8 @@ import { createRegistry } from '../http/telemetry/prometheus.ts'
 import { parseThreads, startPool } from '../service/jobs/pool.ts'
 import { repeat } from '../service/jobs/worker.ts'
 import { createFirstAdminKey } from '../store/keys.ts'
-import { openStore } from '../store/open.ts'
+import { openStore, storeOptionsFromEnvironment } from '../store/open.ts'
 import type { Store } from '../store/store.ts'
-import { storeOptionsFromEnvironment } from './database.ts'
 import { spoolToDisk } from './spool.ts'
 
 export interface BackendOptions {

@@ -1,13 +1,5 @@
-import { openStore, type StoreOptions } from '../store/open.ts'
+import { openStore, storeOptionsFromEnvironment } from '../store/open.ts'
 import type { Store } from '../store/store.ts'
-
-export function storeOptionsFromEnvironment(): StoreOptions {
-  return {
-    url: process.env.DATABASE_URL?.trim() || undefined,
-    dataDir: process.env.CLAIMGATE_DATA_DIR || undefined,
-    onDelay: (message) => console.error(message),
-  }
-}
 
 /**
  * Gives a command the database for the length of `task`. If a server holds the embedded one, the

@@ -1,14 +1,161 @@
 import { InputError } from '../errors.ts'
-import { type Html, html } from '../formats/html/escape.ts'
-import { served } from '../http/admin/routes/policies.ts'
+import { type Html, type HtmlValue, html } from '../formats/html/escape.ts'
 import { HttpError } from '../http/errors.ts'
-import { labelCapture, unlabelCapture } from '../store/monitoring/audits.ts'
-import { type CaptureKind, countQueue, putOff, takeNext } from '../store/monitoring/captures.ts'
-import { answerToLabel } from './annotate/answer.ts'
-import { awaitTraffic, offerCapture, startCollecting } from './annotate/first-steps.ts'
-import { progressTowards } from './annotate/progress.ts'
-import { emptyState, form, heading, notice } from './parts.ts'
-import { type Fields, linkTo, type Page, type View, type Visit } from './visit.ts'
+import { DEFAULT_POLICY } from '../http/policies/source.ts'
+import { plan } from '../library.ts'
+import type { Evidence } from '../scorers/evidence.ts'
+import { changePolicy, labelAudit, unlabelAudit } from '../service/use-cases.ts'
+import {
+  type Capture,
+  type CaptureKind,
+  countQueue,
+  putOff,
+  takeNext,
+} from '../store/monitoring/captures.ts'
+import {
+  captureFields,
+  captureIn,
+  emptyState,
+  evidenceIn,
+  form,
+  heading,
+  notice,
+  PROMISE_CHOICES,
+  quoteOf,
+  select,
+} from './parts.ts'
+import { type Fields, linkTo, type Page, type View, type Visit, wantedPromise } from './visit.ts'
+
+type Found = readonly (Evidence | undefined)[]
+
+/** The text, with each passage that is some claim's evidence marked with those claims' numbers. */
+function marked(text: string, field: Evidence['field'], evidence: Found): HtmlValue[] {
+  const spans = evidence
+    .flatMap((found, claim) => (found?.field === field ? { claim, span: found.span } : []))
+    .sort((a, b) => a.span[0] - b.span[0])
+  const pieces: HtmlValue[] = []
+  let from = 0
+  for (const [start, end] of spans.map(({ span }) => span)) {
+    if (start < from) continue
+    const claims = spans.filter(({ span }) => span[0] === start).map(({ claim }) => claim)
+    const mark = html`<mark data-claims="${claims.join(' ')}">${text.slice(start, end)}</mark>`
+    pieces.push(text.slice(from, start), mark)
+    from = end
+  }
+  return [...pieces, text.slice(from)]
+}
+
+function claimRow(text: string, index: number, quote: Html): Html {
+  const choice = (value: string, label: string): Html =>
+    html`<label class="${value}"><input type="radio" name="claim-${index}" value="${value}" required><span>${label}</span></label>`
+  return html`<li class="claim">
+    <div><p id="claim-${index}" class="text" dir="auto">${text}</p>${quote}</div>
+    <div class="choices" role="radiogroup" aria-labelledby="claim-${index}">${choice('true', 'True')}${choice('false', 'False')}</div>
+  </li>`
+}
+
+/** An answer beside its source. Scores and the verdict are never sent, so they cannot sway a label. */
+export function answerToLabel(visit: Visit, { id, example, note }: Capture, query: Fields): Html {
+  const { prompt = '', context = '', response, claims = [] } = example
+  const evidence = evidenceIn(example)
+  const rows = claims.map(({ text }, index) =>
+    claimRow(text, index, quoteOf(example, evidence[index])),
+  )
+  const labels = html`<input type="hidden" name="audit" value="${id}">
+    <h2 class="label">Answer</h2>
+    ${note && html`<p class="quiet">Flagged: ${note}</p>`}
+    <ol class="claims">${rows}</ol>
+    ${response && html`<details><summary>The answer as it was written</summary><p class="prose" dir="auto">${response}</p></details>`}
+    <div class="actions">
+      <button class="primary" id="save">Save and next <kbd>Enter</kbd></button>
+      <button form="skip" aria-keyshortcuts="s">Later <kbd>S</kbd></button>
+    </div>`
+  return html`<div class="columns">
+    ${form(visit, 'label', labels, { id: 'labels', className: 'card', query })}
+    <section class="card source" tabindex="0" aria-label="Question and source">
+      ${prompt && html`<h2 class="label">Question</h2><p class="prose question" dir="auto">${marked(prompt, 'prompt', evidence)}</p>`}
+      <h2 class="label">Source</h2>
+      ${context ? html`<p class="prose" dir="auto">${marked(context, 'context', evidence)}</p>` : html`<p class="quiet">This answer came with no source. Judge it by what you know.</p>`}
+      <p class="quiet hint with">The highlight is the passage closest to the claim. It may contradict it.</p>
+      ${context && html`<p class="quiet hint without">No passage is highlighted for this claim. Read the whole source.</p>`}
+    </section>
+  </div>
+  ${form(visit, 'skip', html``, { id: 'skip', query })}`
+}
+
+const STEPS = html`<ol class="steps">
+  <li><b>Collect</b>Store a random sample of your model's answers.</li>
+  <li><b>Label</b>Mark each claim true or false. A few dozen answers are enough to start.</li>
+  <li><b>Calibrate</b>Choose a promise, and Claimgate removes what it must to keep it.</li>
+</ol>`
+
+export function offerCapture(visit: Visit): Html {
+  if (visit.caller.role !== 'admin') {
+    return emptyState(
+      'Nothing to label',
+      'This policy stores no answers. An admin can turn that on.',
+    )
+  }
+  const effect = visit.policy?.active
+    ? 'Their text is stored in your database, and deleted afterwards.'
+    : 'Your users get every answer unchanged until you start filtering. The text is stored in your database, and deleted afterwards.'
+  const fields = html`${captureFields({ rate: 1, days: 30 })}<p class="quiet">${effect}</p>
+    <button class="primary">Start collecting</button>`
+  return emptyState(
+    'Start with your own answers',
+    'Claimgate learns what to remove from answers that you have checked.',
+    html`${STEPS}${form(visit, 'collect', fields, { className: 'stack' })}`,
+  )
+}
+
+/** With no calibration, any mode but shadow would refuse the traffic that is to be collected. */
+export async function startCollecting(visit: Visit): Promise<string> {
+  const patch = { capture: captureIn(visit.body), ...(!visit.policy?.active && { mode: 'shadow' }) }
+  await changePolicy(visit, visit.name, patch)
+  return linkTo(visit)
+}
+
+const inShell = (text: string): string => `'${text.replaceAll("'", `'\\''`)}'`
+
+const SAMPLE = JSON.stringify({
+  context: 'The ferry leaves at noon.',
+  response: 'The ferry leaves at noon. Lunch is free.',
+})
+
+export function awaitTraffic({ request, name, settings }: Visit): Html {
+  const { origin } = new URL(request.url)
+  const command = [
+    `curl ${origin}/v1/filter`,
+    ...(settings.ownKeys ? ['-H "Authorization: Bearer $KEY"'] : []),
+    ...(name === DEFAULT_POLICY ? [] : [`-H ${inShell(`x-claimgate-policy: ${name}`)}`]),
+    `-d ${inShell(SAMPLE)}`,
+  ]
+  return emptyState(
+    'Waiting for answers',
+    html`${settings.upstream ? 'Point' : html`Start with <code>CLAIMGATE_UPSTREAM_URL</code> and point`} your OpenAI client's base URL at <code>${origin}/v1</code>, or send an answer yourself:`,
+    html`<pre>${command.join(' \\\n  ')}</pre><a class="button" href="">Look again</a>`,
+  )
+}
+
+/** How many more labels the wanted promise needs: to be made at all, and then to be steady. */
+export async function progressTowards(visit: Visit, labelled: number): Promise<Html> {
+  const { percent, alpha } = wantedPromise(visit)
+  const { needed = 1, recommended } = await plan(undefined, { alpha, method: 'split' })
+  const goal = labelled < needed ? needed : recommended
+  const next =
+    labelled < needed
+      ? html`<b>${needed - labelled} more</b> to make this promise`
+      : labelled < recommended
+        ? html`Enough to start. <b>${recommended - labelled} more</b> make it steady`
+        : html`<b>Enough</b> for a steady promise`
+  const mayFit = labelled >= needed && visit.caller.role === 'admin'
+  return html`<form class="card progress" method="get" action="/console/annotate">
+    <input type="hidden" name="policy" value="${visit.name}">
+    <div class="inline">No false claim in ${select('promise', 'The promise that you want', PROMISE_CHOICES, percent)} of answers <button class="small">Update</button></div>
+    <progress max="${goal}" value="${labelled}" aria-label="Answers labelled"></progress>
+    <div id="progress">${labelled} labelled. ${next}. ${mayFit && html`<a href="${linkTo(visit, 'calibrate')}">Calibrate</a>`}</div>
+  </form>`
+}
 
 const LEAD = 'Is each claim true? Call it false if the source contradicts it or does not back it.'
 
@@ -88,17 +235,12 @@ export const annotate: Page = {
   show,
   actions: {
     async label(visit) {
-      const { store, body, caller } = visit
-      const labelling = { labels: labelsIn(body), by: caller.name }
-      await served(visit, labelCapture(store, body.audit ?? '', labelling))
+      const { body } = visit
+      await labelAudit(visit, body.audit ?? '', { labels: labelsIn(body) })
       return linkTo(visit, 'annotate', { ...placeOf(visit), last: body.audit })
     },
     async undo(visit) {
-      const { store, body, caller, seat } = visit
-      await served(
-        visit,
-        unlabelCapture(store, body.audit ?? '', { by: caller.name, holder: seat }),
-      )
+      await unlabelAudit(visit, visit.body.audit ?? '', { holder: visit.seat })
       return linkTo(visit, 'annotate', { kind: visit.query.kind })
     },
     async skip(visit) {

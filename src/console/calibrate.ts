@@ -1,16 +1,191 @@
-import { CURVE_ALPHAS } from '../fitting/evaluation/evaluate.ts'
-import { type Html, html } from '../formats/html/escape.ts'
-import { activationBy, served } from '../http/admin/routes/policies.ts'
-import { submit, waitFor } from '../http/admin/submit.ts'
-import { activate, canRollBack, rollBack } from '../store/activations.ts'
+import { parseInput } from '../errors.ts'
+import { CURVE_ALPHAS, type Evaluation } from '../fitting/evaluation/evaluate.ts'
+import { type Html, type HtmlValue, html } from '../formats/html/escape.ts'
+import { evaluationFigures, type Figure } from '../formats/plots/evaluation-plots.ts'
+import { linePlot } from '../formats/plots/line-plot.ts'
+import { asPercent } from '../formats/plots/scale.ts'
+import { fitJobSchema } from '../service/jobs/requests.ts'
+import {
+  activateCalibration,
+  changePolicy,
+  submitEvaluation,
+  submitSetJob,
+  undoActivation,
+  waitForJob,
+} from '../service/use-cases.ts'
+import { canRollBack } from '../store/activations.ts'
 import { getJob, isLive, type Job } from '../store/jobs.ts'
-import { savePolicy } from '../store/policies.ts'
+import { auditSetOf } from '../store/monitoring/audits.ts'
+import { readAudited } from '../store/monitoring/monitor.ts'
 import { type CalibrationRecord, getCalibration, listCalibrations } from '../store/records.ts'
-import { listSets } from '../store/sets.ts'
-import { evaluationOf, preview } from './calibrate/preview.ts'
-import { promiseForm, startFit } from './calibrate/promise.ts'
-import { emptyState, form, heading, moment, notice, pill, shareOf, withoutFlags } from './parts.ts'
-import { linkTo, type Page, type View, type Visit } from './visit.ts'
+import { listSets, type SetSummary } from '../store/sets.ts'
+import {
+  type Choice,
+  emptyState,
+  explainError,
+  figure,
+  form,
+  heading,
+  moment,
+  notice,
+  PROMISE_CHOICES,
+  pill,
+  select,
+  shareOf,
+} from './parts.ts'
+import { type Fields, linkTo, type Page, type View, type Visit, wantedPromise } from './visit.ts'
+
+const OUTCOMES: Choice[] = [
+  ['0', 'no false claim is left'],
+  ['1', 'at most 1 false claim is left'],
+  ['2', 'at most 2 false claims are left'],
+]
+
+const SCOPES = [
+  { value: 'average', text: 'on average', options: {} },
+  { value: 'group', text: 'in every group', options: { method: 'conditional', groups: 'group' } },
+  { value: 'sure', text: 'with 95% confidence', options: { delta: 0.05 } },
+]
+
+/** What was chosen, carried through the address so that the form still shows it after a fit. */
+function choicesOf({ query, body }: Visit): Fields {
+  const { promise, maxFalse, scope, set, scorers } = { ...query, ...body }
+  return { promise, maxFalse, scope, set, scorers }
+}
+
+export function promiseForm(
+  visit: Visit,
+  sets: readonly SetSummary[],
+  active?: CalibrationRecord,
+): Html {
+  const own = auditSetOf(visit.name)
+  const usualSet = sets.some(({ name }) => name === own) ? own : (active?.set ?? undefined)
+  const usualScorers = active?.scorers.map(({ name }) => name).join(',') ?? 'grounding'
+  const { maxFalse, scope, set = usualSet, scorers = usualScorers } = choicesOf(visit)
+  const sources = sets.map(({ name, labelled }): Choice => {
+    return [name, `${name === own ? 'your labelled answers' : `the set ${name}`} (${labelled})`]
+  })
+  const scopes = SCOPES.map(({ value, text }): Choice => [value, text])
+  const fields = html`<h2 class="label">Your promise</h2>
+    <p class="sentence">In ${select('promise', 'Share of answers', PROMISE_CHOICES, wantedPromise(visit).percent)} of answers,
+      ${select('maxFalse', 'False claims allowed', OUTCOMES, maxFalse)},
+      ${select('scope', 'Where it holds', scopes, scope)}</p>
+    <p class="quiet">“In every group” uses the <code>group</code> sent with each answer. “With 95% confidence” guards against an unlucky sample, and needs more labels.</p>
+    <div class="actions">
+      <label class="inline">Learn from ${select('set', 'Learn from', sources, set)}</label>
+      <label class="inline">Score with <input name="scorers" value="${scorers}" spellcheck="false"></label>
+      <button class="primary" id="fit">Fit and preview</button>
+    </div>`
+  return form(visit, 'fit', fields, { className: 'card' })
+}
+
+export async function startFit(visit: Visit): Promise<string> {
+  const { maxFalse = 0, scope, set, scorers } = visit.body
+  const request = {
+    ...{ kind: 'fit', policy: visit.name, set, alphas: CURVE_ALPHAS },
+    ...{ alpha: wantedPromise(visit).alpha, maxFalse: Number(maxFalse) },
+    ...(scorers?.trim() && { scorers }),
+    ...SCOPES.find(({ value }) => value === scope)?.options,
+  }
+  const job = await submitSetJob(visit, parseInput(fitJobSchema, request, 'The promise'))
+  return linkTo(visit, 'calibrate', { ...choicesOf(visit), job: job.id })
+}
+
+/** Only an evaluation job writes one, so its shape is known. */
+export function evaluationOf({ evaluation }: CalibrationRecord): Evaluation | undefined {
+  return (evaluation as Evaluation | null) ?? undefined
+}
+
+async function columnOf(
+  visit: Visit,
+  record: CalibrationRecord,
+): Promise<Record<string, HtmlValue>> {
+  const tested = evaluationOf(record)
+  const { audits, failureRate } = await readAudited(visit.store, visit.name, record)
+  const range = tested?.coverageInterval.map(asPercent).join(' to ')
+  return {
+    'Promised to hold in': shareOf(record.guarantee.level),
+    'Held in tests': html`${shareOf(tested?.coverage)} <small>${range}</small>`,
+    'Would hold with no filter': shareOf(tested?.unfiltered),
+    'Claims kept': shareOf(tested?.retention),
+    'Answers left empty': shareOf(tested?.emptyRate),
+    'Held in live audits':
+      failureRate === null ? '–' : html`${asPercent(1 - failureRate)} <small>of ${audits}</small>`,
+    'Labelled answers used': record.provenance.examples,
+  }
+}
+
+async function comparison(visit: Visit, records: readonly CalibrationRecord[]): Promise<Html> {
+  const columns = await Promise.all(records.map((record) => columnOf(visit, record)))
+  const heads = records.map(
+    ({ version, active }) =>
+      html`<th scope="col">Version ${version} ${active && pill('good', 'Active')}</th>`,
+  )
+  const rows = Object.keys(columns[0]).map(
+    (name) =>
+      html`<tr><th scope="row">${name}</th>${columns.map((column) => html`<td>${column[name]}</td>`)}</tr>`,
+  )
+  return html`<table class="comparison"><thead><tr><td></td>${heads}</tr></thead><tbody>${rows}</tbody></table>`
+}
+
+function costFigure(records: readonly CalibrationRecord[]): Figure {
+  const title = 'What each promise costs'
+  const series = records.flatMap((record) => {
+    const curve = evaluationOf(record)?.curve.toSorted((a, b) => a.level - b.level)
+    const points = curve?.map(({ level, retention }) => ({ x: level, y: retention }))
+    return points ? { name: `Version ${record.version}`, points } : []
+  })
+  const x = { label: 'Promise', format: asPercent }
+  const y = { label: 'Claims kept', range: [0, 1] as const, format: asPercent }
+  const caption = 'The stronger the promise, the less of each answer is kept.'
+  return { title, caption, plot: linePlot({ title, x, y, series }) }
+}
+
+/** The report's other figures, with the version's name where the method's would be. */
+function figuresOf(tested: Evaluation, { version }: CalibrationRecord): Figure[] {
+  const method = `Version ${version}`
+  const methods = tested.methods.map((each) => ({ ...each, method }))
+  const curve = tested.curve.map((each) => ({ ...each, method }))
+  return evaluationFigures({ ...tested, methods, curve }).slice(1)
+}
+
+/**
+ * A note is hashed into its calibration's id, so it is stored as text, in the command line's words.
+ * It states a fact and then, in a sentence of its own, which flag to use. Only the fact applies here.
+ */
+function omitFlagAdvice(note: string): string {
+  const sentences = note.split(/(?<=\.) /)
+  return sentences.filter((sentence) => !sentence.includes(' --')).join(' ')
+}
+
+/** One version, beside the active one if that is another. */
+export async function preview(
+  visit: Visit,
+  record: CalibrationRecord,
+  active?: CalibrationRecord,
+): Promise<Html> {
+  const records = active && !record.active ? [record, active] : [record]
+  const tested = evaluationOf(record)
+  const query = { version: `${record.version}` }
+  const activate = html`<button class="primary" id="activate">Activate version ${record.version}</button>`
+  const mayTest = record.set !== null && (tested?.curve.length ?? 0) < 2
+  const figures = tested ? [costFigure(records), ...figuresOf(tested, record)] : []
+  const notes = record.notes.map((note) => html`<li>${omitFlagAdvice(note)}</li>`)
+  return html`<section class="card preview">
+    <div class="stack">
+      <h2>Version ${record.version}</h2>
+      <p class="statement">${record.guarantee.statement}</p>
+      <p class="quiet">${tested ? "A test fits on three quarters of a version's own labelled answers, and tries the rest." : 'This version has not been tested. Its promise holds all the same.'}</p>
+      ${notes.length > 0 && html`<ul class="quiet">${notes}</ul>`}
+      <div class="actions">
+        ${!record.active && form(visit, 'activate', activate, { query })}
+        ${mayTest && form(visit, 'evaluate', html`<button>Test it</button>`, { query })}
+      </div>
+    </div>
+    ${await comparison(visit, records)}
+  </section>
+  <div class="figures">${figures.map(figure)}</div>`
+}
 
 const HEADING = heading(
   'Calibrate',
@@ -25,7 +200,7 @@ async function follow(visit: Visit): Promise<{ job?: Job; version?: string }> {
   const { job: id, version } = visit.query
   if (!id) return { version }
   const look = async (each: string): Promise<Job> =>
-    waitFor(visit, await getJob(visit.store, each), WAIT_SECONDS)
+    waitForJob(visit, await getJob(visit.store, each), WAIT_SECONDS)
   const job = await look(id)
   if (job.kind !== 'fit' || !job.result) return { job, version }
   const { evaluationJob, version: fitted } = job.result
@@ -40,7 +215,7 @@ function jobNotice(job: Job): Html | false {
     return notice('plain', isFit ? 'Fitting…' : 'Testing…', text, bar)
   }
   if (job.status === 'completed') return false
-  const reason = withoutFlags(job.error?.message ?? 'It was cancelled.')
+  const reason = job.error ? explainError(job.error) : 'It was cancelled.'
   return isFit
     ? notice('bad', 'This promise cannot be made yet', reason)
     : notice('warn', 'It could not be tested', reason)
@@ -84,7 +259,7 @@ function versionTable(
 function noLabels(visit: Visit): Html {
   return emptyState(
     'No labelled answers yet',
-    html`A promise is fitted on answers that someone has checked. Label some of your traffic, or bring a file with <code>claimgate import FILE --set NAME</code>`,
+    html`A promise is fitted on answers that someone has checked. Label some of your traffic, or bring a file with <code>claimgate import</code>.`,
     html`<a class="button primary" href="${linkTo(visit, 'annotate')}">Go to Annotate</a>`,
   )
 }
@@ -110,7 +285,7 @@ async function show(visit: Visit): Promise<View> {
 }
 
 async function thenShow(visit: Visit, change: Promise<unknown>): Promise<string> {
-  await served(visit, change)
+  await change
   return linkTo(visit)
 }
 
@@ -120,21 +295,14 @@ export const calibrate: Page = {
   actions: {
     fit: startFit,
     activate: (visit) =>
-      thenShow(
-        visit,
-        activate(visit.store, visit.name, visit.query.version ?? '', activationBy(visit)),
-      ),
-    rollBack: (visit) => thenShow(visit, rollBack(visit.store, visit.name, activationBy(visit))),
-    enforce: (visit) =>
-      thenShow(visit, savePolicy(visit.store, visit.name, { mode: 'enforce' }, visit.caller.name)),
+      thenShow(visit, activateCalibration(visit, visit.name, visit.query.version ?? '')),
+    rollBack: (visit) => thenShow(visit, undoActivation(visit, visit.name)),
+    enforce: (visit) => thenShow(visit, changePolicy(visit, visit.name, { mode: 'enforce' })),
     async evaluate(visit) {
       const { version = '' } = visit.query
-      const { policy, id } = await getCalibration(visit.store, visit.name, version)
-      const input = { policy, calibration: id, splits: SPLITS, alphas: CURVE_ALPHAS }
-      return linkTo(visit, 'calibrate', {
-        version,
-        job: (await submit(visit, 'evaluate', input)).id,
-      })
+      const record = await getCalibration(visit.store, visit.name, version)
+      const job = await submitEvaluation(visit, record, { splits: SPLITS, alphas: CURVE_ALPHAS })
+      return linkTo(visit, 'calibrate', { version, job: job.id })
     },
   },
 }

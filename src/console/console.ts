@@ -1,7 +1,6 @@
 import { type Context, Hono } from 'hono'
 import type { ContentfulStatusCode } from 'hono/utils/http-status'
 import { ClaimgateError, NotFoundError } from '../errors.ts'
-import type { Services } from '../http/admin/route.ts'
 import { errorBody, HttpError, statusOf } from '../http/errors.ts'
 import { DEFAULT_POLICY } from '../http/policies/source.ts'
 import { readRequestBody } from '../http/request-body.ts'
@@ -12,7 +11,7 @@ import script from './assets/console.js'
 import { calibrate } from './calibrate.ts'
 import { errorPage, ICON, mayOpen, pageOf, signInPage } from './layout.ts'
 import { monitor } from './monitor.ts'
-import { withoutFlags } from './parts.ts'
+import { explainError } from './parts.ts'
 import {
   readSession,
   requireFormToken,
@@ -22,7 +21,7 @@ import {
   signOut,
 } from './session.ts'
 import { tryOut } from './try.ts'
-import type { Fields, Page, Visit } from './visit.ts'
+import type { ConsoleOptions, Fields, Page, Visit } from './visit.ts'
 
 const PAGES: Record<string, Page> = { annotate, calibrate, try: tryOut, monitor }
 
@@ -42,7 +41,7 @@ const HEADERS = {
 
 const statusFor = (error: unknown): ContentfulStatusCode => statusOf(error) as ContentfulStatusCode
 
-async function formOf(c: Context, { settings }: Services): Promise<Fields> {
+async function formOf(c: Context, { settings }: ConsoleOptions): Promise<Fields> {
   requireOwnOrigin(c)
   const text = await readRequestBody(c.req, settings.limits.requestBytes)
   const fields = [...new URLSearchParams(text)]
@@ -50,7 +49,7 @@ async function formOf(c: Context, { settings }: Services): Promise<Fields> {
   return Object.fromEntries(fields.map(([name, value]) => [name, value.replaceAll('\r\n', '\n')]))
 }
 
-async function visitOf(c: Context, services: Services, session: Session): Promise<Visit> {
+async function visitOf(c: Context, services: ConsoleOptions, session: Session): Promise<Visit> {
   const body = c.req.method === 'POST' ? await formOf(c, services) : {}
   if (c.req.method === 'POST') requireFormToken(session, body.token)
   const query = c.req.query()
@@ -58,7 +57,7 @@ async function visitOf(c: Context, services: Services, session: Session): Promis
   const usual = policies.includes(DEFAULT_POLICY) ? DEFAULT_POLICY : policies[0]
   const name = query.policy || usual || DEFAULT_POLICY
   const policy = policies.includes(name) ? await getPolicySummary(services.store, name) : undefined
-  const call = { ...services, ...session, request: c.req, params: {}, query, body }
+  const call = { ...services, ...session, request: c.req, signal: c.req.raw.signal, query, body }
   return { ...call, page: c.req.param('page') ?? '', name, policy, policies }
 }
 
@@ -71,12 +70,12 @@ async function act(c: Context, visit: Visit, page: Page): Promise<Response> {
     return typeof next === 'string' ? c.redirect(next, 303) : c.html(pageOf(visit, PAGES, next))
   } catch (error) {
     if (!(error instanceof ClaimgateError)) throw error
-    const problem = withoutFlags(error.message)
+    const problem = explainError(error)
     return c.html(pageOf(visit, PAGES, await page.show(visit), problem), statusFor(error))
   }
 }
 
-async function open(c: Context, services: Services): Promise<Response> {
+async function open(c: Context, services: ConsoleOptions): Promise<Response> {
   const session = await readSession(c, services.keyring)
   if (!session) return c.redirect('/console/sign-in', 303)
   const visit = await visitOf(c, services, session)
@@ -90,7 +89,7 @@ async function open(c: Context, services: Services): Promise<Response> {
 }
 
 /** The web pages at /console. They are drawn on the server, with web-standard APIs only. */
-export function createConsole(services: Services): Hono {
+export function createConsole(services: ConsoleOptions): Hono {
   const app = new Hono()
   app.onError((error, c) => c.html(errorPage(errorBody(error).error.message), statusFor(error)))
   app.use('/console/*', async (c, next) => {

@@ -1,12 +1,118 @@
 import { type Html, html } from '../formats/html/escape.ts'
+import type { Figure } from '../formats/plots/evaluation-plots.ts'
+import { type LinePlot, linePlot, type Point } from '../formats/plots/line-plot.ts'
 import { asPercent } from '../formats/plots/scale.ts'
-import type { Alarm } from '../store/monitoring/alarms.ts'
-import { type Monitor, readMonitor } from '../store/monitoring/monitor.ts'
-import { dismissAlarm } from '../store/monitoring/traffic.ts'
-import { monitorFigures } from './monitor/figures.ts'
-import { saveSettings, settingsForm } from './monitor/settings.ts'
-import { emptyState, figure, form, heading, moment, notice, shareOf, tile } from './parts.ts'
+import type { Alarm, Monitor, Period } from '../monitoring/report.ts'
+import { changePolicy } from '../service/use-cases.ts'
+import { dismissAlarm } from '../store/monitoring/alarms.ts'
+import { readMonitor } from '../store/monitoring/monitor.ts'
+import type { PolicySummary } from '../store/policies.ts'
+import {
+  type Choice,
+  captureFields,
+  captureIn,
+  emptyState,
+  figure,
+  form,
+  heading,
+  moment,
+  notice,
+  select,
+  shareOf,
+  tile,
+} from './parts.ts'
 import { linkTo, type Page, type View, type Visit } from './visit.ts'
+
+const UNITS = [
+  { name: 'Days', ms: 86_400_000 },
+  { name: 'Hours', ms: 3_600_000 },
+  { name: 'Minutes', ms: 60_000 },
+  { name: 'Seconds', ms: 1000 },
+]
+
+/** The policy's course, on an axis that counts back from now in whichever unit suits its length. */
+export function monitorFigures({ timeline, audited, alarms, pastAlarms }: Monitor): Figure[] {
+  if (timeline.length === 0) return []
+  const [now, start] = [Date.now(), Date.parse(timeline[0].from)]
+  const unit = UNITS.find(({ ms }) => now - start >= 3 * ms) ?? UNITS[UNITS.length - 1]
+  const at = (time: string): number => (Date.parse(time) - now) / unit.ms
+  const middleOf = ({ from, to }: Period): number => (at(from) + at(to)) / 2
+  const pointsOf = (field: 'failureRate' | 'retention' | 'emptyRate'): Point[] =>
+    timeline.flatMap((period) => {
+      const [y, interval] = [period[field], field === 'failureRate' ? period.interval : undefined]
+      return y === null ? [] : { x: middleOf(period), y, interval }
+    })
+  const events = [...alarms, ...pastAlarms]
+    .filter(({ raisedAt }) => Date.parse(raisedAt) >= start)
+    .map(({ raisedAt }) => ({ x: at(raisedAt), name: 'alarm' }))
+  const format = (value: number): string => `${Number(Math.abs(value).toPrecision(3))}`
+  const x = { label: `${unit.name} ago`, range: [at(timeline[0].from), 0] as const, format }
+
+  function figureOf(caption: string, plot: Omit<LinePlot, 'x'>): Figure[] {
+    if (plot.series[0].points.length === 0) return []
+    return [{ title: plot.title, caption, plot: linePlot({ ...plot, x, events }) }]
+  }
+
+  return [
+    ...figureOf(
+      'The dashed line is what the promise allows. A bar wholly above it is more than bad luck would usually give.',
+      {
+        title: 'Audited failures',
+        y: { label: 'Answers that failed', format: asPercent },
+        series: [{ name: 'Failed, with 95% interval', points: pointsOf('failureRate') }],
+        target: audited?.promisedRate,
+      },
+    ),
+    ...figureOf(
+      'How much of each answer your users get, and how often nothing at all is left. This needs no labels.',
+      {
+        title: 'What is kept',
+        y: { label: 'Share', range: [0, 1], format: asPercent },
+        series: [
+          { name: 'Claims kept', points: pointsOf('retention') },
+          { name: 'Answers left empty', points: pointsOf('emptyRate') },
+        ],
+      },
+    ),
+  ]
+}
+
+const MODES: Choice[] = [
+  ['enforce', 'filtered'],
+  ['shadow', 'unchanged (shadow mode)'],
+]
+
+const ADAPTING: Choice[] = [
+  ['', 'stays as calibrated'],
+  ['aci', 'follows the audits (ACI)'],
+  ['bellman', 'follows, answer by answer (Bellman)'],
+  ['agaci', 'follows, with no proof (AgACI)'],
+]
+
+export function settingsForm(visit: Visit, { settings }: PolicySummary): Html {
+  const fields = html`<h2>Settings</h2>
+    <label class="inline">Users get answers ${select('mode', 'Mode', MODES, settings.mode)}</label>
+    ${captureFields(settings.capture ?? { rate: 0, days: 30 })}
+    <label class="inline">The threshold ${select('adapt', 'Adapting', ADAPTING, settings.adapt?.method)}</label>
+    <p class="quiet">A threshold that follows the audits keeps the promise in the long run when traffic changes, for as long as you keep labelling. After many failures it withholds every answer until new audits make up for them.</p>
+    <div class="actions"><button id="save-settings">Save settings</button></div>`
+  return form(visit, 'configure', fields, { className: 'card stack' })
+}
+
+export async function saveSettings(visit: Visit): Promise<string> {
+  const { mode, adapt: method } = visit.body
+  const before = visit.policy?.settings
+  const capture = captureIn(visit.body)
+  // A step belongs to its method, and the window to all of them.
+  const kept = before?.adapt?.method === method ? before?.adapt : { window: before?.adapt?.window }
+  const patch = {
+    mode,
+    capture: capture.rate > 0 || before?.capture ? capture : null,
+    adapt: method ? { ...kept, method } : null,
+  }
+  await changePolicy(visit, visit.name, patch)
+  return linkTo(visit)
+}
 
 const LEAD = 'Whether the promise still holds, judged on a random sample of your traffic.'
 const SPANS = ['1', '7', '30', '365']

@@ -1,7 +1,11 @@
+import type { Example } from '../core/example.ts'
 import { type Html, type HtmlValue, html } from '../formats/html/escape.ts'
 import type { Figure } from '../formats/plots/evaluation-plots.ts'
 import { asPercent } from '../formats/plots/scale.ts'
-import { type Fields, linkTo, type Visit } from './visit.ts'
+import type { CaptureSettings } from '../monitoring/settings.ts'
+import { type Evidence, findEvidence } from '../scorers/evidence.ts'
+import type { JobError } from '../store/jobs.ts'
+import { type Fields, linkTo, PROMISES, type Visit } from './visit.ts'
 
 export type Tone = 'good' | 'bad' | 'warn' | 'plain'
 
@@ -76,10 +80,39 @@ export function moment(at: string): Html {
   return html`<time datetime="${at}">${at.slice(0, 16).replace('T', ' ')} UTC</time>`
 }
 
-/** Messages are written for the command line too, whose flags mean nothing here. */
-export function withoutFlags(message: string): string {
-  return message
-    .replace(/ with a larger --alpha/, '')
-    .replace(/, or use --combine mean[^.]*/, '')
-    .replace(/ To count each[^.]*--[^.]*\./, '')
+/** What to do on these pages about an option that an error names and that no field is named for. */
+const OPTION_HINTS: Record<string, string> = {
+  alpha: 'Here, a larger `alpha` is a smaller share of answers in your promise.',
+  combine: 'The console fits with the default `combine`. The admin API can set it.',
 }
+
+export function explainError({ message, option = '' }: Omit<JobError, 'code'>): string {
+  return Object.hasOwn(OPTION_HINTS, option) ? `${message} ${OPTION_HINTS[option]}` : message
+}
+
+export function quoteOf(example: Example, found: Evidence | undefined): Html {
+  if (!found)
+    return html`<p class="evidence none">Nothing in the source shares a word with this.</p>`
+  return html`<p class="evidence"><q>${example[found.field]?.slice(...found.span)}</q></p>`
+}
+
+export function evidenceIn({
+  claims = [],
+  prompt = '',
+  context = '',
+}: Example): (Evidence | undefined)[] {
+  return findEvidence(claims, { prompt, context })
+}
+
+export function captureFields({ rate, days }: CaptureSettings): Html {
+  const percent = Number((100 * rate).toPrecision(10))
+  return html`<p class="inline">Store
+    <input type="number" name="rate" aria-label="Per cent of answers to store" min="0" max="100" step="any" value="${percent}" required> % of answers, for
+    <input type="number" name="days" aria-label="Days to keep them" min="0" step="any" value="${days}" required> days</p>`
+}
+
+export function captureIn({ rate, days }: Fields): CaptureSettings {
+  return { rate: Number(rate) / 100, days: Number(days) }
+}
+
+export const PROMISE_CHOICES = PROMISES.map((percent): Choice => [percent, `${percent}%`])

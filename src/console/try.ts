@@ -1,11 +1,51 @@
 import type { Example } from '../core/example.ts'
+import { readThreshold } from '../core/threshold.ts'
+import type { Verdict } from '../core/verdict.ts'
 import { type Html, html } from '../formats/html/escape.ts'
-import { flag } from '../http/admin/routes/audits.ts'
 import { prepare } from '../http/policies/served.ts'
+import { flagAnswer } from '../service/use-cases.ts'
 import { getPolicy } from '../store/policies.ts'
-import { emptyState, form, heading } from './parts.ts'
-import { explained } from './try/verdict.ts'
+import { emptyState, evidenceIn, form, heading, notice, pill, quoteOf } from './parts.ts'
 import { linkTo, type Page, type View, type Visit } from './visit.ts'
+
+/** With just enough digits to tell the two apart. */
+function formatApart(score: number, threshold: number): string[] {
+  const digits = [2, 3, 4].find((each) => score.toFixed(each) !== threshold.toFixed(each)) ?? 7
+  return [score.toFixed(digits), threshold.toFixed(digits)]
+}
+
+function reasonFor({ score, kept }: Verdict['claims'][number], threshold: number): string {
+  if (!kept && score > threshold) return 'It scored well enough, but nothing under it is left.'
+  if (threshold === Infinity) return 'No score is high enough for this promise.'
+  if (threshold === -Infinity) return 'The promise holds without removing anything.'
+  const [own, needed] = formatApart(score, threshold)
+  return `It scored ${own}, ${kept ? 'above' : 'and needs more than'} ${needed}.`
+}
+
+/** What a user would get, and for each claim the reason and the closest passage of the source. */
+export function explained(example: Example, verdict: Verdict): Html {
+  const { claims, kept, removed, reason, guarantee, warnings = [] } = verdict
+  const threshold = readThreshold(verdict.threshold ?? 'inf')
+  const evidence = evidenceIn({ ...example, claims })
+  const rows = claims.map(
+    (claim, index) => html`<li>
+      ${claim.kept ? pill('good', 'Kept') : pill('bad', 'Removed')}
+      <div>
+        <p class="text" dir="auto">${claim.kept ? claim.text : html`<del>${claim.text}</del>`}</p>
+        <p class="quiet">${reasonFor(claim, threshold)}</p>
+        ${quoteOf(example, evidence[index])}
+      </div>
+    </li>`,
+  )
+  return html`<section class="card stack">
+    <h2 class="label">What your user gets</h2>
+    <p class="prose result" id="filtered" dir="auto">${verdict.text}</p>
+    ${reason && notice('warn', verdict.status === 'withheld' ? 'Withheld' : 'Not checked', reason)}
+    ${warnings.map((warning) => notice('warn', 'Unlike your labelled answers', warning))}
+    ${rows.length > 0 && html`<h2 class="label">${kept} kept, ${removed} removed</h2><ol class="verdicts">${rows}</ol>`}
+    ${guarantee && html`<p class="quiet hint">${guarantee.statement}</p>`}
+  </section>`
+}
 
 const HEADING = heading('Try', 'Paste an answer, and see what the active version removes and why.')
 
@@ -48,11 +88,11 @@ export const tryOut: Page = {
       const policy = prepare(await getPolicy(visit.store, visit.name), visit.resources)
       if (!policy.gate) throw policy.refusal
       const example = exampleIn(visit)
-      const verdict = await policy.gate.filter(example, { signal: visit.request.raw.signal })
+      const verdict = await policy.gate.filter(example, { signal: visit.signal })
       return viewOf(visit, explained(example, verdict))
     },
     async flag(visit) {
-      await flag(visit, { policy: visit.name, example: exampleIn(visit) })
+      await flagAnswer(visit, { policy: visit.name, example: exampleIn(visit) })
       return linkTo(visit, 'annotate', { kind: 'flagged' })
     },
   },

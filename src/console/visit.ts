@@ -1,13 +1,25 @@
+import type { HonoRequest } from 'hono'
 import type { Html } from '../formats/html/escape.ts'
-import type { Call } from '../http/admin/route.ts'
+import type { Keyring } from '../http/access/keyring.ts'
+import type { GatewaySettings } from '../http/settings.ts'
+import type { ServiceCall, ServiceOptions } from '../service/use-cases.ts'
 import type { PolicySummary } from '../store/policies.ts'
 import type { Role } from '../store/tokens.ts'
 import type { Session } from './session.ts'
 
 export type Fields = Record<string, string | undefined>
 
-/** One request to a page, by someone who has signed in. `body` is the form that was sent. */
-export interface Visit extends Call<Fields, Fields>, Session {
+export interface ConsoleOptions extends ServiceOptions {
+  keyring: Keyring
+  settings: GatewaySettings
+}
+
+/** One request to a page, by someone who has signed in. */
+export interface Visit extends ConsoleOptions, Omit<ServiceCall, 'caller'>, Session {
+  request: HonoRequest
+  query: Fields
+  /** The form that was sent. */
+  body: Fields
   page: string
   /** The policy that the page is about. It may not exist yet, and then `policy` is absent. */
   name: string

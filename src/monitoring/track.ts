@@ -9,11 +9,12 @@ import { type AdaptiveThreshold, createAdaptiveThreshold } from './adapting.ts'
 import { type Audit, auditOf, promisedLoss } from './audit.ts'
 import type { AdaptSettings } from './settings.ts'
 import {
+  ALARM_KINDS,
   type AlarmKind,
   auditCounter,
   countAnswer,
-  failsTooOften,
-  hasShifted,
+  judgeAudits,
+  judgeTraffic,
   NO_AUDITS,
   noTraffic,
 } from './watch.ts'
@@ -68,11 +69,9 @@ export function runTrack(
   }
 
   function noteAlarms(answers: number): void {
-    const raised: AlarmKind[] = []
-    if (failsTooOften(audited)) raised.push('failures')
-    if (hasShifted(traffic)) raised.push('scores')
-    if (traffic.newModels.length > 0) raised.push('model')
-    for (const kind of raised.filter((each) => !alarms.some((alarm) => alarm.kind === each))) {
+    const findings = { ...judgeAudits(audited), ...judgeTraffic(traffic) }
+    for (const kind of ALARM_KINDS) {
+      if (!findings[kind] || alarms.some((alarm) => alarm.kind === kind)) continue
       alarms.push({ kind, answers, audits: audited.audits })
     }
   }

@@ -83,8 +83,15 @@ export function auditCounter(
   })
 }
 
-export function failsTooOften({ test }: AuditWatch): boolean {
-  return rejects(test, FALSE_ALARMS.failures)
+/** The message of each alarm that stands, by its kind. */
+export type Findings = Partial<Record<AlarmKind, string>>
+
+export function judgeAudits({ test, audits }: AuditWatch): Findings {
+  if (!rejects(test, FALSE_ALARMS.failures)) return {}
+  const failures =
+    `Audited answers break the promise more often than chance explains (${audits} audits so far). ` +
+    'Fit again on recent labels, or let ACI adapt the threshold.'
+  return { failures }
 }
 
 export function auditorsOf({ audits, byModel }: AuditWatch): LabelSource {
@@ -111,6 +118,27 @@ export function countAnswer(
   return { ...next, newModels: [...watch.newModels, model].slice(0, MOST_MODELS) }
 }
 
-export function hasShifted({ test }: TrafficWatch): boolean {
-  return rejects(test.wealth, FALSE_ALARMS.scores)
+export function judgeTraffic({ test, newModels }: TrafficWatch): Findings {
+  const advice = 'The promise may not hold. Label some recent answers to find out.'
+  const findings: Findings = {}
+  if (rejects(test.wealth, FALSE_ALARMS.scores)) {
+    findings.scores = `Answers now score differently from earlier ones. ${advice}`
+  }
+  if (newModels.length > 0) {
+    const names = newModels.map((name) => JSON.stringify(name.slice(0, 100))).join(', ')
+    findings.model = `Answers come from a model that is new to this calibration: ${names}. ${advice}`
+  }
+  return findings
+}
+
+/** Starts a dismissed alarm's test afresh, taking today's scores or models as the usual ones. */
+export function restartTest(
+  { audited, traffic }: { audited: AuditWatch; traffic: TrafficWatch },
+  kind: AlarmKind,
+): { audited?: AuditWatch; traffic?: TrafficWatch } {
+  if (kind === 'failures') return { audited: { ...audited, test: FRESH_WEALTH } }
+  if (kind === 'scores')
+    return { traffic: { ...traffic, test: { wealth: FRESH_WEALTH, counts: {} } } }
+  const knownModels = [...traffic.knownModels, ...traffic.newModels]
+  return { traffic: { ...traffic, knownModels, newModels: [] } }
 }

@@ -10,6 +10,13 @@ import type { Database, Store } from './store.ts'
 
 export const failureSchema = z.object({ code: z.string(), message: z.string() })
 
+const jobErrorSchema = failureSchema.extend({
+  option: z.string().optional().describe('The option to change, if there is one.'),
+  file: z.string().optional().describe('The file at fault, if there is one.'),
+})
+
+export type JobError = z.output<typeof jobErrorSchema>
+
 export const jobSchema = z.object({
   id: z.string(),
   kind: z.enum(JOB_KINDS),
@@ -19,7 +26,7 @@ export const jobSchema = z.object({
   failed: z.int(),
   total: z.int().nullable(),
   result: z.looseObject({}).nullable(),
-  error: failureSchema.nullable().describe('Why it failed, or why it is being tried again.'),
+  error: jobErrorSchema.nullable().describe('Why it failed, or why it is being tried again.'),
   owner: z.string().describe('The id of the key that asked for it.'),
   createdBy: z.string().nullable(),
   createdAt: z.string(),

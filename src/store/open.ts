@@ -30,3 +30,11 @@ export async function openStore(options: StoreOptions = {}): Promise<Store> {
     throw error
   }
 }
+
+export function storeOptionsFromEnvironment(): StoreOptions {
+  return {
+    url: process.env.DATABASE_URL?.trim() || undefined,
+    dataDir: process.env.CLAIMGATE_DATA_DIR || undefined,
+    onDelay: (message) => console.error(message),
+  }
+}

@@ -27,7 +27,9 @@ type PolicyRow = typeof policies.$inferSelect
 
 function noSuchPolicy(name: string): NotFoundError {
   return new NotFoundError(
-    `There is no policy named ${JSON.stringify(name)}. Make one with \`claimgate fit --set SET --activate POLICY\`.`,
+    (option) =>
+      `There is no policy named ${JSON.stringify(name)}. Make one by fitting it a calibration with ${option('activate')}.`,
+    { option: 'policy' },
   )
 }
 

@@ -19,10 +19,11 @@ export const setSchema = z.object({
 export type SetSummary = z.output<typeof setSchema>
 
 function noSuchSet(name: string): NotFoundError {
-  const advice = name.endsWith(AUDIT_SET_SUFFIX)
-    ? "A policy's audits become a set once the first is labelled, in the console or at /admin/audits."
-    : 'Make one with `claimgate import FILE --set NAME`.'
-  return new NotFoundError(`There is no set named ${JSON.stringify(name)}. ${advice}`)
+  const opening = `There is no set named ${JSON.stringify(name)}.`
+  const message: Message = name.endsWith(AUDIT_SET_SUFFIX)
+    ? `${opening} A policy's audits become a set once the first is labelled, in the console or at /admin/audits.`
+    : (option) => `${opening} Make one by importing a file with ${option('set', name)}.`
+  return new NotFoundError(message, { option: 'set' })
 }
 
 export function currentIn(set: number | typeof sets.id): SQL | undefined {

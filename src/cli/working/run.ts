@@ -4,7 +4,8 @@ import { InputError } from '../../errors.ts'
 import { settingsFromVariables } from '../../http/settings.ts'
 import { createLog } from '../../http/telemetry/log.ts'
 import { parseThreads, startPool } from '../../service/jobs/pool.ts'
-import { storeOptionsFromEnvironment, withDatabase } from '../database.ts'
+import { storeOptionsFromEnvironment } from '../../store/open.ts'
+import { withDatabase } from '../database.ts'
 
 export async function work(threadsFlag: string | undefined): Promise<void> {
   if (!storeOptionsFromEnvironment().url) {

@@ -1,5 +1,4 @@
 import { type Context, Hono } from 'hono'
-import { parseInput } from '../../errors.ts'
 import { parseJson } from '../../protocols/json.ts'
 import { authorise, bearerToken, requireKey } from '../access/guard.ts'
 import type { Caller } from '../access/keyring.ts'
@@ -7,6 +6,7 @@ import { HttpError } from '../errors.ts'
 import { readRequestBody } from '../request-body.ts'
 import { openApiDocument } from './openapi.ts'
 import type { Route, Services } from './route.ts'
+import { parseRequest } from './route.ts'
 import { ANYONE } from './routes/batches.ts'
 import { ROUTES } from './routes/index.ts'
 
@@ -23,15 +23,16 @@ async function bodyOf(c: Context, { body }: Route, { settings }: Services): Prom
   if (!body) return undefined
   const { requestBytes, depth } = settings.limits
   const text = (await readRequestBody(c.req, requestBytes)).trim() || '{}'
-  return parseInput(body, parseJson(text, depth, 'The request'), 'The request')
+  return parseRequest(body, parseJson(text, depth, 'The request'))
 }
 
 async function answer(c: Context, route: Route, services: Services): Promise<Response> {
   const caller = await callerOf(c, route, services)
-  const query = route.query && parseInput(route.query, c.req.query(), 'The query')
+  const query = route.query && parseRequest(route.query, c.req.query(), 'The query')
   const body = await bodyOf(c, route, services)
-  const params = c.req.param()
-  const result = await route.handle({ ...services, request: c.req, caller, params, query, body })
+  const idempotencyKey = c.req.header('idempotency-key') || undefined
+  const call = { ...services, caller, signal: c.req.raw.signal, idempotencyKey }
+  const result = await route.handle({ ...call, request: c.req, params: c.req.param(), query, body })
   if (result instanceof Response) return result
   return Response.json(result, { status: route.status, headers: { 'cache-control': 'no-store' } })
 }

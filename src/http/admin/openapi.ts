@@ -10,7 +10,12 @@ import { ROUTES } from './routes/index.ts'
 type Names = z.core.$ZodRegistry<{ id: string }>
 
 const errorSchema = z.object({
-  error: z.object({ message: z.string(), type: z.string(), param: z.null(), code: z.string() }),
+  error: z.object({
+    message: z.string(),
+    type: z.string(),
+    param: z.string().nullable(),
+    code: z.string(),
+  }),
 })
 
 const proxied = (summary: string): Pick<Operation, 'summary' | 'roles' | 'response'> => ({

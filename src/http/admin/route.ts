@@ -1,26 +1,22 @@
 import type { HonoRequest } from 'hono'
-import type { z } from 'zod'
-import type { Resources } from '../../core/resources.ts'
-import type { Store } from '../../store/store.ts'
+import { z } from 'zod'
+import { InputError, parseInput } from '../../errors.ts'
+import type { ServiceCall, ServiceOptions } from '../../service/use-cases.ts'
+import { isLive, type Job } from '../../store/jobs.ts'
 import type { Role } from '../../store/tokens.ts'
 import type { Caller, Keyring } from '../access/keyring.ts'
 import type { GatewaySettings } from '../settings.ts'
 import type { Spool } from './upload.ts'
 
-export interface Services {
-  store: Store
+export interface Services extends ServiceOptions {
   keyring: Keyring
   settings: GatewaySettings
-  resources: Resources
-  /** Awaited after a policy has changed, so that this gateway serves what it acknowledges. */
-  onChange(): Promise<void>
-  onEnqueue?(): void
   /** No worker runs beside this app, so a request does not wait for its job unless it asks to. */
   enqueueOnly?: boolean
   spool?: Spool
 }
 
-export interface Call<Query = unknown, Body = unknown> extends Services {
+export interface Call<Query = unknown, Body = unknown> extends Services, ServiceCall {
   request: HonoRequest
   caller: Caller
   params: Record<string, string>
@@ -53,4 +49,36 @@ export interface Route<Query = unknown, Body = unknown> extends Operation<Query,
 /** One row gives a route its guard, its validation and its entry in /openapi.json. */
 export function route<Query, Body>(row: Route<Query, Body>): Route {
   return row
+}
+
+const LONGEST_WAIT_SECONDS = 600
+
+export const waitQuerySchema = z.object({
+  wait: z.coerce
+    .number()
+    .min(0)
+    .max(LONGEST_WAIT_SECONDS)
+    .optional()
+    .describe('How many seconds to wait for the job to end'),
+})
+
+export function accepted(job: Job, location = `/admin/jobs/${job.id}`): Response {
+  return Response.json(job, { status: isLive(job) ? 202 : 200, headers: { location } })
+}
+
+export const deletedSchema = z.object({ deleted: z.literal(true) })
+
+/** Parses a request's query or body. The error's `option` is the first field at fault. */
+export function parseRequest<Output>(
+  schema: z.ZodType<Output>,
+  value: unknown,
+  where = 'The request',
+): Output {
+  try {
+    return parseInput(schema, value, where)
+  } catch (error) {
+    const field = schema.safeParse(value).error?.issues[0].path[0]
+    if (error instanceof InputError && typeof field === 'string') error.option = field
+    throw error
+  }
 }

@@ -1,8 +1,9 @@
+import type { HonoRequest } from 'hono'
 import { InputError, LimitError } from '../../errors.ts'
 import { isObject, type JsonObject } from '../../formats/json/records.ts'
 import { joinBytes, lengthOf, peek } from '../../formats/peek.ts'
 import { decode } from '../../protocols/body.ts'
-import type { Call } from './route.ts'
+import type { GatewaySettings } from '../settings.ts'
 
 type Bytes = AsyncIterable<Uint8Array>
 
@@ -11,6 +12,12 @@ export type Spool = <Result>(
   bytes: Bytes,
   use: (bytes: Bytes) => Promise<Result>,
 ) => Promise<Result>
+
+interface UploadCall {
+  request: HonoRequest
+  settings: GatewaySettings
+  spool?: Spool
+}
 
 export interface Upload {
   bytes: Bytes
@@ -58,7 +65,7 @@ async function fromForm(whole: Uint8Array, contentType: string): Promise<Upload>
  * hold that open, so the body is first taken in: into memory if it is small, else by the spool.
  */
 export async function withUpload<Result>(
-  { request, settings, spool = (bytes, use) => use(bytes) }: Call,
+  { request, settings, spool = (bytes, use) => use(bytes) }: UploadCall,
   use: (upload: Upload) => Promise<Result>,
 ): Promise<Result> {
   const { uploadBytes, limits } = settings

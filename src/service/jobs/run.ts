@@ -1,14 +1,186 @@
+import pLimit from 'p-limit'
+import { exampleSchema } from '../../core/example.ts'
+import type { Gate } from '../../core/gate.ts'
 import type { Resources } from '../../core/resources.ts'
-import { ClaimgateError, UnavailableError } from '../../errors.ts'
-import { changeLiveJob } from '../../store/job-states.ts'
-import type { JobKind } from '../../store/jobs.ts'
+import {
+  ClaimgateError,
+  InputError,
+  NotFoundError,
+  parseInput,
+  UnavailableError,
+} from '../../errors.ts'
+import { createLabelling } from '../../fitting/judging/labelling.ts'
+import { type Pass, runPass } from '../../fitting/judging/pass.ts'
+import { createScoring } from '../../fitting/judging/scoring.ts'
+import type { Progress } from '../../fitting/settings.ts'
+import { parseRecord } from '../../formats/json/records.ts'
+import {
+  createGate,
+  type EvaluationSettings,
+  evaluate,
+  type FitSettings,
+  fit,
+} from '../../library.ts'
+import { type BatchInput, pendingItems, saveResults } from '../../store/batches.ts'
+import { storedCache } from '../../store/cache.ts'
+import { addCalibration, saveEvaluation } from '../../store/calibrations.ts'
+import { currentVersions, readSet, readSnapshot, streamVersions } from '../../store/examples.ts'
+import { changeJob, changeLiveJob, completeJob } from '../../store/job-states.ts'
+import { addJob, type Job, type JobError, type JobKind } from '../../store/jobs.ts'
 import type { Task } from '../../store/queue.ts'
-import type { Failure } from '../../store/schema/jobs.ts'
+import { fittedVersions, getCalibration } from '../../store/records.ts'
+import { reviseExample } from '../../store/revise.ts'
+import type { ItemResult } from '../../store/schema/jobs.ts'
 import type { Store } from '../../store/store.ts'
-import { workBatch } from './batch.ts'
-import { workEvaluation, workFit } from './fit.ts'
-import { workLabelling, workScoring } from './judging.ts'
-import type { Work } from './work.ts'
+import type { CalibrationEvaluation, InputOf } from './requests.ts'
+
+/** What each kind of job is given. It may be run twice, or stopped at any point. */
+export interface Work<Input> {
+  store: Store
+  /** With no cache: a kind that wants one adds the store's. */
+  resources: Resources
+  job: Job
+  input: Input
+  task: Task
+  signal?: AbortSignal
+}
+
+const PROGRESS_MS = 500
+
+/** Writes progress now and then. It is only for show, so a write that fails is let go. */
+export function reportProgress({
+  store,
+  job,
+}: Work<unknown>): (progress: Omit<Progress, 'stage'>) => void {
+  let writtenAt = 0
+  return ({ done, total }) => {
+    if (done < total && Date.now() - writtenAt < PROGRESS_MS) return
+    writtenAt = Date.now()
+    changeLiveJob(store, job.id, { done, total }).catch(() => undefined)
+  }
+}
+
+/** It matters only for scorers that call out. */
+const ITEMS_AT_ONCE = 16
+
+function idOf(item: unknown): string | undefined {
+  const id = item instanceof Object ? Reflect.get(item, 'id') : undefined
+  return typeof id === 'string' || typeof id === 'number' ? `${id}` : undefined
+}
+
+/** An item that cannot be used fails alone. */
+async function filterItem(gate: Gate, text: string, signal?: AbortSignal): Promise<ItemResult> {
+  let item: unknown
+  try {
+    item = parseRecord({ text, line: 1 }, 'The item')
+    const example = parseInput(exampleSchema, item, 'The item')
+    return { id: example.id, verdict: await gate.filter(example, { signal }) }
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error
+    return { id: idOf(item), error: { code: error.code, message: error.message } }
+  }
+}
+
+export async function workBatch(work: Work<BatchInput>): Promise<void> {
+  const { store, resources, job, input, task, signal } = work
+  const calibration = await getCalibration(store, input.policy, input.calibration)
+  const gate = createGate({ calibration, ...input.settings, ...resources })
+  const limit = pLimit(ITEMS_AT_ONCE)
+  const items = await pendingItems(store, task)
+  const results = await Promise.all(
+    items.map((item) => limit(() => filterItem(gate, item.input ?? '', signal))),
+  )
+  await saveResults(
+    store,
+    job.id,
+    items.map(({ index }, place) => [index, results[place]]),
+  )
+}
+
+/** For the evaluation that follows a fit unasked. */
+const SPLITS_AFTER_A_FIT = 20
+
+function surroundings(work: Work<unknown>): FitSettings {
+  const { resources, store, signal } = work
+  return { ...resources, cache: storedCache(store), signal, onProgress: reportProgress(work) }
+}
+
+export async function workFit(work: Work<InputOf<'fit'>>): Promise<void> {
+  const { store, job } = work
+  const { policy, set, activate, evaluate: wantsEvaluation, alphas, ...options } = work.input
+  const { examples, versions } = await readSet(store, set)
+  const calibration = await fit(examples, { ...options, ...surroundings(work), set })
+  const by = job.createdBy ?? undefined
+  await completeJob(store, job.id, async (tx) => {
+    const saved = await addCalibration(tx, policy, calibration, { set, versions, activate, by })
+    const result = { policy, calibration: saved.id, version: saved.version }
+    if (!wantsEvaluation || saved.evaluation) return result
+    const input = { policy, calibration: saved.id, splits: SPLITS_AFTER_A_FIT, alphas }
+    const next = await addJob(tx, { kind: 'evaluate', input, owner: job.owner, by })
+    return { ...result, evaluationJob: next.id }
+  })
+}
+
+async function evaluateCalibration(work: Work<CalibrationEvaluation>): Promise<void> {
+  const { store, job } = work
+  const { policy, calibration, ...options } = work.input
+  const record = await getCalibration(store, policy, calibration)
+  const versions = await fittedVersions(store, record)
+  const { examples } = await readSnapshot(store, versions)
+  if (examples.length < versions.length) {
+    throw new NotFoundError(
+      `${versions.length - examples.length} of the calibration's examples have been deleted. Fit again.`,
+    )
+  }
+  const fitted = record.provenance.options as EvaluationSettings
+  const report = await evaluate(examples, { ...fitted, ...options, ...surroundings(work) })
+  await completeJob(store, job.id, async (tx) => {
+    await saveEvaluation(tx, record, report)
+    return report
+  })
+}
+
+export async function workEvaluation(
+  work: Work<InputOf<'evaluate'> | CalibrationEvaluation>,
+): Promise<void> {
+  const { store, job, input } = work
+  if ('calibration' in input) return evaluateCalibration({ ...work, input })
+  const { set, ...options } = input
+  const { examples } = await readSet(store, set)
+  const report = await evaluate(examples, { ...options, ...surroundings(work) })
+  await completeJob(store, job.id, async () => report)
+}
+
+/** Each example is saved as it is done, so a second try takes up where the first one stopped. */
+async function workPass(
+  work: Work<{ set: string }>,
+  createPass: (resources: Resources) => Pass,
+): Promise<void> {
+  const { store, resources, job, input, signal } = work
+  const pass = createPass({ ...resources, cache: storedCache(store) })
+  const versions = await currentVersions(store, input.set)
+  const onProgress = reportProgress(work)
+  const report = await runPass(pass, streamVersions(store, versions), {
+    save: ({ key }, change) => reviseExample(store, input.set, key, change, pass.by),
+    onProgress: (done) => onProgress({ done, total: versions.length }),
+    signal,
+  })
+  await completeJob(store, job.id, async (tx) => {
+    const { examples, failed } = report
+    await changeJob(tx, job.id, { done: examples, total: examples, failed })
+    return report
+  })
+}
+
+export function workScoring(work: Work<InputOf<'score'>>): Promise<void> {
+  const { set: _set, ...options } = work.input
+  return workPass(work, (resources) => createScoring(options, resources))
+}
+
+export function workLabelling(work: Work<InputOf<'label'>>): Promise<void> {
+  const { set: _set, ...options } = work.input
+  return workPass(work, (resources) => createLabelling(options, resources))
+}
 
 const KINDS: Record<JobKind, (work: Work<never>) => Promise<void>> = {
   batch: workBatch,
@@ -19,22 +191,25 @@ const KINDS: Record<JobKind, (work: Work<never>) => Promise<void>> = {
 }
 
 /** Why a task was not finished. It can be posted from one thread to another. */
-export interface Setback {
-  failure: Failure
+export interface TaskFailure {
+  error: JobError
   /** Whether another try may do better. */
-  mayPass: boolean
+  isTransient: boolean
   /** An error that was not raised on purpose. It may quote a user's text. */
   unexpected?: unknown
 }
 
-export function setbackOf(error: unknown): Setback {
+export function describeFailure(error: unknown): TaskFailure {
   if (error instanceof ClaimgateError) {
-    const { code, message } = error
-    return { failure: { code, message }, mayPass: error instanceof UnavailableError }
+    const { code, message, option, file } = error
+    return {
+      error: { code, message, option, file },
+      isTransient: error instanceof UnavailableError,
+    }
   }
   const message =
     "The job failed unexpectedly. The worker's log has the cause, under this job's id."
-  return { failure: { code: 'internal_error', message }, mayPass: false, unexpected: error }
+  return { error: { code: 'internal_error', message }, isTransient: false, unexpected: error }
 }
 
 /** Does one task, unless its job has ended. */
@@ -43,7 +218,7 @@ export async function runTask(
   resources: Resources,
   task: Task,
   signal?: AbortSignal,
-): Promise<Setback | undefined> {
+): Promise<TaskFailure | undefined> {
   try {
     const job = await changeLiveJob(store, task.job, { status: 'running' })
     // The input was parsed before it was stored.
@@ -51,6 +226,6 @@ export async function runTask(
       await KINDS[job.kind]({ store, resources, job, task, signal, input: job.input as never })
     return undefined
   } catch (error) {
-    return setbackOf(error)
+    return describeFailure(error)
   }
 }

@@ -1,11 +1,10 @@
 // The entry of a thread that does tasks, one at a time, on a connection of its own.
 import { parentPort } from 'node:worker_threads'
 import { resourcesFromEnvironment } from '../../batch/resources.ts'
-import { storeOptionsFromEnvironment } from '../../cli/database.ts'
-import { connectStore } from '../../store/open.ts'
+import { connectStore, storeOptionsFromEnvironment } from '../../store/open.ts'
 import type { Task } from '../../store/queue.ts'
 import type { Store } from '../../store/store.ts'
-import { runTask, setbackOf } from './run.ts'
+import { describeFailure, runTask } from './run.ts'
 
 const resources = await resourcesFromEnvironment()
 let store: Store | undefined
@@ -16,5 +15,5 @@ async function work(task: Task): ReturnType<typeof runTask> {
 }
 
 parentPort?.on('message', async (task: Task) => {
-  parentPort?.postMessage(await work(task).catch(setbackOf))
+  parentPort?.postMessage(await work(task).catch(describeFailure))
 })

@@ -1,6 +1,6 @@
 import PgBoss from 'pg-boss'
 import { changeLiveJob, failJob, sweepJobs } from '../../store/job-states.ts'
-import { sweepCaptures } from '../../store/monitoring/expiry.ts'
+import { sweepCaptures } from '../../store/monitoring/audits.ts'
 import {
   type Lease,
   QUEUE,
@@ -10,16 +10,16 @@ import {
   type Task,
 } from '../../store/queue.ts'
 import type { Store } from '../../store/store.ts'
-import type { Setback } from './run.ts'
+import type { TaskFailure } from './run.ts'
 
 /** Does one task at a time, and gives up soon after `signal` is aborted. It never rejects. */
-export type Runner = (task: Task, signal: AbortSignal) => Promise<Setback | undefined>
+export type Runner = (task: Task, signal: AbortSignal) => Promise<TaskFailure | undefined>
 
 export interface WorkerOptions {
   store: Store
   /** One for each task that may run at once. */
   runners: Runner[]
-  onTask?(task: Task, setback?: Setback): void
+  onTask?(task: Task, failure?: TaskFailure): void
   /** The database failed. The worker goes on, and the task's lease sees that nothing is lost. */
   onError?(error: unknown): void
 }
@@ -75,11 +75,11 @@ export async function startWorker(options: WorkerOptions): Promise<JobWorker> {
   const running = new Set<Promise<void>>()
   const stopping = new AbortController()
 
-  async function settle(lease: Lease, task: Task, setback?: Setback): Promise<void> {
-    onTask?.(task, setback)
-    if (!setback) return void (await boss.complete(QUEUE, lease.id))
-    if (!setback.mayPass) return failJob(store, task.job, setback.failure)
-    await changeLiveJob(store, task.job, { error: setback.failure })
+  async function settle(lease: Lease, task: Task, failure?: TaskFailure): Promise<void> {
+    onTask?.(task, failure)
+    if (!failure) return void (await boss.complete(QUEUE, lease.id))
+    if (!failure.isTransient) return failJob(store, task.job, failure.error)
+    await changeLiveJob(store, task.job, { error: failure.error })
     await boss.fail(QUEUE, lease.id)
   }
 
@@ -90,11 +90,11 @@ export async function startWorker(options: WorkerOptions): Promise<JobWorker> {
       renewLease(store, lease).then((isHeld) => isHeld || abort(), onError)
     const renewing = setInterval(renew, RENEW_MS)
     stopping.signal.addEventListener('abort', abort)
-    const setback = stopping.signal.aborted ? abort() : await runner(task, abandon.signal)
+    const failure = stopping.signal.aborted ? abort() : await runner(task, abandon.signal)
     stopping.signal.removeEventListener('abort', abort)
     clearInterval(renewing)
     if (abandon.signal.aborted) await releaseLease(store, lease)
-    else await settle(lease, task, setback ?? undefined)
+    else await settle(lease, task, failure ?? undefined)
   }
 
   async function take(): Promise<void> {

@@ -1,23 +1,22 @@
-import { and, desc, eq, isNull, lte, type SQL, sql } from 'drizzle-orm'
-import { z } from 'zod'
-import { ALARM_KINDS, type AlarmKind } from '../../monitoring/watch.ts'
+import { and, asc, desc, eq, isNull, lte, max, type SQL, sql } from 'drizzle-orm'
+import { NotFoundError } from '../../errors.ts'
+import { type Alarm, alarmSchema } from '../../monitoring/report.ts'
+import {
+  ALARM_KINDS,
+  type AlarmKind,
+  countAnswer,
+  type Findings,
+  judgeTraffic,
+  restartTest,
+} from '../../monitoring/watch.ts'
+import { seededRandom } from '../../stats/random.ts'
+import { isAmong } from '../bulk.ts'
+import { lockPolicy } from '../policies.ts'
 import { NOW } from '../schema/columns.ts'
-import { alarms } from '../schema/monitoring.ts'
+import { alarms, audits, captures } from '../schema/monitoring.ts'
 import { policies } from '../schema/policies.ts'
 import type { Database, Store } from '../store.ts'
-
-export const alarmSchema = z.object({
-  id: z.int(),
-  policy: z.string(),
-  calibration: z.string(),
-  kind: z.enum(ALARM_KINDS),
-  message: z.string(),
-  raisedAt: z.string(),
-  dismissedAt: z.string().nullable(),
-  dismissedBy: z.string().nullable(),
-})
-
-export type Alarm = z.output<typeof alarmSchema>
+import { auditsOf, readCalibration, readWatch, type Watched, writeWatch } from './watches.ts'
 
 type Subject = Pick<Alarm, 'policy' | 'calibration' | 'kind'>
 
@@ -34,10 +33,19 @@ function isOpen({ policy, calibration, kind }: Subject): SQL | undefined {
   )
 }
 
-/** Does nothing if it is raised already. The caller holds the policy's lock. */
-export async function raiseAlarm(tx: Database, subject: Subject, message: string): Promise<void> {
-  const open = await tx.select({ id: alarms.id }).from(alarms).where(isOpen(subject))
-  if (open.length === 0) await tx.insert(alarms).values({ ...subject, message })
+/** Raises those that are not raised already. The caller holds the policy's lock. */
+export async function raiseAlarms(
+  tx: Database,
+  { policy, calibration }: Watched,
+  findings: Findings,
+): Promise<void> {
+  for (const kind of ALARM_KINDS) {
+    const message = findings[kind]
+    if (!message) continue
+    const subject = { policy, calibration, kind }
+    const open = await tx.select({ id: alarms.id }).from(alarms).where(isOpen(subject))
+    if (open.length === 0) await tx.insert(alarms).values({ ...subject, message })
+  }
 }
 
 export async function closeAlarm(tx: Database, subject: Subject, by: string): Promise<void> {
@@ -87,4 +95,62 @@ export async function takeDueAlarms(store: Store): Promise<Alarm[]> {
 
 export async function markDelivered(store: Store, id: number): Promise<void> {
   await store.run((db) => db.update(alarms).set({ dueAt: null }).where(eq(alarms.id, id)))
+}
+
+const ANSWERS_A_ROUND = 500
+/** Written as the partial index is, so that the planner uses it. */
+const IS_UNTESTED = sql`is_untested`
+
+async function testSome(tx: Database, policy: string, calibrationId: string): Promise<number> {
+  await lockPolicy(tx, policy)
+  const rows = await tx
+    .select({ id: captures.id, served: captures.served, model: captures.model })
+    .from(captures)
+    .where(and(IS_UNTESTED, eq(captures.policy, policy), eq(captures.calibration, calibrationId)))
+    .orderBy(asc(captures.id))
+    .limit(ANSWERS_A_ROUND)
+  const calibration = await readCalibration(tx, calibrationId)
+  const watch = await readWatch(tx, policy, calibration)
+  for (const { id, served, model } of rows) {
+    const answer = { scores: served?.scores ?? [], model }
+    watch.traffic = countAnswer(watch.traffic, answer, calibration, seededRandom(id, 'ties'))
+  }
+  const ids = rows.map(({ id }) => id)
+  await tx.update(captures).set({ isUntested: false }).where(isAmong(captures.id, ids))
+  await writeWatch(tx, watch)
+  await raiseAlarms(tx, watch, judgeTraffic(watch.traffic))
+  return rows.length
+}
+
+/** Shows each new random answer, once, to the tests that need no label. */
+export async function testTraffic(store: Store): Promise<void> {
+  const { policy, calibration } = captures
+  const waiting = await store.run((db) =>
+    db.selectDistinct({ policy, calibration }).from(captures).where(IS_UNTESTED),
+  )
+  for (const each of waiting) {
+    const round = (tx: Database): Promise<number> =>
+      testSome(tx, each.policy, `${each.calibration}`)
+    let tested = ANSWERS_A_ROUND
+    while (tested === ANSWERS_A_ROUND) tested = await store.transaction(round)
+  }
+}
+
+/** Closes the alarm, and starts its test afresh. */
+export function dismissAlarm(store: Store, policy: string, id: string, by: string): Promise<Alarm> {
+  return store.transaction(async (tx) => {
+    await lockPolicy(tx, policy)
+    const [alarm] = /^\d{1,9}$/.test(id) ? await listAlarms(tx, policy, Number(id)) : []
+    if (!alarm) throw new NotFoundError('The policy has no such alarm. Its monitor lists them.')
+    if (alarm.dismissedAt) return alarm
+    const watch = await readWatch(tx, policy, await readCalibration(tx, alarm.calibration))
+    if (alarm.kind === 'failures') {
+      const last = max(audits.position)
+      const [row] = await tx.select({ last }).from(audits).where(auditsOf(watch))
+      watch.testedAfter = row.last ?? 0
+    }
+    await writeWatch(tx, { ...watch, ...restartTest(watch, alarm.kind) })
+    await closeAlarm(tx, alarm, by)
+    return (await listAlarms(tx, policy, alarm.id))[0]
+  })
 }

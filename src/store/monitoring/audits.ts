@@ -1,15 +1,75 @@
-import { eq } from 'drizzle-orm'
-import type { Example } from '../../core/example.ts'
+import { and, asc, eq, gt, lte, sql } from 'drizzle-orm'
+import type { Calibration } from '../../core/calibration.ts'
+import { type Example, isModelLabelled } from '../../core/example.ts'
 import { ConflictError, InputError } from '../../errors.ts'
+import { auditOf, promisedLoss } from '../../monitoring/audit.ts'
+import { type AuditWatch, auditCounter, judgeAudits, NO_AUDITS } from '../../monitoring/watch.ts'
 import { importWithin } from '../import.ts'
 import { AUDIT_SET_SUFFIX } from '../names.ts'
 import { lockPolicy } from '../policies.ts'
 import { eraseExamples } from '../remove.ts'
 import { NOW } from '../schema/columns.ts'
-import { captures } from '../schema/monitoring.ts'
+import { audits, captures } from '../schema/monitoring.ts'
+import { policies } from '../schema/policies.ts'
 import type { Database, Store } from '../store.ts'
+import { closeAlarm, raiseAlarms } from './alarms.ts'
 import { type Capture, findCapture, holdOnly } from './captures.ts'
-import { announceSteering, enterAudit } from './ledger.ts'
+import { auditsOf, readCalibration, readWatch, type Watch, writeWatch } from './watches.ts'
+
+const AUDITS_A_READ = 2000
+
+/** Counts every audit again, as if a label that has changed had been right from the start. */
+async function recount(tx: Database, watch: Watch, calibration: Calibration): Promise<AuditWatch> {
+  const count = auditCounter(calibration)
+  let [audited, after] = [NO_AUDITS, 0]
+  for (;;) {
+    const rows = await tx
+      .select({ audit: audits.audit, position: audits.position })
+      .from(audits)
+      .where(and(auditsOf(watch), gt(audits.position, after)))
+      .orderBy(asc(audits.position))
+      .limit(AUDITS_A_READ)
+    for (const { audit, position } of rows) {
+      audited = count(audited, audit)
+      if (position <= watch.testedAfter) audited.test = NO_AUDITS.test
+      after = position
+    }
+    if (rows.length < AUDITS_A_READ) return audited
+  }
+}
+
+/**
+ * Enters a random capture's labels, in place of any that it had; without `labelled`, takes them
+ * out. The caller holds the policy's lock.
+ */
+export async function enterAudit(
+  tx: Database,
+  { id, policy, calibration: calibrationId, served, capturedAt }: Capture,
+  labelled?: Example,
+): Promise<void> {
+  if (!served || !calibrationId) return
+  const calibration = await readCalibration(tx, calibrationId)
+  const watch = await readWatch(tx, policy, calibration)
+  const [earlier] = await tx.delete(audits).where(eq(audits.capture, id)).returning()
+  if (labelled) {
+    const answer = { claims: labelled.claims ?? [], response: labelled.response ?? '' }
+    const audit = auditOf(served, answer, promisedLoss(calibration), isModelLabelled(labelled))
+    const place = { capture: id, position: earlier?.position, policy, calibration: calibrationId }
+    await tx.insert(audits).values({ ...place, audit, loss: audit.loss, servedAt: capturedAt })
+    watch.audited = auditCounter(calibration)(watch.audited, audit)
+  }
+  if (earlier) watch.audited = await recount(tx, watch, calibration)
+  await writeWatch(tx, watch)
+  const findings = judgeAudits(watch.audited)
+  if (findings.failures) await raiseAlarms(tx, watch, findings)
+  else await closeAlarm(tx, { ...watch, kind: 'failures' }, 'a corrected label')
+}
+
+/** Makes every gateway read the policy again, and with it the state that steers it. */
+export async function announceSteering(tx: Database, policy: string): Promise<void> {
+  const revision = sql`${policies.revision} + 1`
+  await tx.update(policies).set({ revision }).where(eq(policies.name, policy))
+}
 
 export interface Labelling {
   /** One for each claim. */
@@ -113,4 +173,32 @@ export function deleteCapture(store: Store, id: number | string): Promise<void> 
     await eraseExamples(tx, auditSetOf(capture.policy), [exampleIdOf(capture)])
     await tx.delete(captures).where(eq(captures.id, capture.id))
   })
+}
+
+const ROWS_A_SWEEP = 1000
+const IS_EXPIRED = lte(captures.expiresAt, NOW)
+
+async function sweepSome(tx: Database, policy: string): Promise<number> {
+  await lockPolicy(tx, policy)
+  const { id, labelledAt } = captures
+  const where = and(eq(captures.policy, policy), IS_EXPIRED)
+  const some = tx.select({ id }).from(captures).where(where).limit(ROWS_A_SWEEP)
+  const gone = await tx
+    .delete(captures)
+    .where(sql`${id} = any(array(${some}))`)
+    .returning({ id, labelledAt })
+  const labelled = gone.filter((row) => row.labelledAt !== null)
+  await eraseExamples(tx, auditSetOf(policy), labelled.map(exampleIdOf))
+  return gone.length
+}
+
+/** Deletes expired answers, with their copies in the policy's set and the judge's replies on those. */
+export async function sweepCaptures(store: Store): Promise<void> {
+  const overdue = await store.run((db) =>
+    db.selectDistinct({ policy: captures.policy }).from(captures).where(IS_EXPIRED),
+  )
+  for (const { policy } of overdue) {
+    let swept = ROWS_A_SWEEP
+    while (swept === ROWS_A_SWEEP) swept = await store.transaction((tx) => sweepSome(tx, policy))
+  }
 }

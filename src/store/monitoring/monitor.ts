@@ -1,85 +1,79 @@
-import { z } from 'zod'
+import { type Column, type SQL, sql } from 'drizzle-orm'
+import type { z } from 'zod'
 import type { Calibration } from '../../core/calibration.ts'
-import { guaranteeSchema } from '../../core/guarantee.ts'
-import { thresholdSchema, writeThreshold } from '../../core/threshold.ts'
+import { writeThreshold } from '../../core/threshold.ts'
 import { adaptThreshold } from '../../monitoring/adapting.ts'
-import { obstacleToAudits } from '../../monitoring/audit.ts'
-import { adaptSchema, captureSchema } from '../../monitoring/settings.ts'
-import { marginOf } from '../../monitoring/watch.ts'
-import { sum } from '../../stats/summary.ts'
+import {
+  type AuditSummary,
+  decideStatus,
+  type Monitor,
+  type Period,
+  summariseAudits,
+  summariseFailures,
+  summariseTraffic,
+  type trafficSchema,
+} from '../../monitoring/report.ts'
 import { getPolicy } from '../policies.ts'
-import type { Store } from '../store.ts'
-import { alarmSchema, listAlarms } from './alarms.ts'
+import { audits, captures } from '../schema/monitoring.ts'
+import { type Database, rowsOf, type Store } from '../store.ts'
+import { listAlarms, testTraffic } from './alarms.ts'
 import { auditSetOf } from './audits.ts'
 import { countQueue } from './captures.ts'
-import {
-  failuresOf,
-  failuresSchema,
-  type Period,
-  periodSchema,
-  readTimeline,
-  trafficSchema,
-} from './timeline.ts'
-import { testTraffic } from './traffic.ts'
 import { readWatch } from './watches.ts'
 
-const queueSchema = z.object({ pending: z.int(), labelled: z.int() })
+const PERIODS = 16
+const DAY_MS = 86_400_000
 
-const auditedSchema = failuresSchema.extend({
-  obstacle: z.string().optional().describe('Why these figures do not test the promise.'),
-  promisedRate: z.number().describe('The failure rate that the promise allows.'),
-  alarmRate: z.number().describe('The rate above which the alarm will come, sooner or later.'),
-})
+const millisecondsOf = (time: Column): SQL => sql`(extract(epoch from ${time}) * 1000)::float8`
 
-export const monitorSchema = z.object({
-  policy: z.string(),
-  status: z.enum(['uncalibrated', 'unaudited', 'ok', 'alarm']),
-  calibration: z.string().nullable(),
-  guarantee: guaranteeSchema.nullable().describe('What verdicts now state.'),
-  capture: captureSchema.nullable(),
-  adapt: adaptSchema
-    .extend({ threshold: thresholdSchema.nullable().describe('Null while it warms up.') })
-    .nullable(),
-  set: z.string().describe('The set that holds the labelled random answers.'),
-  random: queueSchema,
-  flagged: queueSchema,
-  audited: auditedSchema.nullable().describe('All the audits of the active calibration.'),
-  traffic: trafficSchema,
-  alarms: z.array(alarmSchema).describe('Those of the active calibration, not yet dismissed.'),
-  pastAlarms: z.array(alarmSchema),
-  timeline: z.array(periodSchema),
-})
+/** Both tables as one list of events, each at the time when its answer was served. */
+function eventsOf(policy: string, since: number): SQL {
+  const name = sql.param(policy, captures.policy)
+  const start = sql`to_timestamp(${`${since / 1000}`}::float8)`
+  return sql`(
+    select ${millisecondsOf(captures.capturedAt)} as at, retention, null::float8 as loss
+    from ${captures}
+    where policy = ${name} and kind = 'random' and retention is not null and captured_at >= ${start}
+    union all
+    select ${millisecondsOf(audits.servedAt)}, null, loss
+    from ${audits} where policy = ${name} and served_at >= ${start}) events`
+}
 
-export type Monitor = z.output<typeof monitorSchema>
+type Sums = z.output<typeof trafficSchema> & { period: number; audits: number; failures: number }
+
+/** The last `days` of a policy, whichever calibrations served them, in periods of equal length. */
+export async function readTimeline(db: Database, policy: string, days: number): Promise<Period[]> {
+  const events = eventsOf(policy, Date.now() - days * DAY_MS)
+  const [{ first, last }] = await rowsOf<{ first: number | null; last: number }>(
+    db,
+    sql`select min(at) as first, max(at) as last from ${events}`,
+  )
+  if (first === null) return []
+  const length = (last - first + 1) / PERIODS
+  const rows = await rowsOf<Sums>(
+    db,
+    sql`select floor((at - ${`${first}`}::float8) / ${`${length}`}::float8)::int as period,
+      count(retention)::int as answers, avg(retention) as retention,
+      avg((retention = 0)::int)::float8 as "emptyRate",
+      count(loss)::int as audits, coalesce(sum(loss), 0) as failures
+    from ${events} group by 1 order by 1`,
+  )
+  const startOf = (period: number): string => new Date(first + period * length).toISOString()
+  return rows.map(({ period, audits: count, failures, ...traffic }) => ({
+    from: startOf(period),
+    to: startOf(period + 1),
+    ...summariseFailures(count, failures),
+    ...traffic,
+  }))
+}
 
 export async function readAudited(
   store: Store,
   policy: string,
   calibration: Calibration,
-): Promise<z.output<typeof auditedSchema>> {
+): Promise<AuditSummary> {
   const { audited } = await store.run((db) => readWatch(db, policy, calibration))
-  const level = audited.audits > 0 ? audited.levels / audited.audits : calibration.guarantee.level
-  const promisedRate = Number((1 - level).toFixed(9))
-  const alarmRate = Math.min(1, promisedRate + marginOf(calibration))
-  return {
-    ...failuresOf(audited.audits, audited.failures),
-    promisedRate,
-    alarmRate,
-    obstacle: obstacleToAudits(calibration),
-  }
-}
-
-function totalOf(timeline: readonly Period[]): Monitor['traffic'] {
-  const answers = sum(timeline.map((period) => period.answers))
-  const meanOf = (figure: 'retention' | 'emptyRate'): number | null =>
-    answers > 0 ? sum(timeline.map((each) => each.answers * (each[figure] ?? 0))) / answers : null
-  return { answers, retention: meanOf('retention'), emptyRate: meanOf('emptyRate') }
-}
-
-function statusOf(audited: Monitor['audited'], alarms: Monitor['alarms']): Monitor['status'] {
-  if (!audited) return 'uncalibrated'
-  if (alarms.length > 0) return 'alarm'
-  return audited.audits > 0 ? 'ok' : 'unaudited'
+  return summariseAudits(audited, calibration)
 }
 
 /** How a policy is doing. `traffic` and `timeline` cover the last `days`. */
@@ -95,7 +89,7 @@ export async function readMonitor(store: Store, name: string, days = 30): Promis
   const alarms = all.filter((each) => each.calibration === calibration?.id && !each.dismissedAt)
   return {
     policy: name,
-    status: statusOf(audited, alarms),
+    status: decideStatus(audited, alarms),
     calibration: calibration?.id ?? null,
     guarantee: (adaptive ?? calibration)?.guarantee ?? null,
     capture: settings.capture ?? null,
@@ -104,7 +98,7 @@ export async function readMonitor(store: Store, name: string, days = 30): Promis
     random: await countQueue(store, { policy: name, kind: 'random' }),
     flagged: await countQueue(store, { policy: name, kind: 'flagged' }),
     audited,
-    traffic: totalOf(timeline),
+    traffic: summariseTraffic(timeline),
     alarms,
     pastAlarms: all.filter((each) => !alarms.includes(each)),
     timeline,

@@ -1,7 +1,7 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest'
 import { policySettingsSchema } from '../../../src/core/policy.ts'
 import { UnavailableError } from '../../../src/errors.ts'
-import { setbackOf } from '../../../src/service/jobs/run.ts'
+import { describeFailure } from '../../../src/service/jobs/run.ts'
 import { type Runner, startWorker } from '../../../src/service/jobs/worker.ts'
 import { createBatch, listResults, saveResults } from '../../../src/store/batches.ts'
 import { cancelJob, completeJob, sweepJobs } from '../../../src/store/job-states.ts'
@@ -49,7 +49,7 @@ export function describeQueue(store: () => Store) {
       const id = await newJob()
       await setTask(id, 'retry_delay = 0')
       const errors = [new UnavailableError('Later.'), new TypeError('private text')]
-      const { run } = await workWith(async () => setbackOf(errors.shift()))
+      const { run } = await workWith(async () => describeFailure(errors.shift()))
       await ends(id, { status: 'failed', error: { code: 'internal_error' } })
       expect(run).toHaveBeenCalledTimes(2)
       expect(JSON.stringify(await getJob(store(), id))).not.toContain('private')

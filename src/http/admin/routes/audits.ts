@@ -1,23 +1,22 @@
 import { z } from 'zod'
 import { exampleFieldsSchema, exampleSchema } from '../../../core/example.ts'
-import { ConflictError, InputError } from '../../../errors.ts'
-import { unlabelled } from '../../../monitoring/capture.ts'
-import { deleteCapture, labelCapture, unlabelCapture } from '../../../store/monitoring/audits.ts'
+import { alarmSchema, monitorSchema } from '../../../monitoring/report.ts'
+import { flagAnswer, labelAudit, unlabelAudit } from '../../../service/use-cases.ts'
+import { dismissAlarm } from '../../../store/monitoring/alarms.ts'
+import { deleteCapture } from '../../../store/monitoring/audits.ts'
 import {
-  addCapture,
   type Capture,
   captureQuerySchema,
   findCapture,
   listCaptures,
   takeNext,
 } from '../../../store/monitoring/captures.ts'
+import { readMonitor } from '../../../store/monitoring/monitor.ts'
 import { pageSchemaOf } from '../../../store/page.ts'
 import { getPolicySummary } from '../../../store/policies.ts'
 import { CAPTURE_KINDS } from '../../../store/schema/monitoring.ts'
 import { DEFAULT_POLICY } from '../../policies/source.ts'
-import { type Call, route, type Services } from '../route.ts'
-import { served } from './policies.ts'
-import { deletedSchema } from './sets.ts'
+import { type Call, deletedSchema, route } from '../route.ts'
 
 /** It has no score and no verdict, which would sway whoever labels it. */
 const auditSchema = z.object({
@@ -59,26 +58,29 @@ function shown({ example, ...capture }: Capture): z.output<typeof auditSchema> {
   return auditSchema.parse({ ...capture, example: { ...example, claims } })
 }
 
-export function labellerOf({ caller }: Pick<Call, 'caller'>): { by: string; overrule: boolean } {
-  return { by: caller.name, overrule: caller.role === 'admin' }
-}
+/** An admin may replace or undo labels that someone else gave. */
+const mayOverrule = ({ caller }: Call): boolean => caller.role === 'admin'
 
-export async function flag(
-  { store, resources }: Services,
-  { policy, example: answer, note }: z.output<typeof flagSchema>,
-): Promise<Capture> {
-  const { capture } = (await getPolicySummary(store, policy)).settings
-  if (!capture) {
-    throw new ConflictError(
-      'The policy stores no text. Turn capture on first: {"capture": {"rate": 0}} stores flagged answers alone.',
-    )
-  }
-  const example = unlabelled(answer, resources)
-  if (!example.claims?.length) throw new InputError('The answer has no claim to label.')
-  return addCapture(store, { policy, kind: 'flagged', example, note, days: capture.days })
-}
+const monitorQuerySchema = z.object({
+  days: z.coerce.number().positive().max(3650).default(30).describe('How far back to look'),
+})
 
 export const auditRoutes = [
+  route({
+    method: 'get',
+    path: '/admin/policies/:name/monitor',
+    summary: 'Read audited failures against the promise, retention and alarms',
+    query: monitorQuerySchema,
+    response: monitorSchema,
+    handle: ({ store, params, query }) => readMonitor(store, params.name, query.days),
+  }),
+  route({
+    method: 'post',
+    path: '/admin/policies/:name/alarms/:id/dismiss',
+    summary: 'Dismiss an alarm, and start its test afresh',
+    response: alarmSchema,
+    handle: ({ store, params, caller }) => dismissAlarm(store, params.name, params.id, caller.name),
+  }),
   route({
     method: 'get',
     path: '/admin/audits',
@@ -99,7 +101,7 @@ export const auditRoutes = [
     body: flagSchema,
     response: auditSchema,
     status: 201,
-    handle: async (call) => shown(await flag(call, call.body)),
+    handle: async (call) => shown(await flagAnswer(call, call.body)),
   }),
   route({
     method: 'post',
@@ -130,8 +132,8 @@ export const auditRoutes = [
     body: labellingSchema,
     response: auditSchema,
     async handle(call) {
-      const labelling = { ...call.body, ...labellerOf(call) }
-      return shown(await served(call, labelCapture(call.store, call.params.id, labelling)))
+      const labelling = { ...call.body, overrule: mayOverrule(call) }
+      return shown(await labelAudit(call, call.params.id, labelling))
     },
   }),
   route({
@@ -141,7 +143,7 @@ export const auditRoutes = [
     roles: ['annotator'],
     response: auditSchema,
     handle: async (call) =>
-      shown(await served(call, unlabelCapture(call.store, call.params.id, labellerOf(call)))),
+      shown(await unlabelAudit(call, call.params.id, { overrule: mayOverrule(call) })),
   }),
   route({
     method: 'delete',

@@ -1,8 +1,11 @@
 import { z } from 'zod'
 import { exampleSchema } from '../../../core/example.ts'
-import { parseInput } from '../../../errors.ts'
+import { InputError, parseInput } from '../../../errors.ts'
 import { EXPORT_TYPES } from '../../../formats/export.ts'
+import { splitRecords } from '../../../formats/json/records.ts'
 import { readOptionsSchema } from '../../../formats/options.ts'
+import { openText } from '../../../formats/sniff.ts'
+import { identifyRequest, waitForJob } from '../../../service/use-cases.ts'
 import {
   type BatchInput,
   type BatchResult,
@@ -17,12 +20,43 @@ import { getPolicy } from '../../../store/policies.ts'
 import type { Caller } from '../../access/keyring.ts'
 import { prepare } from '../../policies/served.ts'
 import { DEFAULT_POLICY } from '../../policies/source.ts'
-import { itemsOf } from '../batch-items.ts'
 import { download } from '../download.ts'
-import { type Call, route } from '../route.ts'
-import { accepted, originOf, waitFor, waitQuerySchema } from '../submit.ts'
+import { accepted, type Call, deletedSchema, route, waitQuerySchema } from '../route.ts'
 import { type Upload, withUpload } from '../upload.ts'
-import { deletedSchema } from './sets.ts'
+
+const LIST_FIELDS = ['examples', 'items', 'data', 'records', 'rows', 'inputs', 'answers']
+const NAME = 'The batch'
+
+/** The text of each item. It is not checked here, so that a bad one fails alone, on a worker. */
+export async function* itemsOf(upload: Upload, encoding?: string): AsyncGenerator<string> {
+  const { bytes, document, fields, isEmpty } = upload
+  const list = [document, ...LIST_FIELDS.map((field) => fields[field])].find(Array.isArray)
+  if (list) {
+    for (const item of list) yield textOf(item)
+    return
+  }
+  if (isEmpty) return
+  const { format, text } = await openText(bytes, NAME, { encoding })
+  // A first line that is not JSON looks like a table's header, and is one bad item.
+  let isTable = format === 'csv'
+  for await (const record of splitRecords(format === 'json' ? 'json' : 'jsonl', text, NAME)) {
+    isTable &&= !record.text.trimStart().startsWith('{')
+    yield record.text
+  }
+  if (isTable) {
+    throw new InputError(
+      `${NAME} is a table. Send JSON Lines or a JSON list, or use "claimgate filter" on the file.`,
+    )
+  }
+}
+
+function textOf(item: unknown): string {
+  try {
+    return JSON.stringify(item)
+  } catch {
+    throw new InputError(`${NAME}: an item is nested too deep. Flatten it.`)
+  }
+}
 
 /** The caller on a gateway that asks for no key. Only the random id guards such a batch. */
 export const ANYONE: Caller = { id: 'anyone', name: 'anyone', role: 'client' }
@@ -78,11 +112,11 @@ export const batchRoutes = [
     status: 202,
     async handle(call) {
       const job = await withUpload(call, async (upload) => {
-        const request = { ...originOf(call), input: await inputOf(call, upload) }
+        const request = { ...identifyRequest(call), input: await inputOf(call, upload) }
         return createBatch(call.store, request, itemsOf(upload, call.query.encoding))
       })
       call.onEnqueue?.()
-      return accepted(await waitFor(call, job, call.query.wait), `${PATH}/${job.id}`)
+      return accepted(await waitForJob(call, job, call.query.wait), `${PATH}/${job.id}`)
     },
   }),
   route({
@@ -92,7 +126,7 @@ export const batchRoutes = [
     roles: ['client'],
     query: waitQuerySchema,
     response: jobSchema,
-    handle: async (call) => waitFor(call, await ownBatch(call), call.query.wait),
+    handle: async (call) => waitForJob(call, await ownBatch(call), call.query.wait),
   }),
   route({
     method: 'get',

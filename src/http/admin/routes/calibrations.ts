@@ -1,11 +1,15 @@
 import { z } from 'zod'
 import { calibrationSchema } from '../../../core/calibration.ts'
-import { parseInput } from '../../../errors.ts'
 import { evaluationOptionsSchema } from '../../../fitting/evaluation/evaluate.ts'
 import { parseCalibration } from '../../../library.ts'
 import { fitJobSchema, fitRequestSchema } from '../../../service/jobs/requests.ts'
-import { saveCalibration } from '../../../store/calibrations.ts'
-import { isLive, jobSchema } from '../../../store/jobs.ts'
+import {
+  submitEvaluation,
+  submitSetJob,
+  uploadCalibration,
+  waitForJob,
+} from '../../../service/use-cases.ts'
+import { isLive, type JobError, jobSchema } from '../../../store/jobs.ts'
 import { pageQuerySchema, pageSchemaOf } from '../../../store/page.ts'
 import {
   type CalibrationRecord,
@@ -15,11 +19,9 @@ import {
   listCalibrations,
 } from '../../../store/records.ts'
 import { HttpError } from '../../errors.ts'
-import { type Call, route } from '../route.ts'
-import { accepted, submit, waitFor, waitQuerySchema } from '../submit.ts'
+import { accepted, type Call, parseRequest, route, waitQuerySchema } from '../route.ts'
 import { exportQuerySchema, exportVersions } from './examples.ts'
-import { submitSetJob, withOptionsSchema } from './jobs.ts'
-import { activationBy } from './policies.ts'
+import { withOptionsSchema } from './jobs.ts'
 
 type Creation = Call<z.output<typeof waitQuerySchema>, Record<string, unknown>>
 
@@ -37,34 +39,26 @@ const STATUSES: Record<string, number> = {
   scorer_failed: 502,
 }
 
-const CANCELLED = { code: 'cancelled', message: 'The fit was cancelled.' }
+const CANCELLED: JobError = { code: 'cancelled', message: 'The fit was cancelled.' }
 
 const uploadSchema = z.object({ calibration: calibrationSchema, activate: z.boolean().optional() })
 
 async function fitOnSet(call: Creation): Promise<object> {
   const { store, params, query, body, enqueueOnly } = call
-  const request = parseInput(
-    fitJobSchema,
-    { ...body, kind: 'fit', policy: params.name },
-    'The request',
-  )
+  const request = parseRequest(fitJobSchema, { ...body, kind: 'fit', policy: params.name })
   const seconds = query.wait ?? (enqueueOnly ? 0 : FIT_WAIT_SECONDS)
-  const job = await waitFor(call, await submitSetJob(call, request), seconds)
+  const job = await waitForJob(call, await submitSetJob(call, request), seconds)
   if (isLive(job)) return accepted(job)
   if (job.result) return getCalibration(store, params.name, `${job.result.calibration}`)
-  const { code, message } = (job.status === 'failed' && job.error) || CANCELLED
-  throw new HttpError(STATUSES[code] ?? 500, code, message)
+  const { code, message, option } = (job.status === 'failed' && job.error) || CANCELLED
+  throw Object.assign(new HttpError(STATUSES[code] ?? 500, code, message), { option })
 }
 
 async function storeSent(call: Creation): Promise<CalibrationRecord> {
-  const { store, params, body, onChange } = call
+  const { params, body } = call
   const calibration = parseCalibration(body.calibration ?? body, 'The calibration')
-  const { activate } = parseInput(uploadSchema.pick({ activate: true }), body, 'The request')
-  const { by, check } = activationBy(call)
-  if (activate) check(calibration)
-  const record = await saveCalibration(store, params.name, calibration, { activate, by })
-  await onChange()
-  return record
+  const { activate } = parseRequest(uploadSchema.pick({ activate: true }), body)
+  return uploadCalibration(call, params.name, calibration, activate)
 }
 
 function named({ store, params }: Call): Promise<CalibrationRecord> {
@@ -120,10 +114,8 @@ export const calibrationRoutes = [
     response: jobSchema,
     status: 202,
     async handle(call) {
-      const record = await named(call)
-      await fittedVersions(call.store, record)
-      const input = { policy: record.policy, calibration: record.id, ...call.body }
-      return accepted(await waitFor(call, await submit(call, 'evaluate', input), call.query.wait))
+      const job = await submitEvaluation(call, await named(call), call.body)
+      return accepted(await waitForJob(call, job, call.query.wait))
     },
   }),
 ]

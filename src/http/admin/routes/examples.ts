@@ -19,8 +19,7 @@ import { deleteExample } from '../../../store/remove.ts'
 import { reviseExample } from '../../../store/revise.ts'
 import type { Store } from '../../../store/store.ts'
 import { download } from '../download.ts'
-import { route } from '../route.ts'
-import { deletedSchema } from './sets.ts'
+import { deletedSchema, route } from '../route.ts'
 
 const labelSchema = z.object({
   claim: z.int(),

@@ -5,7 +5,6 @@ import { calibrationRoutes } from './calibrations.ts'
 import { exampleRoutes } from './examples.ts'
 import { jobRoutes } from './jobs.ts'
 import { keyRoutes } from './keys.ts'
-import { monitorRoutes } from './monitor.ts'
 import { policyRoutes } from './policies.ts'
 import { setRoutes } from './sets.ts'
 
@@ -15,7 +14,6 @@ export const ROUTES: readonly Route[] = [
   ...exampleRoutes,
   ...policyRoutes,
   ...calibrationRoutes,
-  ...monitorRoutes,
   ...auditRoutes,
   ...jobRoutes,
   ...keyRoutes,

@@ -1,21 +1,15 @@
 import { z } from 'zod'
-import { jobRequestSchema, type SetJobRequest } from '../../../service/jobs/requests.ts'
+import { jobRequestSchema } from '../../../service/jobs/requests.ts'
+import { submitSetJob, waitForJob } from '../../../service/use-cases.ts'
 import { cancelJob, retryJob } from '../../../store/job-states.ts'
-import { getJob, type Job, jobQuerySchema, jobSchema, listJobs } from '../../../store/jobs.ts'
+import { getJob, jobQuerySchema, jobSchema, listJobs } from '../../../store/jobs.ts'
 import { pageSchemaOf } from '../../../store/page.ts'
-import { setId } from '../../../store/sets.ts'
-import { type Call, route } from '../route.ts'
-import { accepted, submit, waitFor, waitQuerySchema } from '../submit.ts'
+import { accepted, route, waitQuerySchema } from '../route.ts'
 
 /** A job's options may stand beside its other fields, or under `options`. */
 export const withOptionsSchema = z
   .looseObject({ options: z.looseObject({}).optional() })
   .transform(({ options, ...rest }): Record<string, unknown> => ({ ...options, ...rest }))
-
-export async function submitSetJob(call: Call, { kind, ...input }: SetJobRequest): Promise<Job> {
-  await call.store.run((db) => setId(db, input.set))
-  return submit(call, kind, input)
-}
 
 export const jobRoutes = [
   route({
@@ -36,7 +30,7 @@ export const jobRoutes = [
     response: jobSchema,
     status: 202,
     handle: async (call) =>
-      accepted(await waitFor(call, await submitSetJob(call, call.body), call.query.wait)),
+      accepted(await waitForJob(call, await submitSetJob(call, call.body), call.query.wait)),
   }),
   route({
     method: 'get',
@@ -45,7 +39,7 @@ export const jobRoutes = [
     query: waitQuerySchema,
     response: jobSchema,
     handle: async (call) =>
-      waitFor(call, await getJob(call.store, call.params.id), call.query.wait),
+      waitForJob(call, await getJob(call.store, call.params.id), call.query.wait),
   }),
   route({
     method: 'post',

@@ -1,25 +1,18 @@
 import { z } from 'zod'
 import { InputError, NotFoundError } from '../../../errors.ts'
 import { isObject } from '../../../formats/json/records.ts'
-import { createGate } from '../../../library.ts'
 import { storedSettingsSchema } from '../../../monitoring/settings.ts'
-import {
-  type ActivationOptions,
-  activate,
-  historyEntrySchema,
-  listHistory,
-  rollBack,
-} from '../../../store/activations.ts'
+import { activateCalibration, changePolicy, undoActivation } from '../../../service/use-cases.ts'
+import { historyEntrySchema, listHistory } from '../../../store/activations.ts'
 import { pageQuerySchema, pageSchemaOf } from '../../../store/page.ts'
 import {
   getPolicySummary,
   listPolicies,
   type PolicySummary,
   policySummarySchema,
-  savePolicy,
 } from '../../../store/policies.ts'
 import { calibrationRecordSchema, getCalibration } from '../../../store/records.ts'
-import { type Call, route } from '../route.ts'
+import { route } from '../route.ts'
 
 const policySchema = policySummarySchema.omit({ settings: true }).extend(storedSettingsSchema.shape)
 
@@ -43,18 +36,6 @@ const changeSchema = z
 
 function flat({ name, settings, ...rest }: PolicySummary): z.output<typeof policySchema> {
   return { name, ...settings, ...rest }
-}
-
-/** A calibration whose fingerprint this gateway cannot match is refused before it takes traffic. */
-export function activationBy({ caller, resources }: Call): Required<ActivationOptions> {
-  return { by: caller.name, check: (calibration) => void createGate({ calibration, ...resources }) }
-}
-
-/** Ends once this gateway serves the change. */
-export async function served<Result>({ onChange }: Call, change: Promise<Result>): Promise<Result> {
-  const result = await change
-  await onChange()
-  return result
 }
 
 export const policyRoutes = [
@@ -84,11 +65,11 @@ export const policyRoutes = [
     accepts: storedSettingsSchema,
     response: policySchema,
     async handle(call) {
-      const { store, params, body, caller } = call
+      const { store, params, body } = call
       if (body.active && body.active !== (await getPolicySummary(store, params.name)).active) {
         throw new InputError('active: change it with PUT /admin/policies/NAME/active.')
       }
-      return flat(await served(call, savePolicy(store, params.name, body.patch, caller.name)))
+      return flat(await changePolicy(call, params.name, body.patch))
     },
   }),
   route({
@@ -109,15 +90,14 @@ export const policyRoutes = [
     body: z.preprocess(referenceIn, referenceSchema),
     accepts: z.object({ calibration: referenceSchema }),
     response: calibrationRecordSchema,
-    handle: (call) =>
-      served(call, activate(call.store, call.params.name, call.body, activationBy(call))),
+    handle: (call) => activateCalibration(call, call.params.name, call.body),
   }),
   route({
     method: 'post',
     path: '/admin/policies/:name/rollback',
     summary: 'Undo the last activation',
     response: calibrationRecordSchema,
-    handle: (call) => served(call, rollBack(call.store, call.params.name, activationBy(call))),
+    handle: (call) => undoActivation(call, call.params.name),
   }),
   route({
     method: 'get',

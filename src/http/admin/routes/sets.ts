@@ -7,7 +7,7 @@ import { importExamples, importResultSchema } from '../../../store/import.ts'
 import { pageQuerySchema, pageSchemaOf } from '../../../store/page.ts'
 import { deleteSet } from '../../../store/remove.ts'
 import { getSet, listSets, setSchema } from '../../../store/sets.ts'
-import { type Call, route } from '../route.ts'
+import { type Call, deletedSchema, route } from '../route.ts'
 import { type Upload, withUpload } from '../upload.ts'
 
 const MOST_NOTICES = 20
@@ -20,8 +20,6 @@ const uploadedSchema = importResultSchema.extend({
   name: z.string(),
   notices: z.array(z.string()).describe('Guesses that were made, and parts that were left out.'),
 })
-
-export const deletedSchema = z.object({ deleted: z.literal(true) })
 
 /** A body such as `{"name": "support"}` asks for a set with nothing in it. */
 function holdsNoExamples({ isEmpty, document, fields }: Upload): boolean {
