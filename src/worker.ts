@@ -13,11 +13,11 @@ import { singlePolicy } from './http/policies/source.ts'
 import { storedPolicies } from './http/policies/stored.ts'
 import { fetchTransport } from './http/proxy/fetch-transport.ts'
 import { type GatewaySettings, settingsFromVariables } from './http/settings.ts'
-import { createLog, errorFields, type Log } from './http/telemetry/log.ts'
 import { createRegistry } from './http/telemetry/prometheus.ts'
 import type { Capturer, Observer } from './http/telemetry/verdicts.ts'
 import { parseCalibration } from './library.ts'
 import { resourcesFromVariables } from './scorers/environment.ts'
+import { createLog, errorFields, type Log } from './service/log.ts'
 import { perCallStore } from './store/postgres.ts'
 
 /** Besides these, the `CLAIMGATE_` variables and secrets. */

@@ -2,7 +2,7 @@ import { z } from 'zod'
 import { type PolicySettings, policySettingsSchema } from '../core/policy.ts'
 import { parseInput } from '../errors.ts'
 import { DEFAULT_LIMITS, type Limits } from '../protocols/limits.ts'
-import { LOG_LEVELS, type LogLevel } from './telemetry/log.ts'
+import { LOG_LEVELS, type LogLevel } from '../service/log.ts'
 
 export interface GatewaySettings {
   /** Absent when only `/v1/filter` and the admin routes are wanted. */

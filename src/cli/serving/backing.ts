@@ -6,8 +6,8 @@ import { createKeyring } from '../../http/access/keyring.ts'
 import type { AppOptions } from '../../http/app.ts'
 import { type PolicySource, singlePolicy } from '../../http/policies/source.ts'
 import type { GatewaySettings } from '../../http/settings.ts'
-import type { Log } from '../../http/telemetry/log.ts'
 import { createGate } from '../../library.ts'
+import type { Log } from '../../service/log.ts'
 import type { ServeFlags } from '../serve.ts'
 
 export interface GatewayOptions extends Pick<ServeFlags, 'calibration' | 'example'> {

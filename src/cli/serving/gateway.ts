@@ -4,9 +4,9 @@ import { createApp } from '../../http/app.ts'
 import type { GatewayEnv } from '../../http/context.ts'
 import { createPolicyCache, type PolicyCache, REFRESH_MS } from '../../http/policies/cache.ts'
 import { createUndiciTransport } from '../../http/proxy/undici-transport.ts'
-import { errorFields } from '../../http/telemetry/log.ts'
 import { describeParts } from '../../library.ts'
 import { probeJudge } from '../../scorers/judge/probe.ts'
+import { errorFields } from '../../service/log.ts'
 import { type GatewayOptions, openDatabase, openFile } from './backing.ts'
 
 export interface Gateway {

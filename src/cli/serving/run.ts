@@ -1,7 +1,7 @@
 import { resourcesFromEnvironment } from '../../batch/resources.ts'
 import { listen } from '../../http/node-server.ts'
 import { settingsFromVariables } from '../../http/settings.ts'
-import { createLog } from '../../http/telemetry/log.ts'
+import { createLog } from '../../service/log.ts'
 import type { ServeFlags } from '../serve.ts'
 import { announcement } from './announcement.ts'
 import { type Gateway, openGateway } from './gateway.ts'

@@ -5,6 +5,7 @@ import type { Resources } from '../../core/resources.ts'
 import { captureOf } from '../../monitoring/capture.ts'
 import type { Alarm } from '../../monitoring/report.ts'
 import { ALARM_KINDS } from '../../monitoring/watch.ts'
+import { errorFields, type Log } from '../../service/log.ts'
 import {
   markDelivered,
   standingAlarms,
@@ -16,7 +17,6 @@ import { addCapture } from '../../store/monitoring/captures.ts'
 import { policyRevisions } from '../../store/policies.ts'
 import type { Store } from '../../store/store.ts'
 import type { GatewaySettings } from '../settings.ts'
-import { errorFields, type Log } from '../telemetry/log.ts'
 import type { Registry } from '../telemetry/prometheus.ts'
 import type { Capturer } from '../telemetry/verdicts.ts'
 

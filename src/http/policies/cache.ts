@@ -1,7 +1,7 @@
 import { policySettingsSchema } from '../../core/policy.ts'
 import type { Resources } from '../../core/resources.ts'
 import { ClaimgateError, NotFoundError, UnavailableError } from '../../errors.ts'
-import { errorFields, type Log } from '../telemetry/log.ts'
+import { errorFields, type Log } from '../../service/log.ts'
 import { howToActivate, notSetUp, prepare, type ServedPolicy } from './served.ts'
 import { DEFAULT_POLICY, type PolicySource } from './source.ts'
 

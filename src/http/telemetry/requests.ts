@@ -10,11 +10,11 @@ import {
 import type { MiddlewareHandler, Next } from 'hono'
 import { routePath } from 'hono/route'
 import { ClaimgateError } from '../../errors.ts'
+import { errorFields, type Log, type LogFields } from '../../service/log.ts'
 import type { GatewayContext, GatewayEnv } from '../context.ts'
 import { errorBody } from '../errors.ts'
 import type { HeaderRecord } from '../proxy/headers.ts'
 import { CLIENT_LEFT } from '../proxy/transport.ts'
-import { errorFields, type Log, type LogFields } from './log.ts'
 import type { Registry } from './prometheus.ts'
 
 export const SECONDS = [0.001, 0.005, 0.025, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60]

@@ -1,9 +1,9 @@
 import { context, trace } from '@opentelemetry/api'
 import type { CaptureSettings } from '../../monitoring/settings.ts'
 import type { Report } from '../../protocols/exchange.ts'
+import { errorFields, type Log } from '../../service/log.ts'
 import type { Defer, GatewayContext } from '../context.ts'
 import type { ServedPolicy } from '../policies/served.ts'
-import { errorFields, type Log } from './log.ts'
 import type { Counter, Histogram, Registry } from './prometheus.ts'
 import { SECONDS, tracer } from './requests.ts'
 

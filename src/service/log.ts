@@ -1,4 +1,4 @@
-import { ClaimgateError } from '../../errors.ts'
+import { ClaimgateError } from '../errors.ts'
 
 export const LOG_LEVELS = ['info', 'warn', 'error', 'off'] as const
 
