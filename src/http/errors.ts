@@ -28,7 +28,7 @@ export class HttpError extends ClaimgateError {
 
 /** The error object of OpenAI's API, which its clients know how to show. */
 export interface ErrorBody {
-  error: { message: string; type: string; param: null; code: string }
+  error: { message: string; type: string; param: string | null; code: string }
 }
 
 /** Subclasses come before their parents. */
@@ -61,10 +61,10 @@ export function statusOf(error: unknown): number {
 export function errorBody(error: unknown): ErrorBody {
   const status = statusOf(error)
   const type = TYPES[status] ?? (status < 500 ? 'invalid_request_error' : 'server_error')
-  const body = (code: string, message: string): ErrorBody => ({
-    error: { message, type, param: null, code },
+  const body = (code: string, message: string, param: string | null = null): ErrorBody => ({
+    error: { message, type, param, code },
   })
-  if (error instanceof ClaimgateError) return body(error.code, error.message)
+  if (error instanceof ClaimgateError) return body(error.code, error.message, error.option)
   if (error instanceof HTTPException) return body('http_error', error.message || `HTTP ${status}`)
   return body('internal_error', UNEXPECTED)
 }

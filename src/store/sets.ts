@@ -1,6 +1,6 @@
 import { and, asc, eq, gt, isNull, type SQL, sql } from 'drizzle-orm'
 import { z } from 'zod'
-import { NotFoundError, parseInput } from '../errors.ts'
+import { type Message, NotFoundError, parseInput } from '../errors.ts'
 import { AUDIT_SET_SUFFIX, nameSchema } from './names.ts'
 import { type Page, type PageQuery, paginate, positionOf } from './page.ts'
 import { examples, sets } from './schema/examples.ts'

@@ -11,6 +11,16 @@ export function describeJobs(store: () => Store) {
     beforeAll(() => importExamples(store(), 'jobs', scoredExamples()))
     const FIT = { set: 'jobs', activate: true, evaluate: false }
 
+    it('keeps the option at fault with a failed job', async () => {
+      const { call } = await openAdmin(store())
+      await call('POST /admin/sets/fleeting/examples', scoredExamples())
+      const { json: job } = await call('POST /admin/jobs', { kind: 'evaluate', set: 'fleeting' })
+      await call('DELETE /admin/sets/fleeting')
+      await openAdmin(store(), { work: true })
+      const { error } = (await call(`GET /admin/jobs/${job.id}?wait=60`)).json
+      expect(error).toMatchObject({ code: 'not_found', option: 'set' })
+    })
+
     it('only enqueues where no worker runs, and a cancelled fit activates nothing', async () => {
       const { call } = await openAdmin(store())
       const dropped = await call('POST /admin/policies/dropped/calibrations', FIT)
@@ -33,6 +43,16 @@ export function describeJobs(store: () => Store) {
       const [first, second] = await Promise.all([post(2), post(2)])
       expect(first.json).toMatchObject({ id: second.json.id, result: { splits: 2 } })
       expect((await post(3)).status).toBe(409)
+    })
+
+    it('names the option at fault, in the error body', async () => {
+      const { call } = await openAdmin(store(), { work: true })
+      const fitWith = async (options) =>
+        (await call('POST /admin/policies/faulty/calibrations', { ...FIT, ...options })).json.error
+      expect(await fitWith({ alpha: 2 })).toMatchObject({ param: 'alpha' })
+      const missing = await fitWith({ set: 'absent' })
+      expect(missing).toMatchObject({ code: 'not_found', param: 'set' })
+      expect(missing.message).not.toContain('--')
     })
 
     it('tries a failed job again when asked', async () => {
