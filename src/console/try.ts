@@ -85,10 +85,10 @@ export const tryOut: Page = {
   },
   actions: {
     async check(visit) {
-      const policy = prepare(await getPolicy(visit.store, visit.name), visit.resources)
-      if (!policy.gate) throw policy.refusal
+      const { gate, refusal } = prepare(await getPolicy(visit.store, visit.name), visit.resources)
+      if (!gate) throw refusal
       const example = exampleIn(visit)
-      const verdict = await policy.gate.filter(example, { signal: visit.signal })
+      const verdict = await gate.filter(example, { signal: visit.signal }).finally(gate.close)
       return viewOf(visit, explained(example, verdict))
     },
     async flag(visit) {

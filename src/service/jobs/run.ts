@@ -1,4 +1,5 @@
 import pLimit from 'p-limit'
+import { catalog } from '../../catalog.ts'
 import { exampleSchema } from '../../core/example.ts'
 import type { Gate } from '../../core/gate.ts'
 import type { Resources } from '../../core/resources.ts'
@@ -35,7 +36,7 @@ import type { Store } from '../../store/store.ts'
 import type { CalibrationEvaluation, InputOf } from './requests.ts'
 
 /** What each kind of job is given. It may be run twice, or stopped at any point. */
-export interface Work<Input> {
+interface Work<Input> {
   store: Store
   /** With no cache: a kind that wants one adds the store's. */
   resources: Resources
@@ -48,7 +49,7 @@ export interface Work<Input> {
 const PROGRESS_MS = 500
 
 /** Writes progress now and then. It is only for show, so a write that fails is let go. */
-export function reportProgress({
+function reportProgress({
   store,
   job,
 }: Work<unknown>): (progress: Omit<Progress, 'stage'>) => void {
@@ -81,20 +82,26 @@ async function filterItem(gate: Gate, text: string, signal?: AbortSignal): Promi
   }
 }
 
-export async function workBatch(work: Work<BatchInput>): Promise<void> {
+async function workBatch(work: Work<BatchInput>): Promise<void> {
   const { store, resources, job, input, task, signal } = work
   const calibration = await getCalibration(store, input.policy, input.calibration)
-  const gate = createGate({ calibration, ...input.settings, ...resources })
+  const gate = createGate({ calibration, ...input.settings, ...resources, mode: 'enforce' })
   const limit = pLimit(ITEMS_AT_ONCE)
   const items = await pendingItems(store, task)
-  const results = await Promise.all(
-    items.map((item) => limit(() => filterItem(gate, item.input ?? '', signal))),
-  )
-  await saveResults(
-    store,
-    job.id,
-    items.map(({ index }, place) => [index, results[place]]),
-  )
+  try {
+    await gate.ready()
+    const results = await Promise.all(
+      items.map((item) => limit(() => filterItem(gate, item.input ?? '', signal))),
+    )
+    await saveResults(
+      store,
+      job.id,
+      items.map(({ index }, place) => [index, results[place]]),
+    )
+  } finally {
+    limit.clearQueue()
+    await gate.close()
+  }
 }
 
 /** For the evaluation that follows a fit unasked. */
@@ -105,7 +112,7 @@ function surroundings(work: Work<unknown>): FitSettings {
   return { ...resources, cache: storedCache(store), signal, onProgress: reportProgress(work) }
 }
 
-export async function workFit(work: Work<InputOf<'fit'>>): Promise<void> {
+async function workFit(work: Work<InputOf<'fit'>>): Promise<void> {
   const { store, job } = work
   const { policy, set, activate, evaluate: wantsEvaluation, alphas, ...options } = work.input
   const { examples, versions } = await readSet(store, set)
@@ -140,7 +147,7 @@ async function evaluateCalibration(work: Work<CalibrationEvaluation>): Promise<v
   })
 }
 
-export async function workEvaluation(
+async function workEvaluation(
   work: Work<InputOf<'evaluate'> | CalibrationEvaluation>,
 ): Promise<void> {
   const { store, job, input } = work
@@ -172,14 +179,14 @@ async function workPass(
   })
 }
 
-export function workScoring(work: Work<InputOf<'score'>>): Promise<void> {
+function workScoring(work: Work<InputOf<'score'>>): Promise<void> {
   const { set: _set, ...options } = work.input
-  return workPass(work, (resources) => createScoring(options, resources))
+  return workPass(work, (resources) => createScoring(catalog, options, resources))
 }
 
-export function workLabelling(work: Work<InputOf<'label'>>): Promise<void> {
+function workLabelling(work: Work<InputOf<'label'>>): Promise<void> {
   const { set: _set, ...options } = work.input
-  return workPass(work, (resources) => createLabelling(options, resources))
+  return workPass(work, (resources) => createLabelling(catalog, options, resources))
 }
 
 const KINDS: Record<JobKind, (work: Work<never>) => Promise<void>> = {
