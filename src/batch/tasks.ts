@@ -9,7 +9,7 @@ import type { RecordReader } from '../formats/dialects/dialect.ts'
 import { finishExample } from '../formats/fields/example.ts'
 import type { Reading } from '../formats/fields/reading.ts'
 import { type JsonObject, parseRecord } from '../formats/json/records.ts'
-import { filterReport } from '../formats/reports/report.ts'
+import { filterReport } from './report.ts'
 import type { Job, Task } from './batch.ts'
 
 /** What is at hand for the items of one input. */

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander'
 import type { ComparisonSettings } from '../fitting/choosing/compare.ts'
-import { parseNumber } from './calibrating/fit-flags.ts'
+import { parseNumber } from './fit-flags.ts'
 import { addSourceFlags, type SourceFlags } from './calibrating/source-flags.ts'
 
 export interface CompareFlags

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander'
 import type { MergeSettings } from '../fitting/federation/merge.ts'
-import { addFitFlags, parseNumber } from './calibrating/fit-flags.ts'
+import { addFitFlags, parseNumber } from './fit-flags.ts'
 import { addSourceFlags, type SourceFlags } from './calibrating/source-flags.ts'
 
 export interface FederatePlanFlags {

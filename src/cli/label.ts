@@ -30,7 +30,7 @@ export function defineLabel(program: Command): void {
         '  claimgate label --set support --against reference --dry-run',
     )
     .action(async (file: string | undefined, flags: LabelFlags) => {
-      const { runLabel } = await import('./judging/run.ts')
+      const { runLabel } = await import('./pass.ts')
       await runLabel(file, flags)
     })
   addPassFlags(command, 'judge labels')

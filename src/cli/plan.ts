@@ -1,5 +1,5 @@
 import type { Command } from 'commander'
-import { addFitFlags, parseNumber } from './calibrating/fit-flags.ts'
+import { addFitFlags, parseNumber } from './fit-flags.ts'
 import { addBorrowFlags, addSourceFlags, type SourceFlags } from './calibrating/source-flags.ts'
 
 export interface PlanFlags extends SourceFlags {

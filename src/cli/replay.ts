@@ -1,5 +1,5 @@
 import type { Command } from 'commander'
-import { parseNumber } from './calibrating/fit-flags.ts'
+import { parseNumber } from './fit-flags.ts'
 import { addSourceFlags, type SourceFlags } from './calibrating/source-flags.ts'
 
 export interface ReplayFlags extends SourceFlags {

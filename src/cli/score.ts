@@ -22,7 +22,7 @@ export function defineScore(program: Command): void {
         '  claimgate score --set support --scorers entailment,self-evaluation',
     )
     .action(async (file: string | undefined, flags: ScoreFlags) => {
-      const { runScore } = await import('./judging/run.ts')
+      const { runScore } = await import('./pass.ts')
       await runScore(file, flags)
     })
   addPassFlags(command, 'scores')

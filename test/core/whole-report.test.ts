@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest'
 import { guaranteeForWhole } from '../../src/core/whole-report.ts'
-import { filterReport } from '../../src/formats/reports/report.ts'
+import { filterReport } from '../../src/batch/report.ts'
 import { createGate, fit } from '../../src/library.ts'
 import { seededRandom } from '../../src/stats/random.ts'
 

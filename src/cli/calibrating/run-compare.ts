@@ -6,7 +6,7 @@ import { share } from '../../formats/plots/evaluation-tables.ts'
 import { compare } from '../../library.ts'
 import type { CompareFlags } from '../compare.ts'
 import { textTable } from '../text-table.ts'
-import { printNotes, withSource, withStore } from './source.ts'
+import { printNotes, withSource, withStore } from '../source.ts'
 
 const POLICY = 'policy:'
 

@@ -10,8 +10,8 @@ import {
 import { evaluate } from '../../library.ts'
 import type { EvaluateFlags } from '../evaluate.ts'
 import { textTable } from '../text-table.ts'
-import { fitOptionsFrom } from './fit-flags.ts'
-import { printNotes, withSource } from './source.ts'
+import { fitOptionsFrom } from '../fit-flags.ts'
+import { printNotes, withSource } from '../source.ts'
 
 function asText(evaluation: Evaluation): string {
   const tables = evaluationTables(evaluation).map(

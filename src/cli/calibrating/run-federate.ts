@@ -11,7 +11,7 @@ import { exportSite, planFederation } from '../../library.ts'
 import type { ExportFlags, FederatePlanFlags, MergeFlags } from '../federate.ts'
 import { textTable } from '../text-table.ts'
 import { deliver } from './run-fit.ts'
-import { printNotes, withSource } from './source.ts'
+import { printNotes, withSource } from '../source.ts'
 
 /** `north=200,south`, or a count of up to five digits, which names the sites 1, 2 and so on. */
 function sizesOf(list: string, size?: number): Record<string, number> {

@@ -2,8 +2,8 @@ import type { Calibration } from '../../core/calibration.ts'
 import { refuseOverwrite, writeAtomically } from '../../formats/atomic.ts'
 import { fit } from '../../library.ts'
 import type { FitFlags } from '../fit.ts'
-import { fitOptionsFrom } from './fit-flags.ts'
-import { printNotes, type Source, withSource, withStore } from './source.ts'
+import { fitOptionsFrom } from '../fit-flags.ts'
+import { printNotes, type Source, withSource, withStore } from '../source.ts'
 
 export type Destination = Pick<FitFlags, 'out' | 'activate' | 'json' | 'set'>
 

@@ -4,8 +4,8 @@ import { type Plan, type Prospect, plan } from '../../fitting/choosing/plan.ts'
 import { share } from '../../formats/plots/evaluation-tables.ts'
 import type { PlanFlags } from '../plan.ts'
 import { textTable } from '../text-table.ts'
-import { fitOptionsFrom } from './fit-flags.ts'
-import { printNotes, withSource } from './source.ts'
+import { fitOptionsFrom } from '../fit-flags.ts'
+import { printNotes, withSource } from '../source.ts'
 
 function rowOf(prospect: Prospect): Record<string, string | number> {
   const { method, needs = '', level, coverage, retention, emptyRate } = prospect

@@ -8,7 +8,7 @@ import { DEFAULT_POLICY } from '../../http/policies/source.ts'
 import { replay } from '../../library.ts'
 import type { ReplaySettings } from '../../monitoring/replay.ts'
 import type { AdaptSettings } from '../../monitoring/settings.ts'
-import { printNotes, withSource, withStore } from '../calibrating/source.ts'
+import { printNotes, withSource, withStore } from '../source.ts'
 import type { ReplayFlags } from '../replay.ts'
 import { textTable } from '../text-table.ts'
 

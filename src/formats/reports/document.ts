@@ -4,7 +4,7 @@ import { cutPage } from '../html/cut.ts'
 import { html } from '../html/escape.ts'
 import { readProse } from '../html/prose.ts'
 import { declaredEncoding } from './read.ts'
-import type { CheckedReport } from './report.ts'
+import type { CheckedReport } from '../../batch/report.ts'
 
 export type DocumentFormat = 'markdown' | 'text' | 'html'
 

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest'
 import { readThreshold } from '../../../src/core/threshold.ts'
-import { filterReport } from '../../../src/formats/reports/report.ts'
+import { filterReport } from '../../../src/batch/report.ts'
 import { createGate, evaluate, fit } from '../../../src/index.ts'
 import { readMessages } from '../../../src/protocols/request.ts'
 import {

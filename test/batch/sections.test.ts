@@ -1,8 +1,8 @@
 import fc from 'fast-check'
 import { expect, it } from 'vitest'
-import { splitSentences } from '../../../src/claims/sentences.ts'
-import { findSections } from '../../../src/formats/reports/sections.ts'
-import { FUZZ_TIMEOUT, fuzz } from '../../support/fuzz.ts'
+import { splitSentences } from '../../src/claims/sentences.ts'
+import { findSections } from '../../src/batch/sections.ts'
+import { FUZZ_TIMEOUT, fuzz } from '../support/fuzz.ts'
 
 const sectionsOf = (text: string, most = 4, usual = 2) =>
   findSections(text, { most, usual }).map(({ span }) => text.slice(...span))

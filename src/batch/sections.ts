@@ -1,8 +1,8 @@
-import type { Span } from '../../claims/claim.ts'
-import { LOOSE_LIMITS } from '../../claims/limits.ts'
-import { CODE_INDENT } from '../../claims/scan/code.ts'
-import type { Piece } from '../../claims/scan/piece.ts'
-import { Scanner } from '../../claims/scan/scanner.ts'
+import type { Span } from '../claims/claim.ts'
+import { LOOSE_LIMITS } from '../claims/limits.ts'
+import { CODE_INDENT } from '../claims/scan/code.ts'
+import type { Piece } from '../claims/scan/piece.ts'
+import { Scanner } from '../claims/scan/scanner.ts'
 
 /** A stretch of a report that is checked as one answer. Together, the sections are the report. */
 export interface Section {

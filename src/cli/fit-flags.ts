@@ -1,9 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from 'commander'
 import { z } from 'zod'
-import { fitOptionsSchema } from '../../catalog.ts'
-import { commonOptions } from '../../core/options.ts'
-import { spellAsFlag } from '../../errors.ts'
-import type { FitOptionsInput } from '../../library.ts'
+import { fitOptionsSchema } from '../catalog.ts'
+import { commonOptions } from '../core/options.ts'
+import { spellAsFlag } from '../errors.ts'
+import type { FitOptionsInput } from '../library.ts'
 
 type Described = Exclude<z.core.JSONSchema._JSONSchema, boolean>
 

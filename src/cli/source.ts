@@ -1,13 +1,13 @@
-import { offlineResources } from '../../batch/resources.ts'
-import type { Example } from '../../core/example.ts'
-import { InputError } from '../../errors.ts'
-import type { FitContext } from '../../fitting/settings.ts'
-import { readAllExamples } from '../../formats/examples.ts'
-import { nameOf } from '../../formats/file.ts'
-import type { Store } from '../../store/store.ts'
-import { readOptionsFrom } from '../file-flags.ts'
-import { showProgress } from '../progress.ts'
-import type { SourceFlags } from './source-flags.ts'
+import { offlineResources } from '../batch/resources.ts'
+import type { Example } from '../core/example.ts'
+import { InputError } from '../errors.ts'
+import type { FitContext } from '../fitting/settings.ts'
+import { readAllExamples } from '../formats/examples.ts'
+import { nameOf } from '../formats/file.ts'
+import type { Store } from '../store/store.ts'
+import { readOptionsFrom } from './file-flags.ts'
+import { showProgress } from './progress.ts'
+import type { SourceFlags } from './calibrating/source-flags.ts'
 
 export interface Source {
   /** The file or the set, for a title. */
@@ -21,14 +21,14 @@ export interface Source {
 
 /** Loads the database's code only when a command needs it, which file forms never do. */
 export async function withStore<Result>(task: (store: Store) => Promise<Result>): Promise<Result> {
-  const { withDatabase } = await import('../database.ts')
+  const { withDatabase } = await import('./database.ts')
   return withDatabase(task)
 }
 
 async function fromSet(store: Store, set: string): Promise<Source> {
   const [{ readSet }, { storedCache }] = await Promise.all([
-    import('../../store/examples.ts'),
-    import('../../store/cache.ts'),
+    import('../store/examples.ts'),
+    import('../store/cache.ts'),
   ])
   const surroundings = { ...(await offlineResources(storedCache(store))), set }
   return { name: set, ...(await readSet(store, set)), surroundings }

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest'
-import { filterReport } from '../../../src/formats/reports/report.ts'
-import { createGate } from '../../../src/library.ts'
-import { calibration, SOURCES } from '../calibrated.ts'
+import { filterReport } from '../../src/batch/report.ts'
+import { createGate } from '../../src/library.ts'
+import { calibration, SOURCES } from '../formats/calibrated.ts'
 
 const gate = createGate({ calibration })
 const setting = { id: 'r.md', context: SOURCES }

@@ -1,13 +1,13 @@
-import { catalog } from '../../catalog.ts'
-import { InputError } from '../../errors.ts'
-import { createLabelling } from '../../fitting/judging/labelling.ts'
-import type { PassReport } from '../../fitting/judging/pass.ts'
-import { createScoring } from '../../fitting/judging/scoring.ts'
-import type { LabelFlags } from '../label.ts'
-import type { ScoreFlags } from '../score.ts'
-import type { PassFlags } from './pass-flags.ts'
-import { summarise } from './summary.ts'
-import { passOverFile, passOverSet, type Work } from './targets.ts'
+import { catalog } from '../catalog.ts'
+import { InputError } from '../errors.ts'
+import { createLabelling } from '../fitting/judging/labelling.ts'
+import type { PassReport } from '../fitting/judging/pass.ts'
+import { createScoring } from '../fitting/judging/scoring.ts'
+import type { LabelFlags } from './label.ts'
+import type { ScoreFlags } from './score.ts'
+import type { PassFlags } from './judging/pass-flags.ts'
+import { summarise } from './judging/summary.ts'
+import { passOverFile, passOverSet, type Work } from './judging/targets.ts'
 
 interface Job extends Work {
   verb: string
