@@ -1,3 +1,4 @@
+export { type FilteredReport, filterReport, type ReportOptions } from './batch/report.ts'
 export { fitOptionsSchema } from './catalog.ts'
 export type { Calibration } from './core/calibration.ts'
 export { type Circumstances, type Example, exampleSchema } from './core/example.ts'

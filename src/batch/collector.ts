@@ -1,47 +1,120 @@
-import { InputError } from '../errors.ts'
+import { closeSync, fstatSync, fsyncSync, ftruncateSync, openSync, writeFileSync } from 'node:fs'
+import { mkdir, realpath, rename, rm } from 'node:fs/promises'
+import { dirname } from 'node:path'
+import { ConflictError, InputError, type SpellOption } from '../errors.ts'
 import type { Layout } from '../formats/answers/open.ts'
 import { writeHeader } from '../formats/answers/rows.ts'
+import { isSpecialFile } from '../formats/atomic.ts'
+import { explainFileError } from '../formats/file.ts'
 import { REDLINE_START, redlineEnd, redlineHeading } from '../formats/html/redline.ts'
-import type { Outcome, Place } from './batch.ts'
-import type { Checkpoint, Standing } from './checkpoint.ts'
-import { type Output, openOutput, standardOutput } from './output.ts'
-import type { Plan } from './plan.ts'
-import { breachOf, summaryOf } from './summary.ts'
-import { addTally, emptyTally } from './tally.ts'
+import type { Checkpoint, RunState } from './checkpoint.ts'
+import type { BatchPlace, BatchResult } from './job.ts'
+import { draftPath, type FilePlan } from './plan.ts'
+import { addTally, emptyTally, findBreach, summariseTally } from './tally.ts'
+
+export interface Output {
+  write(content: string | Uint8Array): Promise<void>
+  /** Gets what was written onto the disk, and says how many bytes that is. */
+  sync(): number
+  /** Puts the file in place. */
+  finish(): Promise<void>
+  /** Leaves the target as it was. The draft stays only if a later run can use it. */
+  abandon(keepsDraft: boolean): Promise<void>
+}
+
+/** Writes beside the target until it is whole. The first `kept` bytes of an earlier draft stay. */
+export async function openOutput(target: string, kept: number): Promise<Output> {
+  const explained = async <Result>(task: () => Result): Promise<Awaited<Result>> => {
+    try {
+      return await task()
+    } catch (error) {
+      throw explainFileError(error, target)
+    }
+  }
+  // A device or a pipe, such as /dev/null, must be written to and never replaced.
+  const isDirect = await isSpecialFile(target)
+  const draft = isDirect ? target : draftPath(target)
+  const file = await explained(async () => {
+    await mkdir(dirname(target), { recursive: true })
+    const opened = openSync(draft, 'a')
+    if (!isDirect) ftruncateSync(opened, kept)
+    return opened
+  })
+  let bytes = kept
+  return {
+    write: (content) =>
+      explained(() => {
+        writeFileSync(file, content)
+        bytes += Buffer.byteLength(content)
+      }),
+    sync() {
+      if (!isDirect) fsyncSync(file)
+      return bytes
+    },
+    async finish() {
+      if (isDirect) return closeSync(file)
+      fsyncSync(file)
+      const { size } = fstatSync(file)
+      closeSync(file)
+      if (size !== bytes) {
+        throw new ConflictError(
+          (option) =>
+            `${target}: another run is writing it too. Stop one, and pass ${option('restart')}.`,
+        )
+      }
+      await explained(async () => rename(draft, await realpath(target).catch(() => target)))
+    },
+    async abandon(keepsDraft) {
+      closeSync(file)
+      if (!isDirect && !keepsDraft) await rm(draft, { force: true })
+    },
+  }
+}
 
 const SAVE_EVERY_MS = 1000
 const LINE_FEED = 10
 
-/** Takes outcomes in order, writes them where they belong, and notes how far it has come. */
+interface CollectorOptions {
+  maxRemoved?: number
+  spell: SpellOption
+  writeOutput: Output['write']
+}
+
+function wrapStream(write: Output['write']): Output {
+  return { write, sync: () => 0, finish: async () => undefined, abandon: async () => undefined }
+}
+
+/** Takes results in order, writes them where they belong, and notes how far it has come. */
 export class Collector {
-  readonly standing: Standing
+  readonly state: RunState
   private output: Output | undefined
   private endsLine = true
   private saveAt = 0
   private hasSavedDraft = false
 
   constructor(
-    private readonly plan: Plan,
+    private readonly plan: FilePlan,
     private readonly checkpoint: Checkpoint,
-    private readonly maxRemoved: number | undefined,
+    private readonly options: CollectorOptions,
   ) {
-    this.standing = checkpoint.standing
+    this.state = checkpoint.state
   }
 
-  async add(outcome: Outcome): Promise<void> {
-    const { standing } = this
-    const { target } = this.plan.inputs[outcome.input]
-    this.output ??= target ? await openOutput(target, standing.bytes) : standardOutput
-    if (outcome.offset === 0) await this.output.write(this.opening(outcome))
-    await this.output.write(outcome.output)
-    await standardOutput.write(outcome.verdicts)
-    if (outcome.failure) throw new InputError(outcome.failure)
-    if (outcome.output.length > 0) this.endsLine = outcome.output.at(-1) === LINE_FEED
-    addTally(standing.tally, outcome.tally)
-    addTally(standing.inputTally, outcome.tally)
-    standing.offset = outcome.offset + outcome.items
-    if (outcome.isLast) await this.endInput(outcome, this.output)
-    if (Date.now() >= this.saveAt && standing.input < this.plan.inputs.length) await this.save()
+  async add(result: BatchResult): Promise<void> {
+    const { state } = this
+    const { path, target } = this.plan.inputs[result.input]
+    const { writeOutput } = this.options
+    this.output ??= target ? await openOutput(target, state.bytes) : wrapStream(writeOutput)
+    if (result.offset === 0) await this.output.write(this.opening(result))
+    await this.output.write(result.output)
+    if (result.verdicts) await writeOutput(result.verdicts)
+    if (result.failure) throw new InputError(result.failure, { file: path })
+    if (result.output.length > 0) this.endsLine = result.output.at(-1) === LINE_FEED
+    addTally(state.tally, result.tally)
+    addTally(state.inputTally, result.tally)
+    state.offset = result.offset + result.count
+    if (result.isLast) await this.endInput(result, this.output)
+    if (Date.now() >= this.saveAt && state.input < this.plan.inputs.length) await this.save()
   }
 
   async abandon(isResumable: boolean): Promise<void> {
@@ -56,7 +129,7 @@ export class Collector {
     return one !== undefined && other !== undefined && one.target === other.target
   }
 
-  private opening({ input, layout }: Place): string {
+  private opening({ input, layout }: BatchPlace): string {
     const { product } = this.plan
     if (product === 'verdicts') return ''
     if (product === 'filtered') return this.openingOfFile(input, layout)
@@ -65,40 +138,47 @@ export class Collector {
 
   /** Files that share an output must make one file together, with one header. */
   private openingOfFile(input: number, layout: Layout): string {
-    const { standing } = this
+    const { state } = this
     const shape = shapeOf(layout)
     const follows = this.share(input - 1, input)
-    if (follows && (shape !== standing.shape || /^(json|html)$/.test(shape))) {
+    if (follows && (shape !== state.shape || /^(json|html)$/.test(shape))) {
       throw new InputError(
-        `${layout.name}: cannot be joined to the file before it. Name a folder with --out, or pass --json.`,
+        (option) =>
+          `${layout.name}: cannot be joined to the file before it. Name a folder with ${option('out')}, or pass ${option('json')}.`,
+        { file: this.plan.inputs[input].path },
       )
     }
-    standing.shape = shape
+    state.shape = shape
     return follows ? '' : openingOf(layout)
   }
 
-  private closing({ input, layout }: Place): string {
-    const { tally, inputTally } = this.standing
+  private closing({ input, layout }: BatchPlace): string {
+    const { tally, inputTally } = this.state
     const goesOn = this.share(input, input + 1)
     if (this.plan.product === 'redline') {
-      return goesOn ? '' : redlineEnd(summaryOf(this.share(input - 1, input) ? tally : inputTally))
+      return goesOn
+        ? ''
+        : redlineEnd(
+            summariseTally(this.share(input - 1, input) ? tally : inputTally, this.options.spell),
+          )
     }
     if (this.plan.product === 'filtered' && layout.format === 'json') return '\n]\n'
     return goesOn && !this.endsLine ? '\n' : ''
   }
 
-  private async endInput(place: Place, output: Output): Promise<void> {
-    const { standing, maxRemoved } = this
+  private async endInput(place: BatchPlace, output: Output): Promise<void> {
+    const { state } = this
+    const { maxRemoved, spell } = this.options
     await output.write(this.closing(place))
     this.endsLine = true
     const { name } = place.layout
     const breach =
-      maxRemoved === undefined ? undefined : breachOf(name, standing.inputTally, maxRemoved)
-    if (breach) standing.breaches.push(breach)
-    Object.assign(standing, { input: place.input + 1, offset: 0, inputTally: emptyTally() })
+      maxRemoved === undefined ? undefined : findBreach(name, state.inputTally, maxRemoved, spell)
+    if (breach) state.breaches.push(breach)
+    Object.assign(state, { input: place.input + 1, offset: 0, inputTally: emptyTally() })
     if (this.share(place.input, place.input + 1)) return
     this.output = undefined
-    standing.bytes = 0
+    state.bytes = 0
     await output.finish()
     // The last checkpoint may speak of the draft that has just been renamed.
     if (this.hasSavedDraft) this.saveAt = 0
@@ -106,9 +186,9 @@ export class Collector {
 
   private async save(): Promise<void> {
     if (!this.checkpoint.save) return
-    this.standing.bytes = this.output?.sync() ?? 0
-    this.hasSavedDraft = this.standing.bytes > 0
-    await this.checkpoint.save(this.standing)
+    this.state.bytes = this.output?.sync() ?? 0
+    this.hasSavedDraft = this.state.bytes > 0
+    await this.checkpoint.save(this.state)
     this.saveAt = Date.now() + SAVE_EVERY_MS
   }
 }

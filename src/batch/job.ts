@@ -1,77 +1,74 @@
-import { readOptionsFrom } from '../cli/file-flags.ts'
-import type { FilterFlags } from '../cli/filter.ts'
 import type { Calibration } from '../core/calibration.ts'
-import { type PolicySettings, policySettingsSchema } from '../core/policy.ts'
-import { InputError } from '../errors.ts'
-import { readCalibration } from '../formats/calibration.ts'
-import type { Job } from './batch.ts'
-import type { Plan } from './plan.ts'
+import type { Example } from '../core/example.ts'
+import type { Gate } from '../core/gate.ts'
+import type { PolicySettings } from '../core/policy.ts'
+import { spellAsFlag, spellInCode } from '../errors.ts'
+import type { InputOptions, Item, Layout } from '../formats/answers/open.ts'
+import type { RecordReader } from '../formats/dialects/dialect.ts'
+import type { FileOptions } from '../formats/examples.ts'
+import type { Reading } from '../formats/fields/reading.ts'
+import type { Tally } from './tally.ts'
 
-const DOCUMENT_FORMATS = ['markdown', 'text', 'html'] as const
+// A job, its batches and their results are plain data, since they pass between threads.
 
-interface Rules {
+export type Product = 'filtered' | 'redline' | 'verdicts'
+
+/** The ways in which messages may name an option. */
+export const SPELLINGS = { code: spellInCode, flags: spellAsFlag }
+
+/** What holds for a whole run. */
+export interface FilterJob {
   calibration: Calibration
   settings: PolicySettings
+  /** For answers that do not say. */
+  shared: Pick<Example, 'prompt' | 'context' | 'group' | 'features'>
+  reading: Omit<InputOptions & FileOptions, 'onNotice' | 'openSources' | 'spell'>
+  spelling: keyof typeof SPELLINGS
+  product: Product
+  printsVerdicts: boolean
+  keepGoing: boolean
+  hasRequests: boolean
 }
 
-async function storedRules(name: string): Promise<Rules> {
-  const [{ withDatabase }, { getPolicy }] = await Promise.all([
-    import('../cli/database.ts'),
-    import('../store/policies.ts'),
-  ])
-  const { calibration, settings } = await withDatabase((store) => getPolicy(store, name))
-  if (!calibration) {
-    throw new InputError(
-      `The policy "${name}" has no active calibration. Give it one with "claimgate fit --activate".`,
-    )
-  }
-  if (settings.mode === 'shadow') {
-    console.error(`The policy "${name}" is in shadow mode for traffic. Files are still filtered.`)
-  }
-  return { calibration, settings: { ...settings, mode: 'enforce' } }
+/** An item, with the request that it answers if it is a line of OpenAI's batch output. */
+export type BatchItem = Item & { request?: string }
+
+/** Where some consecutive items stand in a run. */
+export interface BatchPlace {
+  /** The input's place in the plan. */
+  input: number
+  path: string
+  layout: Layout
+  /** How many of the input's items came before. */
+  offset: number
+  isLast: boolean
 }
 
-async function rulesOf({ calibration, policy }: FilterFlags): Promise<Rules> {
-  if (policy !== undefined) return storedRules(policy)
-  if (calibration === undefined) {
-    throw new InputError(
-      'Say what to filter with: --calibration FILE or --policy NAME. "claimgate fit" makes either.',
-    )
-  }
-  return {
-    calibration: await readCalibration(calibration),
-    settings: policySettingsSchema.parse({}),
-  }
+/** The last batch of an input may be empty. */
+export interface ItemBatch extends BatchPlace {
+  items: BatchItem[]
 }
 
-function featuresOf({ feature }: FilterFlags): Job['shared']['features'] {
-  const pairs = feature?.map((pair) => {
-    const [, name, value] = /^([^=]+)=(.*\S.*)$/.exec(pair) ?? []
-    if (name === undefined) throw new InputError(`--feature ${pair}: write NAME=VALUE.`)
-    if (/^(true|false)$/.test(value)) return [name, value === 'true']
-    return [name, Number.isFinite(Number(value)) ? Number(value) : value]
-  })
-  return pairs && Object.fromEntries(pairs)
+/** It holds no strings of the batch, which would outlive the young heap while it waits its turn. */
+export interface BatchResult extends BatchPlace {
+  count: number
+  /** The product for these items, in UTF-8. */
+  output: Uint8Array<ArrayBuffer>
+  /** Their verdicts, if those are printed beside the product. */
+  verdicts: string
+  tally: Tally
+  notices: string[]
+  /** The message of the bad input that stopped the batch. `output` is what came before it. */
+  failure?: string
 }
 
-export async function describeJob(plan: Plan, flags: FilterFlags): Promise<Job> {
-  const document = DOCUMENT_FORMATS.find((format) => format === flags.format)
-  const { onNotice, ...options } = await readOptionsFrom({
-    ...flags,
-    format: document ? undefined : flags.format,
-  })
-  const rules = await rulesOf(flags)
-  const sources = plan.context.length > 0 && (await import('../formats/reports/context.ts'))
-  const context = sources
-    ? await sources.readContext(plan.context, { ...options, onNotice })
-    : undefined
-  return {
-    ...rules,
-    shared: { prompt: flags.prompt, group: flags.group, features: featuresOf(flags), context },
-    reading: { ...options, document },
-    product: plan.product,
-    printsVerdicts: plan.printsVerdicts,
-    hasRequests: flags.requests !== undefined,
-    keepGoing: flags.keepGoing ?? false,
-  }
+export type BatchFilter = (batch: ItemBatch) => Promise<BatchResult>
+
+/** The gate and the readers shared by all items of one input. */
+export interface InputScope {
+  job: FilterJob
+  gate: Gate
+  layout: Layout
+  reading: Reading
+  read: RecordReader
 }

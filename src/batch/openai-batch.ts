@@ -9,8 +9,8 @@ import {
 import { withoutAnswer } from '../protocols/errors.ts'
 import { openExchange, type ProtocolName } from '../protocols/exchange.ts'
 import { DEFAULT_LIMITS } from '../protocols/limits.ts'
-import type { Job } from './batch.ts'
-import type { Desk, Filtered, Part } from './tasks.ts'
+import type { FilterJob, InputScope } from './job.ts'
+import type { FilteredItem, FilteredPart } from './tally.ts'
 
 function noAnswer(): InputError {
   return new InputError(
@@ -32,12 +32,12 @@ function apiOf(body: JsonObject): ProtocolName {
   throw noAnswer()
 }
 
-/** The request as the proxy would have seen it, with the flags' sources as one more message. */
+/** The request as the proxy would have seen it, with the run's sources as one more message. */
 function requestOf(
   api: ProtocolName,
   sent: string | undefined,
   body: JsonObject,
-  { shared }: Job,
+  { shared }: FilterJob,
 ): string {
   const field = api === 'chat' ? 'messages' : 'input'
   const request: JsonObject = sent ? JSON.parse(sent) : { model: body.model }
@@ -58,7 +58,7 @@ function requestOf(
 }
 
 /** A request that failed has no answer. Its line goes on, as the proxy would relay the error. */
-function unanswered({ text }: SourceRecord, id: string): Filtered {
+function unanswered({ text }: SourceRecord, id: string): FilteredItem {
   const verdict: Verdict = {
     id,
     status: 'withheld',
@@ -75,24 +75,31 @@ function unanswered({ text }: SourceRecord, id: string): Filtered {
 export async function filterBatchLine(
   source: SourceRecord,
   request: string | undefined,
-  { job, gate, reading }: Desk,
-): Promise<Filtered> {
+  { job, gate, reading }: InputScope,
+): Promise<FilteredItem> {
   const { custom_id: customId, response, error } = source.record
   const id = String(customId)
   if (response === undefined && error === undefined) {
-    throw new InputError("a batch's request, not its output. Name this file with --requests.")
+    throw new InputError(
+      (option) => `a batch's request, not its output. Name this file with ${option('requests')}.`,
+    )
   }
   if (hasFailed(response)) return unanswered(source, id)
   if (!isObject(response) || !isObject(response.body)) throw noAnswer()
   const { body } = response
   if (request === undefined && job.hasRequests) {
-    throw new InputError('custom_id: no line of --requests has it. Are the two of one batch?')
+    throw new InputError(
+      (option) => `custom_id: no line of ${option('requests')} has it. Are the two of one batch?`,
+    )
   }
   if (request === undefined && !job.shared.context) {
-    reading.notice("batch output holds no prompts. Name the batch's input file with --requests.")
+    reading.notice(
+      (option) =>
+        `batch output holds no prompts. Name the batch's input file with ${option('requests')}.`,
+    )
   }
   const api = apiOf(body)
-  const parts: Part[] = []
+  const parts: FilteredPart[] = []
   const exchange = openExchange(api, requestOf(api, request, body, job), {
     settings: job.settings,
     gate,

@@ -1,4 +1,5 @@
 import pLimit from 'p-limit'
+import { z } from 'zod'
 import type { Edit, Span } from '../claims/claim.ts'
 import type { PlacedClaim } from '../claims/cuts.ts'
 import { LOOSE_LIMITS } from '../claims/limits.ts'
@@ -8,12 +9,18 @@ import { overlapping } from '../claims/spans.ts'
 import { keeps } from '../core/answer.ts'
 import type { Calibration } from '../core/calibration.ts'
 import type { Example } from '../core/example.ts'
-import type { Gate } from '../core/gate.ts'
+import type { Gate, GateOptions } from '../core/gate.ts'
 import { readThreshold } from '../core/threshold.ts'
 import type { Verdict } from '../core/verdict.ts'
 import { guaranteeForWhole, type WholeGuarantee } from '../core/whole-report.ts'
+import { InputError, parseInput, parseOptions, type SpellOption, spellInCode } from '../errors.ts'
 import { applyEdits } from '../formats/apply-edits.ts'
+import { REDLINE_START, redlineEnd, redlineOf } from '../formats/html/redline.ts'
+import type { Decisions, DocumentFormat } from '../formats/reports/document.ts'
+import { looksLikeHtml } from '../formats/reports/read.ts'
+import { createGate } from '../library.ts'
 import { findSections, type Section } from './sections.ts'
+import { countItem, emptyTally, type FilteredItem, summariseTally } from './tally.ts'
 
 export interface CheckedSection {
   span: Span
@@ -21,15 +28,12 @@ export interface CheckedSection {
   verdict: Verdict
 }
 
-export interface CheckedReport {
-  /** The report less what was removed. Empty if nothing could be kept. */
-  text: string
-  /** With spans in the whole report. A section whose check failed is one claim, not kept. */
-  claims: PlacedClaim[]
-  kept: boolean[]
+export interface CheckedReport extends Decisions {
   sections: CheckedSection[]
   whole: WholeGuarantee
   warnings: string[]
+  /** What the gate showed for a section that it withheld. */
+  fallback: string
 }
 
 /** What holds for every section. `id` names the report. */
@@ -37,17 +41,133 @@ export type ReportSetting = Pick<Example, 'prompt' | 'context' | 'group' | 'feat
   id: string
 }
 
+/** What `filterReport` takes beside a calibration or a gate. */
+interface ReportInput extends Pick<Example, 'prompt' | 'group' | 'features'> {
+  /** The sources that the report should rest on, as one text or several. */
+  context?: string | readonly string[]
+  /** By default HTML if the report starts like a page, and Markdown if not. */
+  format?: DocumentFormat
+  /** Names the report in verdicts, errors and the redline. */
+  id?: string
+  /** Whether to give a redline too. */
+  redline?: boolean
+}
+
+export type ReportOptions = ReportInput &
+  (Omit<GateOptions, 'mode'> | { gate: Gate; fallback?: string })
+
+export interface FilteredReport {
+  /** The report in its own format, less what was removed. The fallback, if that is all of it. */
+  text: string
+  /** A verdict for each section, in order. Its spans count from the start of the section. */
+  sections: Verdict[]
+  /** What holds for the whole report, which is less than holds for each section. */
+  guarantee: WholeGuarantee
+  /** Reasons to doubt that the report is like the calibration's examples. */
+  warnings: string[]
+  /** An HTML page that shows what went and why. It holds the removed text. */
+  redline?: string
+}
+
 /** Enough to keep a judge busy. */
 const SECTIONS_AT_ONCE = 8
+
+const reportInputSchema = z.object({
+  context: z.union([z.string(), z.array(z.string())]).default([]),
+  format: z.enum(['markdown', 'text', 'html']).optional(),
+  id: z.string().default('report'),
+  redline: z.boolean().optional(),
+  fallback: z.string().optional(),
+})
+
+/**
+ * Removes the doubtful claims from a report in Markdown, plain text or HTML, section by section.
+ * To filter many, make one gate and pass it as `gate`.
+ *
+ * @example
+ * const report = await filterReport(markdown, { calibration, context: [pricing, terms] })
+ * console.log(report.text, report.guarantee.statement)
+ */
+export async function filterReport(text: string, options: ReportOptions): Promise<FilteredReport> {
+  parseInput(z.string(), text, 'The report')
+  const { context, format, id, redline, fallback } = parseOptions(reportInputSchema, options)
+  const { prompt, group, features } = options
+  const sources = [context].flat().join('\n\n') || undefined
+  const setting = { prompt, group, features, id, fallback, context: sources }
+  const document = { text, format: format ?? (looksLikeHtml(text) ? 'html' : 'markdown') }
+  const filtered =
+    'gate' in options
+      ? await filterDocument(document, setting, options.gate)
+      : await withGate(options, (gate) => filterDocument(document, setting, gate))
+  const tally = emptyTally()
+  countItem(tally, filtered, id)
+  return {
+    text: filtered.write(),
+    sections: filtered.parts.map(({ verdict }) => verdict),
+    guarantee: filtered.whole,
+    warnings: Object.keys(tally.warnings),
+    ...(redline && {
+      redline: REDLINE_START + writeRedline(filtered) + redlineEnd(summariseTally(tally)),
+    }),
+  }
+}
+
+async function withGate<Result>(
+  options: GateOptions,
+  task: (gate: Gate) => Promise<Result>,
+): Promise<Result> {
+  const gate = createGate({ ...options, mode: 'enforce' })
+  await gate.ready()
+  return task(gate).finally(gate.close)
+}
+
+export function writeRedline({ parts }: FilteredItem): string {
+  return parts.map((part) => redlineOf(part.title, part.original, part.verdict)).join('')
+}
+
+/** For `catch`: the gate does not know where its input came from. */
+export function locateAt(where: string): (error: unknown) => never {
+  return (error) => {
+    throw error instanceof InputError ? error.locate(where) : error
+  }
+}
+
+export async function filterDocument(
+  { text, format }: { text: string; format: DocumentFormat },
+  { fallback, ...setting }: ReportSetting & { fallback?: string },
+  gate: Gate,
+  spell?: SpellOption,
+): Promise<FilteredItem & { whole: WholeGuarantee }> {
+  // The HTML parser is large, and most programs never filter a report.
+  const { openDocument } = await import('../formats/reports/document.ts')
+  const document = openDocument(text, format, setting.id)
+  const report = await checkReport(document.text, setting, gate, spell).catch(locateAt(setting.id))
+  const { sections, whole, warnings } = report
+  const parts = sections.map(({ span, verdict }, index) => {
+    const place = { file: setting.id, section: index + 1, sections: sections.length, span }
+    return {
+      title: `Section ${index + 1} of ${sections.length}`,
+      original: document.text.slice(...span),
+      verdict: { ...verdict, report: { ...place, guarantee: whole, warnings } },
+    }
+  })
+  return {
+    parts,
+    whole,
+    write: () => document.write(report, fallback ?? report.fallback),
+    report: { statement: whole.statement, unchecked: document.unchecked, warnings },
+  }
+}
 
 /**
  * Checks a Markdown or plain report section by section, as the turns of one conversation, and then
  * renders it once, so that lists and headings come out right across the sections' borders.
  */
-export async function filterReport(
+export async function checkReport(
   text: string,
   { id, ...setting }: ReportSetting,
   gate: Gate,
+  spell: SpellOption = spellInCode,
 ): Promise<CheckedReport> {
   const { profile, guarantee } = gate.calibration
   const most = Math.max(1, profile.mostClaims)
@@ -81,19 +201,25 @@ export async function filterReport(
     claims,
     kept: claims.map(({ kept }) => kept),
     sections,
+    fallback: verdicts.find(({ status }) => status === 'withheld')?.text ?? '',
     whole: guaranteeForWhole(verdicts, guarantee),
-    warnings: warningsOn(claims.length, found.length, gate.calibration),
+    warnings: warningsOn(claims.length, found.length, gate.calibration, spell),
   }
 }
 
-function warningsOn(claims: number, sections: number, calibration: Calibration): string[] {
+function warningsOn(
+  claims: number,
+  sections: number,
+  calibration: Calibration,
+  spell: SpellOption,
+): string[] {
   const { turns } = calibration.guarantee
   const most = Math.max(1, calibration.profile.mostClaims)
   if (turns === undefined) return claims > 2 * most ? [tooLong(most)] : []
   if (sections <= turns) return []
   return [
     `This report has ${sections} sections, and the calibration covers only the first ${turns}. ` +
-      `To cover them all, fit with --turns ${sections}.`,
+      `To cover them all, fit with ${spell('turns', sections)}.`,
   ]
 }
 

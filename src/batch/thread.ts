@@ -1,15 +1,19 @@
-// The entry of a filtering thread. It answers each batch with its outcome, in order.
+// The entry of a filtering thread. It answers each batch with its result, in order, until `null`.
 import { on } from 'node:events'
 import { parentPort, workerData } from 'node:worker_threads'
 import { offlineResources } from './resources.ts'
-import { createWork } from './work.ts'
+import { createBatchFilter, openGate } from './work.ts'
 
 if (parentPort) {
-  const work = createWork(workerData, await offlineResources())
+  const gate = await openGate(workerData, await offlineResources())
+  const work = createBatchFilter(workerData, gate)
   const messages = on(parentPort, 'message')
   parentPort.postMessage('ready')
   for await (const [batch] of messages) {
-    const outcome = await work(batch)
-    parentPort.postMessage(outcome, [outcome.output.buffer])
+    if (batch === null) break
+    const result = await work(batch)
+    parentPort.postMessage(result, [result.output.buffer])
   }
+  await gate.close()
+  process.exit()
 }

@@ -1,48 +1,130 @@
+import type { Example } from '../core/example.ts'
+import type { Gate } from '../core/gate.ts'
 import type { Resources } from '../core/resources.ts'
 import { brief, type Verdict } from '../core/verdict.ts'
 import { ClaimgateError, InputError } from '../errors.ts'
+import type { Layout } from '../formats/answers/open.ts'
+import { writeExample, writeRecord } from '../formats/answers/record.ts'
 import { writeRows } from '../formats/answers/rows.ts'
 import { createRecordReader } from '../formats/dialects/dialects.ts'
 import { withSources } from '../formats/examples.ts'
+import { finishExample } from '../formats/fields/example.ts'
 import { startReading } from '../formats/fields/reading.ts'
-import { redlineOf } from '../formats/html/redline.ts'
+import { type JsonObject, parseRecord } from '../formats/json/records.ts'
 import { createGate } from '../library.ts'
-import type { Job, Place, Task, Work } from './batch.ts'
-import { countVerdict, emptyTally, note, type Tally } from './tally.ts'
-import { type Desk, type Filtered, filterTask, placeOf } from './tasks.ts'
+import {
+  type BatchFilter,
+  type BatchItem,
+  type BatchPlace,
+  type FilterJob,
+  type InputScope,
+  SPELLINGS,
+} from './job.ts'
+import { filterDocument, locateAt, writeRedline } from './report.ts'
+import { countItem, emptyTally, type FilteredItem, type FilteredPart } from './tally.ts'
 
-/** Filters batches, in whichever thread it is made. A calibration that does not match throws here. */
-export function createWork(job: Job, resources: Resources): Work {
-  const gate = createGate({
-    ...job.settings,
-    ...resources,
-    calibration: job.calibration,
-    mode: 'enforce',
-  })
+type Of<Kind extends BatchItem['kind']> = Extract<BatchItem, { kind: Kind }>
+
+export function locateItem(item: BatchItem, { name }: Layout): string {
+  if (item.kind === 'document') return name
+  return item.kind === 'record' ? `${name}, line ${item.line}` : item.where
+}
+
+export function filterItem(item: BatchItem, scope: InputScope): Promise<FilteredItem> {
+  if (item.kind === 'record') return filterRecord(item, scope)
+  if (item.kind === 'gathered') return filterGathered(item, scope)
+  const { job, gate, layout } = scope
+  const setting = { ...job.shared, id: layout.name, fallback: job.settings.fallback }
+  return filterDocument(item, setting, gate, SPELLINGS[job.spelling])
+}
+
+/** An answer's own prompt, group and features stand. Sources of the run add to its own. */
+function withShared(example: Example, { shared }: FilterJob): Example {
+  return {
+    ...example,
+    prompt: example.prompt || shared.prompt,
+    group: example.group ?? shared.group,
+    features: shared.features ? { ...shared.features, ...example.features } : example.features,
+    context: [example.context, shared.context].filter(Boolean).join('\n\n') || undefined,
+  }
+}
+
+async function check(
+  example: Example,
+  where: string,
+  { gate, job }: InputScope,
+): Promise<FilteredPart> {
+  return {
+    title: example.id ?? where,
+    original: example.response || (example.claims ?? []).map(({ text }) => text).join('\n\n'),
+    verdict: await gate.filter(withShared(example, job)).catch(locateAt(where)),
+  }
+}
+
+function isBatchLine(record: JsonObject): boolean {
+  const hasEnvelope = typeof record.response === 'object' || 'error' in record || 'body' in record
+  return 'custom_id' in record && hasEnvelope && typeof record.response !== 'string'
+}
+
+async function filterRecord(item: Of<'record'>, scope: InputScope): Promise<FilteredItem> {
+  const { reading, layout } = scope
+  const where = locateItem(item, layout)
+  const source = { record: parseRecord(item, layout.name), text: item.text }
+  if (isBatchLine(source.record)) {
+    const { filterBatchLine } = await import('./openai-batch.ts')
+    return filterBatchLine(source, item.request, scope).catch(locateAt(where))
+  }
+  const { fields, isWhole } = await scope.read(source.record, where)
+  if (!isWhole) {
+    throw new InputError(`${where}: one claim among whole answers. Put it in a "claims" list.`)
+  }
+  const example = finishExample(fields, where, reading)
+  const part = await check(example, where, scope)
+  return { parts: [part], write: () => writeRecord(source, example, part.verdict, reading) }
+}
+
+async function filterGathered(item: Of<'gathered'>, scope: InputScope): Promise<FilteredItem> {
+  const { where, fields, rows } = item
+  const { table } = scope.layout
+  const example = finishExample(fields, where, scope.reading)
+  const part = await check(example, where, scope)
+  const write = (): string =>
+    rows && table
+      ? writeRows(rows, example, part.verdict, table)
+      : writeExample(example, part.verdict)
+  return { parts: [part], write }
+}
+
+/** Filters batches, in whichever thread it is made. */
+export function createBatchFilter(job: FilterJob, gate: Gate): BatchFilter {
+  const spell = SPELLINGS[job.spelling]
   const notices: string[] = []
-  let current: { input: number; desk: Desk } | undefined
+  let current: { input: number; scope: InputScope } | undefined
 
-  function deskFor({ input, path, layout }: Place): Desk {
+  function openScope({ input, path, layout }: BatchPlace): InputScope {
     if (current?.input !== input) {
       const onNotice = (message: string): void => void notices.push(message)
-      const reading = startReading(layout.name, withSources(path, { ...job.reading, onNotice }))
+      const reading = startReading(
+        layout.name,
+        withSources(path, { ...job.reading, onNotice, spell }),
+      )
       const read = createRecordReader(reading)
-      current = { input, desk: { job, gate, layout, reading, read } }
+      current = { input, scope: { job, gate, layout, reading, read } }
     }
-    return current.desk
+    return current.scope
   }
 
-  return async ({ tasks, ...place }) => {
-    const desk = deskFor(place)
-    const { done, failure } = await filterUntilFailure(tasks, desk)
+  return async ({ items, ...place }) => {
+    const scope = openScope(place)
+    const { done, failure } = await filterUntilFailure(items, scope)
     const tally = emptyTally()
-    for (const filtered of done) count(tally, filtered, place.layout.name)
-    const products = done.map((filtered, at) => productOf(filtered, place.offset + at, desk))
+    for (const filtered of done) countItem(tally, filtered, place.layout.name)
+    const products = done.map((filtered, at) => writeProduct(filtered, place.offset + at, scope))
     return {
       ...place,
-      items: tasks.length,
+      count: items.length,
       output: encode(products),
-      verdicts: job.printsVerdicts ? done.map(verdictsOf).join('') : '',
+      verdicts: job.printsVerdicts ? done.map(writeVerdicts).join('') : '',
       tally,
       notices: notices.splice(0),
       failure,
@@ -61,36 +143,32 @@ function encode(texts: readonly string[]): Uint8Array<ArrayBuffer> {
 }
 
 async function filterUntilFailure(
-  tasks: readonly Task[],
-  desk: Desk,
-): Promise<{ done: Filtered[]; failure?: string }> {
-  const done: Filtered[] = []
-  for (const result of await Promise.allSettled(tasks.map((task) => attempt(task, desk)))) {
+  items: readonly BatchItem[],
+  scope: InputScope,
+): Promise<{ done: FilteredItem[]; failure?: string }> {
+  const done: FilteredItem[] = []
+  for (const result of await Promise.allSettled(items.map((item) => attempt(item, scope)))) {
     if (result.status === 'rejected') {
-      if (result.reason instanceof ClaimgateError) return { done, failure: result.reason.message }
-      throw result.reason
+      if (!(result.reason instanceof ClaimgateError)) throw result.reason
+      return { done, failure: result.reason.describe(SPELLINGS[scope.job.spelling]) }
     }
     done.push(result.value)
   }
   return { done }
 }
 
-async function attempt(task: Task, desk: Desk): Promise<Filtered> {
+async function attempt(item: BatchItem, scope: InputScope): Promise<FilteredItem> {
   try {
-    return await filterTask(task, desk)
+    return await filterItem(item, scope)
   } catch (error) {
-    if (!(error instanceof InputError)) throw error
-    const where = placeOf(task, desk.layout)
-    const reason = error.message.startsWith(desk.layout.name)
-      ? error.message
-      : `${where}: ${error.message}`
-    if (!desk.job.keepGoing) throw new InputError(reason)
-    return unreadable(where, reason, desk)
+    if (!(error instanceof InputError && scope.job.keepGoing)) throw error
+    const reason = error.describe(SPELLINGS[scope.job.spelling])
+    return unreadable(locateItem(item, scope.layout), reason, scope)
   }
 }
 
 /** Holds the item's place in the output, and none of its text. */
-function unreadable(title: string, reason: string, { job, layout }: Desk): Filtered {
+function unreadable(title: string, reason: string, { job, layout }: InputScope): FilteredItem {
   const text = job.settings.fallback
   const verdict: Verdict = { status: 'withheld', reason, text, kept: 0, removed: 0, claims: [] }
   const write = (): string => {
@@ -100,27 +178,27 @@ function unreadable(title: string, reason: string, { job, layout }: Desk): Filte
   return { parts: [{ title, original: '', verdict }], write, isUnreadable: true }
 }
 
-function verdictsOf({ parts }: Filtered): string {
+function writeVerdicts({ parts }: FilteredItem): string {
   return parts.map(({ verdict }) => `${JSON.stringify(verdict)}\n`).join('')
 }
 
-function productOf(filtered: Filtered, position: number, { job, layout }: Desk): string {
-  if (job.product === 'verdicts') return verdictsOf(filtered)
-  if (job.product === 'redline') {
-    return filtered.parts.map((part) => redlineOf(part.title, part.original, part.verdict)).join('')
-  }
+function writeProduct(
+  filtered: FilteredItem,
+  position: number,
+  { job, layout }: InputScope,
+): string {
+  if (job.product === 'verdicts') return writeVerdicts(filtered)
+  if (job.product === 'redline') return writeRedline(filtered)
   const comma = layout.format === 'json' && position > 0 ? ',\n' : ''
   return comma + filtered.write() + (layout.format === 'jsonl' ? '\n' : '')
 }
 
-function count(tally: Tally, { parts, report, isUnreadable }: Filtered, name: string): void {
-  tally[report ? 'sections' : 'answers'] += parts.length
-  if (isUnreadable) tally.unreadable++
-  const isInSections = report !== undefined && parts.length > 1
-  for (const { verdict } of parts) countVerdict(tally, verdict, isInSections)
-  if (!report) return
-  tally.reports++
-  if (isInSections) note(tally.wholes, `For the whole of ${name}: ${report.statement}`)
-  for (const kind of report.unchecked) note(tally.parts, kind)
-  for (const warning of report.warnings) note(tally.warnings, warning)
+/** Files are filtered even under a policy in shadow mode. A calibration that does not match throws. */
+export async function openGate(
+  { settings, calibration }: FilterJob,
+  resources: Resources,
+): Promise<Gate> {
+  const gate = createGate({ ...settings, ...resources, calibration, mode: 'enforce' })
+  await gate.ready()
+  return gate
 }

@@ -1,6 +1,44 @@
+import { basename } from 'node:path'
 import type { Command } from 'commander'
-import { addFitFlags, parseNumber } from './fit-flags.ts'
-import { addBorrowFlags, addSourceFlags, type SourceFlags } from './calibrating/source-flags.ts'
+import { CURVE_ALPHAS, type Evaluation } from '../fitting/evaluation/evaluate.ts'
+import { refuseOverwrite, writeAtomically } from '../formats/atomic.ts'
+import {
+  describeColumns,
+  describeRun,
+  evaluationTables,
+} from '../formats/plots/evaluation-tables.ts'
+import { evaluate } from '../library.ts'
+import { addFitFlags, fitOptionsFrom, parseNumber } from './fit-flags.ts'
+import {
+  addBorrowFlags,
+  addSourceFlags,
+  printNotes,
+  type SourceFlags,
+  withSource,
+} from './source.ts'
+import { textTable } from './text-table.ts'
+
+function asText(evaluation: Evaluation): string {
+  const tables = evaluationTables(evaluation).map(
+    ({ title, rows }) => `${title}\n${textTable(rows)}`,
+  )
+  return [describeRun(evaluation), ...tables, describeColumns(evaluation)].join('\n\n')
+}
+
+export async function runEvaluate(file: string | undefined, flags: EvaluateFlags): Promise<void> {
+  const { splits, people, report, json, alphas = CURVE_ALPHAS } = flags
+  await refuseOverwrite(report, [file])
+  const { evaluation, name } = await withSource(file, flags, async (source) => {
+    const settings = { ...fitOptionsFrom(flags), ...source.surroundings, splits, alphas, people }
+    return { evaluation: await evaluate(source.examples, settings), name: source.name }
+  })
+  printNotes(evaluation.notes)
+  console.log(json ? JSON.stringify(evaluation) : asText(evaluation))
+  if (report === undefined) return
+  const { evaluationReport } = await import('../formats/plots/evaluation-report.ts')
+  await writeAtomically(report, evaluationReport(evaluation, basename(name)))
+  console.error(`The report is in ${report}.`)
+}
 
 export interface EvaluateFlags extends SourceFlags {
   splits?: number
@@ -30,9 +68,6 @@ export function defineEvaluate(program: Command): void {
       'after',
       '\nExample:\n  claimgate evaluate answers.jsonl --method split,conditional --groups group --report report.html',
     )
-    .action(async (file: string | undefined, flags: EvaluateFlags) => {
-      const { runEvaluate } = await import('./calibrating/run-evaluate.ts')
-      await runEvaluate(file, flags)
-    })
+    .action(runEvaluate)
   addSourceFlags(addFitFlags(addBorrowFlags(command)))
 }

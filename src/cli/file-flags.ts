@@ -1,5 +1,7 @@
 import { type Command, Option } from 'commander'
+import { parseInput, spellAsFlag } from '../errors.ts'
 import type { FileOptions } from '../formats/examples.ts'
+import { readOptionsSchema } from '../formats/options.ts'
 
 const HEADING = 'Reading the file (needed only when a message asks for one):'
 
@@ -7,7 +9,7 @@ export function append(value: string, earlier: string[] = []): string[] {
   return [...earlier, value]
 }
 
-type Flag = Exclude<keyof FileOptions, 'onNotice' | 'openSources'>
+type Flag = Exclude<keyof FileOptions, 'onNotice' | 'openSources' | 'spell'>
 
 function fileFlags(moreFormats: readonly string[]): Record<Flag, Option> {
   const formats = [...moreFormats, 'json', 'jsonl', 'csv', 'tsv', 'xlsx']
@@ -39,12 +41,8 @@ export function addFileFlags(command: Command, moreFormats: readonly string[] = 
 }
 
 /** Picks those flags out of a command's, and sends the reader's notices to standard error. */
-export async function readOptionsFrom(flags: object): Promise<FileOptions> {
-  const [{ parseInput }, { readOptionsSchema }] = await Promise.all([
-    import('../errors.ts'),
-    import('../formats/options.ts'),
-  ])
+export function readOptionsFrom(flags: object): FileOptions {
   const options = parseInput(readOptionsSchema, flags, 'The file flags')
   const sources = 'sources' in flags ? String(flags.sources) : undefined
-  return { ...options, sources, onNotice: (message) => console.error(message) }
+  return { ...options, sources, spell: spellAsFlag, onNotice: (message) => console.error(message) }
 }

@@ -1,24 +1,26 @@
+import { once } from 'node:events'
 import { type Command, InvalidArgumentError, Option } from 'commander'
-import { addFileFlags, append } from './file-flags.ts'
+import type { FileFilterOptions } from '../batch/run.ts'
+import { policySettingsSchema } from '../core/policy.ts'
+import { InputError, spellAsFlag } from '../errors.ts'
+import { readCalibration } from '../formats/calibration.ts'
+import { STANDARD_INPUT } from '../formats/file.ts'
+import { addFileFlags, append, readOptionsFrom } from './file-flags.ts'
+import { showProgress } from './progress.ts'
+import { withStore } from './source.ts'
 
-export interface FilterFlags {
+type SharedOption = 'out' | 'json' | 'annotate' | 'context' | 'prompt' | 'group' | 'requests'
+type RunOption = 'maxRemoved' | 'keepGoing' | 'restart' | 'threads'
+
+interface FilterFlags extends Pick<FileFilterOptions, SharedOption | RunOption> {
   calibration?: string
   policy?: string
-  out?: string
-  json?: boolean
-  annotate?: boolean
-  context?: string[]
-  prompt?: string
-  group?: string
   feature?: string[]
-  requests?: string
-  maxRemoved?: number
-  keepGoing?: boolean
-  restart?: boolean
-  threads?: number
   format?: string
 }
 
+const DOCUMENT_FORMATS = ['markdown', 'text', 'html'] as const
+const EXIT = { done: 0, badInput: 1, tooMuchRemoved: 2 }
 const EXAMPLES = `
 Exit codes: 0 done, 1 bad input, 2 more was removed than --max-removed allows.
 
@@ -70,8 +72,80 @@ export function defineFilter(program: Command): void {
     .option('--threads <number>', 'how many to use (default: one a core, up to 3)', parseThreads)
     .addHelpText('after', EXAMPLES)
     .action(async (paths: string[], flags: FilterFlags) => {
-      const { runFilter } = await import('../batch/run.ts')
       process.exitCode = await runFilter(paths, flags)
     })
-  addFileFlags(command, ['markdown', 'text', 'html'])
+  addFileFlags(command, DOCUMENT_FORMATS)
+}
+
+type Rules = Pick<FileFilterOptions, 'calibration' | 'settings'>
+
+async function readStoredRules(name: string): Promise<Rules> {
+  const { getPolicy } = await import('../store/policies.ts')
+  const { calibration, settings } = await withStore((store) => getPolicy(store, name))
+  if (!calibration) {
+    throw new InputError(
+      `The policy "${name}" has no active calibration. Give it one with "claimgate fit --activate".`,
+    )
+  }
+  if (settings.mode === 'shadow') {
+    console.error(`The policy "${name}" is in shadow mode for traffic. Files are still filtered.`)
+  }
+  return { calibration, settings: { ...settings, mode: 'enforce' } }
+}
+
+async function readRules({ calibration, policy }: FilterFlags): Promise<Rules> {
+  if (policy !== undefined) return readStoredRules(policy)
+  if (calibration === undefined) {
+    throw new InputError(
+      'Say what to filter with: --calibration FILE or --policy NAME. "claimgate fit" makes either.',
+    )
+  }
+  return {
+    calibration: await readCalibration(calibration),
+    settings: policySettingsSchema.parse({}),
+  }
+}
+
+function parseFeatures({ feature }: FilterFlags): FileFilterOptions['features'] {
+  const pairs = feature?.map((pair) => {
+    const [, name, value] = /^([^=]+)=(.*\S.*)$/.exec(pair) ?? []
+    if (name === undefined) throw new InputError(`--feature ${pair}: write NAME=VALUE.`)
+    if (/^(true|false)$/.test(value)) return [name, value === 'true']
+    return [name, Number.isFinite(Number(value)) ? Number(value) : value]
+  })
+  return pairs && Object.fromEntries(pairs)
+}
+
+async function writeOutput(content: string | Uint8Array): Promise<void> {
+  if (content.length > 0 && !process.stdout.write(content)) await once(process.stdout, 'drain')
+}
+
+/** Runs `claimgate filter`, and gives its exit code. */
+export async function runFilter(paths: readonly string[], flags: FilterFlags): Promise<number> {
+  if (paths.length === 0 && process.stdin.isTTY) {
+    throw new InputError('Name a file or a folder to filter, or pipe one in.')
+  }
+  const { filterFiles } = await import('../batch/run.ts')
+  const { summariseTally } = await import('../batch/tally.ts')
+  const document = DOCUMENT_FORMATS.find((format) => format === flags.format)
+  const format = document ? undefined : flags.format
+  const { onNotice, spell, ...reading } = readOptionsFrom({ ...flags, format })
+  const progress = showProgress()
+  const { tally, breaches } = await filterFiles(paths.length > 0 ? paths : [STANDARD_INPUT], {
+    ...flags,
+    ...(await readRules(flags)),
+    calibrationFile: flags.calibration,
+    features: parseFeatures(flags),
+    reading: { ...reading, document },
+    spelling: 'flags',
+    writeOutput,
+    onProgress: progress.update,
+    onNotice(message) {
+      progress.clear()
+      console.error(message)
+    },
+  }).finally(progress.clear)
+  console.error([...summariseTally(tally, spellAsFlag), ...breaches].join('\n'))
+  if (tally.unreadable > 0) return EXIT.badInput
+  return breaches.length > 0 ? EXIT.tooMuchRemoved : EXIT.done
 }

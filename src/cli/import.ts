@@ -25,14 +25,11 @@ export function defineImport(program: Command): void {
 }
 
 async function runImport(file: string, flags: ImportFlags): Promise<void> {
-  const [{ readExamples, requireExamples }, { importExamples }, { withDatabase }] =
-    await Promise.all([
-      import('../formats/examples.ts'),
-      import('../store/import.ts'),
-      import('./database.ts'),
-    ])
+  const { readExamples, requireExamples } = await import('../formats/examples.ts')
+  const { importExamples } = await import('../store/import.ts')
+  const { withDatabase } = await import('./database.ts')
   // A wrong path or an empty file fails here, before a database is made for it.
-  const examples = await requireExamples(readExamples(file, await readOptionsFrom(flags)), file)
+  const examples = await requireExamples(readExamples(file, readOptionsFrom(flags)), file)
   const result = await withDatabase((store) =>
     importExamples(store, flags.set, examples, { update: flags.update }),
   )

@@ -1,7 +1,9 @@
 import { type Command, Option } from 'commander'
-import { addPassFlags, type PassFlags } from './judging/pass-flags.ts'
+import { catalog } from '../catalog.ts'
+import { createLabelling } from '../fitting/judging/labelling.ts'
+import { addPassFlags, type PassFlags, runPassCommand, splitterFlag } from './pass.ts'
 
-export interface LabelFlags extends PassFlags {
+interface LabelFlags extends PassFlags {
   against?: 'context' | 'reference'
   splitter?: 'sentences' | 'atomic'
 }
@@ -29,9 +31,16 @@ export function defineLabel(program: Command): void {
       '\nExamples:\n  claimgate label answers.jsonl --out labelled.jsonl\n' +
         '  claimgate label --set support --against reference --dry-run',
     )
-    .action(async (file: string | undefined, flags: LabelFlags) => {
-      const { runLabel } = await import('./pass.ts')
-      await runLabel(file, flags)
-    })
+    .action(runLabel)
   addPassFlags(command, 'judge labels')
+}
+
+export function runLabel(file: string | undefined, flags: LabelFlags): Promise<void> {
+  const { against, splitter, force } = flags
+  return runPassCommand(file, flags, {
+    verb: 'label',
+    stage: 'Labelling',
+    fitFlags: `--labels judge${splitterFlag(splitter)}`,
+    createPass: (resources) => createLabelling(catalog, { against, splitter, force }, resources),
+  })
 }

@@ -1,7 +1,9 @@
 import type { Command } from 'commander'
-import { addPassFlags, type PassFlags } from './judging/pass-flags.ts'
+import { catalog } from '../catalog.ts'
+import { createScoring } from '../fitting/judging/scoring.ts'
+import { addPassFlags, type PassFlags, runPassCommand, splitterFlag } from './pass.ts'
 
-export interface ScoreFlags extends PassFlags {
+interface ScoreFlags extends PassFlags {
   scorers: string
   splitter?: string
 }
@@ -21,9 +23,16 @@ export function defineScore(program: Command): void {
       '\nExamples:\n  claimgate score answers.jsonl --scorers entailment --dry-run\n' +
         '  claimgate score --set support --scorers entailment,self-evaluation',
     )
-    .action(async (file: string | undefined, flags: ScoreFlags) => {
-      const { runScore } = await import('./pass.ts')
-      await runScore(file, flags)
-    })
+    .action(runScore)
   addPassFlags(command, 'scores')
+}
+
+export function runScore(file: string | undefined, flags: ScoreFlags): Promise<void> {
+  const { scorers, splitter, force } = flags
+  return runPassCommand(file, flags, {
+    verb: 'score',
+    stage: 'Scoring',
+    fitFlags: `--scorers ${scorers}${splitterFlag(splitter)}`,
+    createPass: (resources) => createScoring(catalog, { scorers, splitter, force }, resources),
+  })
 }

@@ -1,15 +1,34 @@
+import type { Command } from 'commander'
 import { offlineResources } from '../batch/resources.ts'
 import type { Example } from '../core/example.ts'
 import { InputError } from '../errors.ts'
 import type { FitContext } from '../fitting/settings.ts'
-import { readAllExamples } from '../formats/examples.ts'
 import { nameOf } from '../formats/file.ts'
 import type { Store } from '../store/store.ts'
-import { readOptionsFrom } from './file-flags.ts'
+import { addFileFlags, readOptionsFrom } from './file-flags.ts'
 import { showProgress } from './progress.ts'
-import type { SourceFlags } from './calibrating/source-flags.ts'
 
-export interface Source {
+export interface SourceFlags {
+  set?: string
+  borrow?: string
+  borrowSet?: string
+}
+
+/** For a command that reads labelled examples from a file or a set. */
+export function addSourceFlags(command: Command): Command {
+  command
+    .argument('[file]', 'labelled examples')
+    .option('--set <name>', 'read a stored set in place of a file')
+  return addFileFlags(command)
+}
+
+export function addBorrowFlags(command: Command): Command {
+  return command
+    .option('--borrow <file>', 'spi, gespi: labelled examples from elsewhere')
+    .option('--borrow-set <name>', 'the same, from a stored set')
+}
+
+export interface ExampleSource {
   /** The file or the set, for a title. */
   name: string
   examples: Example[]
@@ -25,17 +44,16 @@ export async function withStore<Result>(task: (store: Store) => Promise<Result>)
   return withDatabase(task)
 }
 
-async function fromSet(store: Store, set: string): Promise<Source> {
-  const [{ readSet }, { storedCache }] = await Promise.all([
-    import('../store/examples.ts'),
-    import('../store/cache.ts'),
-  ])
+async function fromSet(store: Store, set: string): Promise<ExampleSource> {
+  const { readSet } = await import('../store/examples.ts')
+  const { storedCache } = await import('../store/cache.ts')
   const surroundings = { ...(await offlineResources(storedCache(store))), set }
   return { name: set, ...(await readSet(store, set)), surroundings }
 }
 
-async function fromFile(file: string, flags: SourceFlags): Promise<Source> {
-  const examples = await readAllExamples(file, await readOptionsFrom(flags))
+async function fromFile(file: string, flags: SourceFlags): Promise<ExampleSource> {
+  const { readAllExamples } = await import('../formats/examples.ts')
+  const examples = await readAllExamples(file, readOptionsFrom(flags))
   return { name: nameOf(file), examples, surroundings: await offlineResources() }
 }
 
@@ -52,7 +70,7 @@ async function readBorrowed(flags: SourceFlags): Promise<Example[] | undefined> 
 export async function withSource<Result>(
   file: string | undefined,
   flags: SourceFlags,
-  task: (source: Source) => Promise<Result>,
+  task: (source: ExampleSource) => Promise<Result>,
 ): Promise<Result> {
   const { set } = flags
   if ((file === undefined) === (set === undefined)) {
@@ -61,7 +79,7 @@ export async function withSource<Result>(
     )
   }
   const borrowed = await readBorrowed(flags)
-  const run = (source: Source): Promise<Result> => {
+  const run = (source: ExampleSource): Promise<Result> => {
     const progress = showProgress()
     const surroundings = { ...source.surroundings, borrowed, onProgress: progress.update }
     return task({ ...source, surroundings }).finally(progress.clear)

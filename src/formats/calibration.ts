@@ -2,11 +2,15 @@ import type { Calibration } from '../core/calibration.ts'
 import { InputError } from '../errors.ts'
 import { parseCalibration } from '../library.ts'
 import { decodeWhole } from './decode.ts'
-import { nameOf, readBytes } from './file.ts'
+import { blameFile, nameOf, readBytes } from './file.ts'
 import { parseLeniently } from './json/records.ts'
 
 export async function readCalibration(path: string): Promise<Calibration> {
-  return parseCalibration(await readJson(path), nameOf(path))
+  try {
+    return parseCalibration(await readJson(path), nameOf(path))
+  } catch (error) {
+    throw blameFile(error, path)
+  }
 }
 
 /** Reads a file that Claimgate wrote, even if a shell or an editor has saved it again. */
@@ -17,6 +21,7 @@ export async function readJson(path: string): Promise<unknown> {
   } catch {
     throw new InputError(
       `${nameOf(path)}: not one JSON document. Check that this is the right file, and that it is whole.`,
+      { file: path },
     )
   }
 }

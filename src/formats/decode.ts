@@ -1,9 +1,9 @@
-import { InputError } from '../errors.ts'
+import { InputError, spellInCode } from '../errors.ts'
 import type { ReadOptions } from './options.ts'
 import { joinBytes, lengthOf, peek, prepend, startsWith } from './peek.ts'
 
 export type Bytes = AsyncIterable<Uint8Array>
-type DecodeOptions = Pick<ReadOptions, 'encoding' | 'onNotice'>
+type DecodeOptions = Pick<ReadOptions, 'encoding' | 'onNotice' | 'spell'>
 
 const MARKS: [encoding: string, mark: number[]][] = [
   ['utf-8', [0xef, 0xbb, 0xbf]],
@@ -14,8 +14,13 @@ const MARKS: [encoding: string, mark: number[]][] = [
 ]
 const MARK_SAMPLE = 64
 const CODE_PAGE_SAMPLE = 65_536
-const NAME_THE_ENCODING =
-  'Save it as UTF-8, or name its encoding with --encoding, such as windows-1251 or shift_jis.'
+
+function encodingError(fault: string): InputError {
+  return new InputError(
+    (option) =>
+      `${fault} Save it as UTF-8, or name its encoding with ${option('encoding')}, such as windows-1251 or shift_jis.`,
+  )
+}
 
 /**
  * The one place where bytes become text. A byte-order mark wins, then `encoding`, then UTF-8, and
@@ -57,7 +62,7 @@ function markedEncoding(head: Uint8Array, named: string | undefined): string | u
 async function* decodeUnmarked(
   bytes: AsyncGenerator<Uint8Array>,
   name: string,
-  { onNotice }: DecodeOptions,
+  { onNotice, spell = spellInCode }: DecodeOptions,
 ): AsyncGenerator<string> {
   const ascii = new TextDecoder()
   let line = 1
@@ -74,9 +79,11 @@ async function* decodeUnmarked(
     )
     const sample = joinBytes(head).subarray(0, CODE_PAGE_SAMPLE)
     const encoding = guessEncoding(sample)
-    if (!encoding) throw new InputError(`${name}, line ${line}: not UTF-8. ${NAME_THE_ENCODING}`)
+    if (!encoding) throw encodingError(`${name}, line ${line}: not UTF-8.`)
     if (encoding !== 'utf-8') {
-      onNotice?.(`${name}, line ${line}: not UTF-8, so read as ${encoding}. --encoding changes it.`)
+      onNotice?.(
+        `${name}, line ${line}: not UTF-8, so read as ${encoding}. ${spell('encoding')} changes it.`,
+      )
     }
     return yield* decodeAs(encoding, all, name, line)
   }
@@ -118,7 +125,7 @@ async function* decodeAs(
     } catch {
       const lenient = new TextDecoder(encoding).decode(chunk)
       const bad = line + countLines(lenient.slice(0, Math.max(0, lenient.indexOf('\ufffd', 3))))
-      throw new InputError(`${name}, line ${bad}: not valid ${encoding}. ${NAME_THE_ENCODING}`)
+      throw encodingError(`${name}, line ${bad}: not valid ${encoding}.`)
     }
   }
   for await (const chunk of bytes) {
@@ -134,14 +141,14 @@ function createDecoder(encoding: string, name: string, dropsMark: boolean): Text
   try {
     return new TextDecoder(encoding, { fatal: true, ignoreBOM: !dropsMark })
   } catch {
-    throw new InputError(`${name}: the encoding "${encoding}" cannot be read. ${NAME_THE_ENCODING}`)
+    throw encodingError(`${name}: the encoding "${encoding}" cannot be read.`)
   }
 }
 
 function refuseBinary(text: string, name: string, firstLine: number): string {
   if (!text.includes('\0')) return text
   const where = `${name}, line ${firstLine + countLines(text.slice(0, text.indexOf('\0')))}`
-  throw new InputError(`${where}: holds zero bytes, so it is not text. ${NAME_THE_ENCODING}`)
+  throw encodingError(`${where}: holds zero bytes, so it is not text.`)
 }
 
 export function countLines(text: string): number {

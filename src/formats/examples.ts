@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import type { Example } from '../core/example.ts'
 import { InputError } from '../errors.ts'
-import { nameOf, readBytes } from './file.ts'
+import { blameFile, nameOf, readBytes } from './file.ts'
 import type { ReadOptions } from './options.ts'
 import { peek } from './peek.ts'
 import { readExampleStream } from './stream.ts'
@@ -13,8 +13,15 @@ export interface FileOptions extends ReadOptions {
 }
 
 /** Streams the examples of a file in any supported format. The path `-` is standard input. */
-export function readExamples(path: string, options: FileOptions = {}): AsyncIterable<Example> {
-  return readExampleStream(readBytes(path), nameOf(path), withSources(path, options))
+export async function* readExamples(
+  path: string,
+  options: FileOptions = {},
+): AsyncIterable<Example> {
+  try {
+    yield* readExampleStream(readBytes(path), nameOf(path), withSources(path, options))
+  } catch (error) {
+    throw blameFile(error, path)
+  }
 }
 
 /** Tells the reader of `path` where RAGTruth's sources would be. */
@@ -39,5 +46,7 @@ export async function requireExamples(
 ): Promise<AsyncIterable<Example>> {
   const { head, all } = await peek(examples, 1, () => 1)
   if (head.length > 0) return all
-  throw new InputError(`${nameOf(path)}: holds no examples. Check that this is the right file.`)
+  throw new InputError(`${nameOf(path)}: holds no examples. Check that this is the right file.`, {
+    file: path,
+  })
 }

@@ -16,7 +16,13 @@ const CAUSES: Record<string, string> = {
 /** Puts the usual failures of the file system in plain words, and leaves other errors alone. */
 export function explainFileError(error: unknown, path: string): unknown {
   const cause = error instanceof Error && 'code' in error && CAUSES[String(error.code)]
-  return cause ? new InputError(`${path}: ${cause}`) : error
+  return cause ? new InputError(`${path}: ${cause}`, { file: path }) : error
+}
+
+/** Marks bad input as the fault of this file, unless it is another's already. */
+export function blameFile(error: unknown, path: string): unknown {
+  if (error instanceof InputError) error.file ??= path
+  return error
 }
 
 export function nameOf(path: string): string {

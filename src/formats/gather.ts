@@ -80,8 +80,9 @@ function keyOf(fields: JsonObject): string | undefined {
 function newKey(key: string | undefined, closed: ReadonlySet<number>, where: string): string {
   if (key === undefined) {
     throw new InputError(
-      `${where}: nothing says which answer this claim belongs to. Add an id or a response ` +
-        'column, or name one with --column id=HEADER.',
+      (option) =>
+        `${where}: nothing says which answer this claim belongs to. Add an id or a response ` +
+        `column, or name one with ${option('column', 'id=HEADER')}.`,
     )
   }
   if (!closed.has(hash(key))) return key
@@ -101,8 +102,9 @@ function merge<Origin>(answer: Open<Origin>, { where, fields, origin }: Piece<Or
       for (const entry of value) if (!known.has(show(entry))) earlier.push(entry)
     } else if (show(earlier) !== show(value)) {
       throw new InputError(
-        `${where}: ${field}: differs from the same answer's at ${answer.where}. Give each answer ` +
-          'its own id, or say which column tells answers apart with --column id=HEADER.',
+        (option) =>
+          `${where}: ${field}: differs from the same answer's at ${answer.where}. Give each answer ` +
+          `its own id, or say which column tells answers apart with ${option('column', 'id=HEADER')}.`,
       )
     }
   }

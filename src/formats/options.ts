@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import type { SpellOption } from '../errors.ts'
 
 const EXAMPLE_FORMATS = ['json', 'jsonl', 'csv', 'tsv', 'xlsx'] as const
 
@@ -26,6 +27,8 @@ export const readOptionsSchema = z.object({
 export type ReadOptions = z.output<typeof readOptionsSchema> & {
   /** Hears of each guess that was made and each part of the file that was left out. */
   onNotice?: (message: string) => void
+  /** How those notices name an option. By default, as in code. */
+  spell?: SpellOption
   /** Opens RAGTruth's source_info.jsonl, if there is one. */
   openSources?: () => { name: string; bytes: AsyncIterable<Uint8Array> } | undefined
 }

@@ -51,7 +51,8 @@ export function looksLikeJson(head: string): boolean {
 }
 
 function textFormat(head: string, name: string, named: ReadOptions['format']): OpenText['format'] {
-  if (named === 'xlsx') throw new InputError(`${name}: not a workbook. Leave out --format.`)
+  if (named === 'xlsx')
+    throw new InputError((option) => `${name}: not a workbook. Leave out ${option('format')}.`)
   if (named) return named === 'tsv' ? 'csv' : named
   if (looksLikeJson(head)) return isDocument(head) ? 'json' : 'jsonl'
   // A damaged first line must not turn JSON Lines into a table.

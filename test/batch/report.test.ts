@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest'
-import { filterReport } from '../../src/batch/report.ts'
+import { checkReport } from '../../src/batch/report.ts'
 import { createGate } from '../../src/library.ts'
 import { calibration, SOURCES } from '../formats/calibrated.ts'
 
@@ -10,7 +10,7 @@ const BAD = 'Penguins receive 77 golden trumpets.'
 
 it('gives back the very text when nothing is removed', async () => {
   const text = `# Ledgerloft billing  \r\n\r\n${GOOD}\r\n\r\n## The Team plan\r\n*  ${GOOD}\r\n\r\n`
-  expect((await filterReport(text, setting, gate)).text).toBe(text)
+  expect((await checkReport(text, setting, gate)).text).toBe(text)
 })
 
 it('passes the sections as the turns of one conversation', async () => {
@@ -19,7 +19,7 @@ it('passes the sections as the turns of one conversation', async () => {
     seen.push([example.id, example.conversation, example.turn])
     return gate.filter(example)
   }
-  await filterReport(`# A\n${GOOD}\n# B\n${GOOD}`, setting, { ...gate, filter })
+  await checkReport(`# A\n${GOOD}\n# B\n${GOOD}`, setting, { ...gate, filter })
   expect(seen).toEqual([
     ['r.md#1', 'r.md', 0],
     ['r.md#2', 'r.md', 1],
@@ -28,7 +28,7 @@ it('passes the sections as the turns of one conversation', async () => {
 
 it('keeps a title whose first section goes, and says so in that verdict', async () => {
   const text = `# Ledgerloft billing\n\n## The Basic plan\n\n${BAD}\n\n## The Team plan\n\n${GOOD}\n`
-  const { text: left, sections } = await filterReport(text, setting, gate)
+  const { text: left, sections } = await checkReport(text, setting, gate)
   expect(left).toBe(`# Ledgerloft billing\n\n## The Team plan\n\n${GOOD}\n`)
   expect(sections[0].verdict).toMatchObject({
     status: 'checked',
@@ -40,7 +40,7 @@ it('keeps a title whose first section goes, and says so in that verdict', async 
 
 it('numbers a list through, although it was checked in parts', async () => {
   const items = Array.from({ length: 14 }, (_, at) => `${at + 1}. ${at % 2 ? GOOD : BAD}\n`)
-  const report = await filterReport(items.join(''), setting, gate)
+  const report = await checkReport(items.join(''), setting, gate)
   expect(report.sections).toHaveLength(3)
   expect(report.text).toBe([1, 2, 3, 4, 5, 6, 7].map((at) => `${at}. ${GOOD}\n`).join(''))
   expect(report.warnings).toEqual([expect.stringContaining('far longer')])
@@ -48,7 +48,7 @@ it('numbers a list through, although it was checked in parts', async () => {
 
 it('lists code as unchecked in a section that lost all its prose', async () => {
   const text = `# Ledgerloft billing\n${GOOD}\n# Volcanic Mongolia\n${BAD}\n\`\`\`sh\nls\n\`\`\`\n`
-  const report = await filterReport(text, setting, gate)
+  const report = await checkReport(text, setting, gate)
   expect(report.text).toContain('ls\n')
   expect(report.sections[1].verdict.unchecked).toMatchObject([{ kind: 'code' }])
 })
@@ -57,6 +57,6 @@ it('removes the whole of a section whose check failed', async () => {
   const failed = { status: 'withheld', text: 'Sorry.', kept: 0, removed: 0, claims: [] }
   const filter = async (example) => (example.turn === 0 ? failed : gate.filter(example))
   const text = `# The Basic plan\n${GOOD}\n\n# The Team plan\n${GOOD}\n`
-  const report = await filterReport(text, setting, { ...gate, filter })
+  const report = await checkReport(text, setting, { ...gate, filter })
   expect(report.text).toBe(`# The Team plan\n${GOOD}\n`)
 })

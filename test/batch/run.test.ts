@@ -1,7 +1,6 @@
 import { existsSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs'
 import { describe, expect, it, onTestFinished, vi } from 'vitest'
-import { Collector } from '../../src/batch/collector.ts'
-import { openOutput } from '../../src/batch/output.ts'
+import { Collector, openOutput } from '../../src/batch/collector.ts'
 import { fit } from '../../src/library.ts'
 import { harbourExamples, startJudge } from '../support/judge-server.ts'
 import { BAD, filtered, fromLines, GOOD, toLines, workspace } from './workspace.ts'

@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { expect, it } from 'vitest'
-import { splitSentences } from '../../src/claims/sentences.ts'
 import { findSections } from '../../src/batch/sections.ts'
+import { splitSentences } from '../../src/claims/sentences.ts'
 import { FUZZ_TIMEOUT, fuzz } from '../support/fuzz.ts'
 
 const sectionsOf = (text: string, most = 4, usual = 2) =>

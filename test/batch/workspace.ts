@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { onTestFinished, vi } from 'vitest'
-import { runFilter } from '../../src/batch/run.ts'
+import { runFilter } from '../../src/cli/filter.ts'
 import { calibration, SOURCES } from '../formats/calibrated.ts'
 import { scratchFolder } from '../support/cli.ts'
 

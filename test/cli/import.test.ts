@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs'
 import { Command } from 'commander'
 import { expect, it, onTestFinished, vi } from 'vitest'
 import { withDatabase } from '../../src/cli/database.ts'
-import { defineFiles } from '../../src/cli/groups/files.ts'
+import { defineImport } from '../../src/cli/import.ts'
 import { saveCalibration } from '../../src/store/calibrations.ts'
 import { savePolicy } from '../../src/store/policies.ts'
 import { BAD, workspace } from '../batch/workspace.ts'
@@ -13,7 +13,7 @@ import { freshDatabase, hasPostgres } from '../support/database.ts'
 async function claimgate(...args: string[]) {
   const log = vi.spyOn(console, 'log').mockImplementation(() => undefined)
   const program = new Command()
-  defineFiles(program)
+  defineImport(program)
   try {
     await program.parseAsync(args, { from: 'user' })
     return log.mock.calls.join('\n')

@@ -1,9 +1,13 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
-import { createFileCache } from '../../src/batch/file-cache.ts'
-import { offlineResources, resourcesFromEnvironment } from '../../src/batch/resources.ts'
-import { runLabel, runScore } from '../../src/cli/pass.ts'
+import {
+  createFileCache,
+  offlineResources,
+  resourcesFromEnvironment,
+} from '../../src/batch/resources.ts'
+import { runLabel } from '../../src/cli/label.ts'
+import { runScore } from '../../src/cli/score.ts'
 import { readAllExamples } from '../../src/formats/examples.ts'
 import { fit } from '../../src/index.ts'
 import { promptText } from '../../src/scorers/judge/prompts.ts'

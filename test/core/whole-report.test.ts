@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest'
+import { checkReport } from '../../src/batch/report.ts'
 import { guaranteeForWhole } from '../../src/core/whole-report.ts'
-import { filterReport } from '../../src/batch/report.ts'
 import { createGate, fit } from '../../src/library.ts'
 import { seededRandom } from '../../src/stats/random.ts'
 
@@ -70,7 +70,7 @@ it("holds on simulated reports, where a section's level alone does not", async (
     for (let index = 0; index < reportsEach; index++) {
       const parts = [section(), section(), section()]
       const text = parts.map(({ response }) => response).join('')
-      const report = await filterReport(text, { id: 'r', context: `${context} Page 1.` }, gate)
+      const report = await checkReport(text, { id: 'r', context: `${context} Page 1.` }, gate)
       expect(report.whole.level).toBe(0.7)
       const clean = parts.filter(({ untrue }) => !report.text.includes(untrue)).length
       cleanSections += clean

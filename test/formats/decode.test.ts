@@ -17,11 +17,11 @@ describe('decodeText', () => {
     const long = `${'plain\n'.repeat(20_000)}café\n`
     const onNotice = (notice) => notices.push(notice)
     expect(await decodeWhole(chunked(Buffer.from(long, 'latin1')), 'file', { onNotice })).toBe(long)
-    expect(notices).toEqual([expect.stringMatching(/line 20001.*windows-1252.*--encoding/)])
+    expect(notices).toEqual([expect.stringMatching(/line 20001.*windows-1252.*`encoding`/)])
   })
 
   it('asks for the code page of another script, and then reads it', async () => {
-    await expect(decodeWhole(chunked(cyrillic), 'file')).rejects.toThrow(/line 2.*--encoding/)
+    await expect(decodeWhole(chunked(cyrillic), 'file')).rejects.toThrow(/line 2.*`encoding`/)
     const options = { encoding: 'windows-1251' }
     expect(await decodeWhole(chunked(cyrillic), 'file', options)).toBe('claim\nПривет')
   })
@@ -39,6 +39,6 @@ describe('decodeText', () => {
 
 it('does not take Shift JIS for Western text', async () => {
   const table = Buffer.from('response\n\x83\x65\x83\x58\x83\x67\n', 'latin1')
-  await expect(read(table)).rejects.toThrow('--encoding')
+  await expect(read(table)).rejects.toThrow('`encoding`')
   expect(await read(table, { encoding: 'shift_jis' })).toEqual([{ response: 'テスト' }])
 })

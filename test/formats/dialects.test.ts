@@ -34,7 +34,7 @@ describe('Label Studio', () => {
 
   it("asks what a project's own label means", async () => {
     const content = task('red sea', [region(0, 3, 'red', 'Made up')])
-    await expect(read(content)).rejects.toThrow(/"Made up".*--false-labels/)
+    await expect(read(content)).rejects.toThrow(/"Made up".*`falseLabels`/)
     expect(marked((await read(content, { falseLabels: ['made up'] }))[0])).toEqual(['red'])
   })
 
@@ -77,7 +77,7 @@ describe('RAGTruth', () => {
   })
 
   it('says which file is missing, or was given in error', async () => {
-    await expect(read(fixture('ragtruth/response.jsonl'))).rejects.toThrow('--sources')
+    await expect(read(fixture('ragtruth/response.jsonl'))).rejects.toThrow('needs its source')
     await expect(read(fixture('ragtruth/source_info.jsonl'))).rejects.toThrow('response.jsonl')
   })
 })

@@ -56,17 +56,17 @@ describe('CSV and TSV', () => {
   it.each([
     [
       'id,claim,label\n1,"a\nb",yes\n1,c,meh',
-      /line 4: label.*--false-labels/,
+      /line 4: label.*`falseLabels`/,
       { falseLabels: ['meh'] },
     ],
-    ['id,claim,verdict,truth\n1,a,1,0', /line 1.*--column "label=/, { column: ['label=truth'] }],
+    ['id,claim,verdict,truth\n1,a,1,0', /line 1.*`column` "label=/, { column: ['label=truth'] }],
     ['id,claim,label,Label\n1,a,1,0', /line 1.*label=#3/, { column: ['label=#3'] }],
-    ['id,satz,label\n1,a,1', /line 1.*--column claim=/, { column: ['claim=Satz'] }],
-    ['id,response,satz,label\n1,r,a,1\n1,r,b,0', /--column claim=/, { column: ['claim=satz'] }],
-    ['id,response,claim\n1,r,a\n2,r,b', /line 1.*--column id= /, { column: ['id='] }],
-    ['doc,claim\n1,a', /line 2.*--column id=/, { column: ['id=doc'] }],
-    ['id,claim,score\n1,a,"1,250"', /line 2: score.*--decimal/, { decimal: 'comma' }],
-    ['id~claim\n1~a', /--delimiter/, { delimiter: '~' }],
+    ['id,satz,label\n1,a,1', /line 1.*`column: "claim=/, { column: ['claim=Satz'] }],
+    ['id,response,satz,label\n1,r,a,1\n1,r,b,0', /`column: "claim=/, { column: ['claim=satz'] }],
+    ['id,response,claim\n1,r,a\n2,r,b', /line 1.*`column: "id="/, { column: ['id='] }],
+    ['doc,claim\n1,a', /line 2.*`column: "id=/, { column: ['id=doc'] }],
+    ['id,claim,score\n1,a,"1,250"', /line 2: score.*`decimal: "point"`/, { decimal: 'comma' }],
+    ['id~claim\n1~a', /`delimiter`/, { delimiter: '~' }],
   ])('stops at an ambiguity that its flag settles (%#)', async (content, message, options) => {
     await expect(read(content)).rejects.toThrow(message)
     expect(await read(content, options)).toHaveLength(1)
@@ -127,7 +127,7 @@ describe('workbooks', () => {
 
   it('asks which of two likely sheets is meant', async () => {
     const bytes = await workbook({ May: typed.slice(0, 3), June: typed })
-    await expect(read(bytes)).rejects.toThrow(/"May", "June".*--sheet/)
+    await expect(read(bytes)).rejects.toThrow(/"May", "June".*`sheet`/)
     expect(await read(bytes, { sheet: 'june' })).toEqual(clean)
   })
 

@@ -87,7 +87,8 @@ function readTask(task: Task, where: string, reading: Reading): Content {
   const response = answer.response ?? claim.text
   if (typeof response !== 'string') {
     throw new InputError(
-      `${where}: data has no response. Name its field with --column response=FIELD.`,
+      (option) =>
+        `${where}: data has no response. Name its field with ${option('column', 'response=FIELD')}.`,
     )
   }
   if (!results) reading.notice('tasks that nobody has annotated are read without labels.')

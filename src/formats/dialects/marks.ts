@@ -32,8 +32,9 @@ export function locateMark(
   const found = locateQuote(response, text.replaceAll('\\n', '\n'), span)
   if (found) return found
   throw new InputError(
-    `${where}: the marked text is not at ${start} to ${end} of the response. If another field ` +
-      'was labelled, name it with --column response=FIELD.',
+    (option) =>
+      `${where}: the marked text is not at ${start} to ${end} of the response. If another field ` +
+      `was labelled, name it with ${option('column', 'response=FIELD')}.`,
   )
 }
 

@@ -38,7 +38,10 @@ export const ragtruth: Dialect = {
       sources ??= readSources(reading, where)
       const source = (await sources).get(id)
       if (source) return source
-      throw new InputError(`${where}: source_id: ${id} is not among the sources. Check --sources.`)
+      throw new InputError(
+        (option) =>
+          `${where}: source_id: ${id} is not among the sources. Check ${option('sources')}.`,
+      )
     }
     return async (record, where) => {
       if (!('response' in record)) {
@@ -61,10 +64,17 @@ export const ragtruth: Dialect = {
 
 async function readSources(reading: Reading, where: string): Promise<Map<string, Source>> {
   const file = reading.options.openSources?.()
+  if (!reading.options.openSources) {
+    throw new InputError(
+      `${where}: a RAGTruth response needs its source, which is in a second file. ` +
+        'Store the two with "claimgate import".',
+    )
+  }
   if (!file) {
     throw new InputError(
-      `${where}: a RAGTruth response needs its source. Put source_info.jsonl beside the file, ` +
-        'or name it with --sources.',
+      (option) =>
+        `${where}: a RAGTruth response needs its source. Put source_info.jsonl beside the file, ` +
+        `or name it with ${option('sources')}.`,
     )
   }
   const { format, text } = await openText(file.bytes, file.name, {})

@@ -36,8 +36,9 @@ export function createLabelReader(...spellings: Spellings[]): LabelReader {
     const key = meanings.has(label) ? label : plainLabel(label)
     if (meanings.has(key)) return meanings.get(key)
     throw new InputError(
-      `${where}: unknown label ${quoted(label)}; expected true or false. Say what it means with ` +
-        '--true-labels, --false-labels or --unknown-labels.',
+      (option) =>
+        `${where}: unknown label ${quoted(label)}; expected true or false. Say what it means with ` +
+        `${option('trueLabels')}, ${option('falseLabels')} or ${option('unknownLabels')}.`,
     )
   }
 }

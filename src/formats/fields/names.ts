@@ -61,14 +61,17 @@ export function plainName(name: string): string {
     .replace(/[^\p{L}\p{N}]/gu, '')
 }
 
-/** Reads `--column FIELD=HEADER`. An empty header means that no column holds the field. */
+/** Reads the option `column`, as FIELD=HEADER. An empty header means that no column holds the field. */
 export function chosenColumns(pairs: readonly string[] = []): Map<string, string> {
   const chosen = pairs.map((pair): [string, string] => {
     const [, name = '', header = ''] = /^([^=]+)=(.*)$/.exec(pair) ?? []
     const field = namedField(name.trim(), ROW_NAMES)
     if (field) return [field, header.trim()]
     const fields = [...Object.keys(ROW_NAMES), 'score:NAME', 'feature:NAME'].join(', ')
-    throw new InputError(`--column ${pair}: write FIELD=HEADER, where FIELD is one of ${fields}.`)
+    throw new InputError(
+      (option) =>
+        `${option('column')} ${pair}: write FIELD=HEADER, where FIELD is one of ${fields}.`,
+    )
   })
   return new Map(chosen)
 }
@@ -118,8 +121,9 @@ export function settleColumns(candidates: readonly Column[], where: string): Col
     const isSame = plainName(equal.header) === plainName(column.header)
     const choice = `${column.field}=${isSame ? `#${column.index + 1}` : column.header}`
     throw new InputError(
-      `${where}: both "${column.header}" and "${equal.header}" could be the ${column.field}. ` +
-        `Choose one, as in --column "${choice}".`,
+      (option) =>
+        `${where}: both "${column.header}" and "${equal.header}" could be the ${column.field}. ` +
+        `Choose one, as in ${option('column')} "${choice}".`,
     )
   })
 }

@@ -61,7 +61,8 @@ export function readNumber(
   if (mark === 'point' || mark === 'comma') return readings[mark]
   if (mark === undefined && !cell.includes(',')) return point
   throw new InputError(
-    `${where}: ${quoted(cell)} could be ${point} or ${comma}. ` +
-      'Settle it with --decimal point or --decimal comma.',
+    (option) =>
+      `${where}: ${quoted(cell)} could be ${point} or ${comma}. ` +
+      `Settle it with ${option('decimal', 'point')} or ${option('decimal', 'comma')}.`,
   )
 }

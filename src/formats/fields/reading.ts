@@ -1,3 +1,4 @@
+import { type Message, spellInCode, wordMessage } from '../../errors.ts'
 import type { ReadOptions } from '../options.ts'
 import { createLabelReader, type LabelReader } from './labels.ts'
 import { type Column, chosenColumns } from './names.ts'
@@ -13,7 +14,7 @@ export interface Reading {
   /** The columns of each list of JSON keys met so far: most records repeat the one before. */
   layouts: Map<string, Column[]>
   /** Passes a message on, unless it has been already. */
-  notice: (message: string) => void
+  notice: (message: Message) => void
 }
 
 export function startReading(name: string, options: ReadOptions): Reading {
@@ -25,7 +26,8 @@ export function startReading(name: string, options: ReadOptions): Reading {
     readLabel: createLabelReader(options),
     decimal: options.decimal,
     layouts: new Map(),
-    notice(message: string): void {
+    notice(wording): void {
+      const message = wordMessage(wording, options.spell ?? spellInCode)
       if (!told.has(message)) options.onNotice?.(`${name}: ${message}`)
       told.add(message)
     },
@@ -35,6 +37,9 @@ export function startReading(name: string, options: ReadOptions): Reading {
 export function noticeAliases(columns: readonly Column[], reading: Reading): void {
   for (const { field, header, match } of columns) {
     if (match !== 'alias' || field === 'claim' || field === 'id') continue
-    reading.notice(`read "${header}" as the ${field}. --column ${field}=HEADER changes it.`)
+    reading.notice(
+      (option) =>
+        `read "${header}" as the ${field}. ${option('column')} ${field}=HEADER changes it.`,
+    )
   }
 }

@@ -11,14 +11,18 @@ export async function readContext(paths: readonly string[], options: ReadOptions
   for (const path of paths) texts.push(await readSource(path, options))
   const context = texts.filter(Boolean).join('\n\n')
   if (context !== '') return context
-  throw new InputError(`--context: no text in ${paths.join(', ')}. Name the report's sources.`)
+  throw new InputError(
+    (option) => `${option('context')}: no text in ${paths.join(', ')}. Name the report's sources.`,
+  )
 }
 
 async function readSource(path: string, options: ReadOptions): Promise<string> {
   const name = nameOf(path)
   const { isWorkbook, bytes } = await sniffBytes(readBytes(path), name)
   if (isWorkbook) {
-    throw new InputError(`${name}: an Office file or an archive. Save it as text, HTML or CSV.`)
+    throw new InputError(`${name}: an Office file or an archive. Save it as text, HTML or CSV.`, {
+      file: path,
+    })
   }
   const source = await readDocument(bytes, name, options)
   const isPage =

@@ -1,12 +1,20 @@
 import type { Edit } from '../../claims/claim.ts'
-import { findCuts } from '../../claims/cuts.ts'
+import { findCuts, type PlacedClaim } from '../../claims/cuts.ts'
 import { cutPage } from '../html/cut.ts'
 import { html } from '../html/escape.ts'
 import { readProse } from '../html/prose.ts'
 import { declaredEncoding } from './read.ts'
-import type { CheckedReport } from '../../batch/report.ts'
 
 export type DocumentFormat = 'markdown' | 'text' | 'html'
+
+/** What became of a document's prose. */
+export interface Decisions {
+  /** The prose less what was removed. Empty if nothing could be kept. */
+  text: string
+  /** With spans in the whole prose. A section whose check failed is one claim, not kept. */
+  claims: PlacedClaim[]
+  kept: boolean[]
+}
 
 /** A report in its own format. */
 export interface Document {
@@ -15,14 +23,14 @@ export interface Document {
   /** The kind of each part that is not in `text`, and so is never checked. */
   unchecked: string[]
   /** The document less what was removed, or `fallback` if that is all of it. */
-  write(report: CheckedReport, fallback: string): string
+  write(report: Decisions, fallback: string): string
 }
 
-function isWithheld({ claims, kept }: CheckedReport): boolean {
+function isWithheld({ claims, kept }: Decisions): boolean {
   return claims.length > 0 && !kept.includes(true)
 }
 
-function cutsOf(text: string, { claims, kept }: CheckedReport): Edit[] {
+function cutsOf(text: string, { claims, kept }: Decisions): Edit[] {
   const { spans, standIns } = findCuts(text, claims, kept)
   return spans.map((span) => ({
     span,

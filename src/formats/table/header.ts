@@ -38,8 +38,9 @@ export function readHeader(sample: readonly Row[], sheet: Sheet, reading: Readin
     const lacks = (field: string): boolean => columns.every((column) => column.field !== field)
     const likely = ['label', 'context'].find(lacks) ?? 'feature:NAME'
     reading.notice(
-      `did not read ${listOf(unused)}. To use a column, name its field, as in ` +
-        `--column "${likely}=${unused[0].trim()}".`,
+      (option) =>
+        `did not read ${listOf(unused)}. To use a column, name its field, as in ` +
+        `${option('column')} "${likely}=${unused[0].trim()}".`,
     )
   }
   return { cells, line, columns }
@@ -64,13 +65,15 @@ function requireColumns(columns: Column[], cells: string[], where: string, readi
   for (const [field, header] of reading.chosen) {
     if (header === '' || has(field)) continue
     throw new InputError(
-      `${where}: --column ${field}=${header} names none of the columns ${listOf(cells)}.`,
+      (option) =>
+        `${where}: ${option('column')} ${field}=${header} names none of the columns ${listOf(cells)}.`,
     )
   }
   if (TEXT_FIELDS.some(has)) return
   throw new InputError(
-    `${where}: none of the columns ${listOf(cells)} is a claim or a response. Name one with ` +
-      '--column claim=HEADER or --column response=HEADER, or the separator with --delimiter.',
+    (option) =>
+      `${where}: none of the columns ${listOf(cells)} is a claim or a response. Name one with ` +
+      `${option('column', 'claim=HEADER')} or ${option('column', 'response=HEADER')}, or the separator with ${option('delimiter')}.`,
   )
 }
 
@@ -91,8 +94,9 @@ function requireAnswerIds(columns: Column[], body: Row[], where: string): void {
   )
   if (!isShared || ids.includes('') || new Set(ids).size < ids.length) return
   throw new InputError(
-    `${where}: "${id.header}" differs on rows that share a response, so it may number claims and ` +
-      `not answers. Pass --column id= to join rows by their text, or --column "id=${id.header}".`,
+    (option) =>
+      `${where}: "${id.header}" differs on rows that share a response, so it may number claims and ` +
+      `not answers. Pass ${option('column', 'id=')} to join rows by their text, or ${option('column')} "id=${id.header}".`,
   )
 }
 
@@ -107,8 +111,9 @@ function requireClaims(columns: Column[], body: Row[], where: string): void {
   const repeats = keys.filter((key, at) => key !== '' && key === keys[at - 1]).length
   if (repeats <= (ids ? 0 : keys.length / 4)) return
   throw new InputError(
-    `${where}: rows share an answer, but no column holds their claims. ` +
-      'Name it with --column claim=HEADER.',
+    (option) =>
+      `${where}: rows share an answer, but no column holds their claims. ` +
+      `Name it with ${option('column', 'claim=HEADER')}.`,
   )
 }
 
@@ -126,7 +131,9 @@ function unnamedScores(cells: string[], named: Column[], body: Row[], reading: R
       (value, at) => at > 0 && ['', keys[at - 1]].includes(keys[at]) && value !== values[at - 1],
     )
     if (!varies || !values.every((value) => isNumber(value) || isMissing(value))) return []
-    reading.notice(`read "${header}" as a score. --column "${field}=" leaves it out.`)
+    reading.notice(
+      (option) => `read "${header}" as a score. ${option('column')} "${field}=" leaves it out.`,
+    )
     return [{ field, header, index, match: 'alias' }]
   })
 }

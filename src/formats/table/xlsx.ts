@@ -64,13 +64,16 @@ function chooseSheet(sheets: NamedRows[], reading: Reading): NamedRows {
     const named = sheets.find(({ title }) => title.toLowerCase() === wanted.toLowerCase())
     const sheet = named ?? sheets[Number(wanted) - 1]
     if (sheet) return sheet
-    throw new InputError(`${reading.name}: --sheet ${wanted} is none of ${titles(sheets)}.`)
+    throw new InputError(
+      (option) => `${reading.name}: ${option('sheet')} ${wanted} is none of ${titles(sheets)}.`,
+    )
   }
   const likely = sheets.filter((sheet) => score(sheet) > 1)
   if (likely.length > 1) {
     throw new InputError(
-      `${reading.name}: the sheets ${titles(likely)} could all hold the examples. ` +
-        'Choose one with --sheet.',
+      (option) =>
+        `${reading.name}: the sheets ${titles(likely)} could all hold the examples. ` +
+        `Choose one with ${option('sheet')}.`,
     )
   }
   const filled = sheets.filter(({ rows }) => rows.length > 0)

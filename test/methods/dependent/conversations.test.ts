@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest'
+import { checkReport } from '../../../src/batch/report.ts'
 import { readThreshold } from '../../../src/core/threshold.ts'
-import { filterReport } from '../../../src/batch/report.ts'
 import { createGate, evaluate, fit } from '../../../src/index.ts'
 import { readMessages } from '../../../src/protocols/request.ts'
 import {
@@ -146,7 +146,7 @@ it('counts what the assistant says before a tool call as a turn', () => {
 it('gives a report one guarantee, and withholds the sections that it does not reach', async () => {
   const gate = createGate({ calibration: await fitTwoTurns() })
   const reportOf = (sections: number) =>
-    filterReport(`${ANSWER}\n\n`.repeat(sections), { id: 'r', context: SOURCE }, gate)
+    checkReport(`${ANSWER}\n\n`.repeat(sections), { id: 'r', context: SOURCE }, gate)
   expect(await reportOf(2)).toMatchObject({
     kept: [true, false, true, false],
     whole: { level: 0.9, statement: expect.stringMatching(/^Its 2 sections are the turns/) },

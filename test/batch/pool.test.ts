@@ -1,6 +1,6 @@
 import { setImmediate as turn } from 'node:timers/promises'
 import { expect, it } from 'vitest'
-import { inOrder } from '../../src/batch/in-order.ts'
+import { inOrder } from '../../src/batch/pool.ts'
 
 async function* upTo(count: number, failure?: Error) {
   for (let index = 0; index < count; index++) yield index
