@@ -85,7 +85,7 @@ async function passOverSet(
 ): Promise<PassReport> {
   const { storedCache } = await import('../store/cache.ts')
   const { currentVersions, streamVersions } = await import('../store/examples.ts')
-  const { reviseExample } = await import('../store/revise.ts')
+  const { reviseExample } = await import('../store/examples.ts')
   return withStore(async (store) => {
     const pass = command.createPass(await offlineResources(storedCache(store)))
     const versions = await currentVersions(store, set)

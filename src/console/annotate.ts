@@ -55,7 +55,7 @@ function claimRow(text: string, index: number, quote: Html): Html {
 }
 
 /** An answer beside its source. Scores and the verdict are never sent, so they cannot sway a label. */
-export function answerToLabel(visit: Visit, { id, example, note }: Capture, query: Fields): Html {
+function answerToLabel(visit: Visit, { id, example, note }: Capture, query: Fields): Html {
   const { prompt = '', context = '', response, claims = [] } = example
   const evidence = evidenceIn(example)
   const rows = claims.map(({ text }, index) =>
@@ -89,7 +89,7 @@ const STEPS = html`<ol class="steps">
   <li><b>Calibrate</b>Choose a promise, and Claimgate removes what it must to keep it.</li>
 </ol>`
 
-export function offerCapture(visit: Visit): Html {
+function offerCapture(visit: Visit): Html {
   if (visit.caller.role !== 'admin') {
     return emptyState(
       'Nothing to label',
@@ -109,7 +109,7 @@ export function offerCapture(visit: Visit): Html {
 }
 
 /** With no calibration, any mode but shadow would refuse the traffic that is to be collected. */
-export async function startCollecting(visit: Visit): Promise<string> {
+async function startCollecting(visit: Visit): Promise<string> {
   const patch = { capture: captureIn(visit.body), ...(!visit.policy?.active && { mode: 'shadow' }) }
   await changePolicy(visit, visit.name, patch)
   return linkTo(visit)
@@ -122,7 +122,7 @@ const SAMPLE = JSON.stringify({
   response: 'The ferry leaves at noon. Lunch is free.',
 })
 
-export function awaitTraffic({ request, name, settings }: Visit): Html {
+function awaitTraffic({ request, name, settings }: Visit): Html {
   const { origin } = new URL(request.url)
   const command = [
     `curl ${origin}/v1/filter`,
@@ -138,7 +138,7 @@ export function awaitTraffic({ request, name, settings }: Visit): Html {
 }
 
 /** How many more labels the wanted promise needs: to be made at all, and then to be steady. */
-export async function progressTowards(visit: Visit, labelled: number): Promise<Html> {
+async function progressTowards(visit: Visit, labelled: number): Promise<Html> {
   const { percent, alpha } = wantedPromise(visit)
   const { needed = 1, recommended } = await plan(undefined, { alpha, method: 'split' })
   const goal = labelled < needed ? needed : recommended

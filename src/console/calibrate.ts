@@ -13,11 +13,15 @@ import {
   undoActivation,
   waitForJob,
 } from '../service/use-cases.ts'
-import { canRollBack } from '../store/activations.ts'
+import {
+  type CalibrationRecord,
+  canRollBack,
+  getCalibration,
+  listCalibrations,
+} from '../store/calibrations.ts'
 import { getJob, isLive, type Job } from '../store/jobs.ts'
 import { auditSetOf } from '../store/monitoring/audits.ts'
 import { readAudited } from '../store/monitoring/monitor.ts'
-import { type CalibrationRecord, getCalibration, listCalibrations } from '../store/records.ts'
 import { listSets, type SetSummary } from '../store/sets.ts'
 import {
   type Choice,
@@ -53,11 +57,7 @@ function choicesOf({ query, body }: Visit): Fields {
   return { promise, maxFalse, scope, set, scorers }
 }
 
-export function promiseForm(
-  visit: Visit,
-  sets: readonly SetSummary[],
-  active?: CalibrationRecord,
-): Html {
+function promiseForm(visit: Visit, sets: readonly SetSummary[], active?: CalibrationRecord): Html {
   const own = auditSetOf(visit.name)
   const usualSet = sets.some(({ name }) => name === own) ? own : (active?.set ?? undefined)
   const usualScorers = active?.scorers.map(({ name }) => name).join(',') ?? 'grounding'
@@ -79,7 +79,7 @@ export function promiseForm(
   return form(visit, 'fit', fields, { className: 'card' })
 }
 
-export async function startFit(visit: Visit): Promise<string> {
+async function startFit(visit: Visit): Promise<string> {
   const { maxFalse = 0, scope, set, scorers } = visit.body
   const request = {
     ...{ kind: 'fit', policy: visit.name, set, alphas: CURVE_ALPHAS },
@@ -92,7 +92,7 @@ export async function startFit(visit: Visit): Promise<string> {
 }
 
 /** Only an evaluation job writes one, so its shape is known. */
-export function evaluationOf({ evaluation }: CalibrationRecord): Evaluation | undefined {
+function evaluationOf({ evaluation }: CalibrationRecord): Evaluation | undefined {
   return (evaluation as Evaluation | null) ?? undefined
 }
 
@@ -159,7 +159,7 @@ function omitFlagAdvice(note: string): string {
 }
 
 /** One version, beside the active one if that is another. */
-export async function preview(
+async function preview(
   visit: Visit,
   record: CalibrationRecord,
   active?: CalibrationRecord,

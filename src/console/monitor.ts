@@ -31,7 +31,7 @@ const UNITS = [
 ]
 
 /** The policy's course, on an axis that counts back from now in whichever unit suits its length. */
-export function monitorFigures({ timeline, audited, alarms, pastAlarms }: Monitor): Figure[] {
+function monitorFigures({ timeline, audited, alarms, pastAlarms }: Monitor): Figure[] {
   if (timeline.length === 0) return []
   const [now, start] = [Date.now(), Date.parse(timeline[0].from)]
   const unit = UNITS.find(({ ms }) => now - start >= 3 * ms) ?? UNITS[UNITS.length - 1]
@@ -89,7 +89,7 @@ const ADAPTING: Choice[] = [
   ['agaci', 'follows, with no proof (AgACI)'],
 ]
 
-export function settingsForm(visit: Visit, { settings }: PolicySummary): Html {
+function settingsForm(visit: Visit, { settings }: PolicySummary): Html {
   const fields = html`<h2>Settings</h2>
     <label class="inline">Users get answers ${select('mode', 'Mode', MODES, settings.mode)}</label>
     ${captureFields(settings.capture ?? { rate: 0, days: 30 })}
@@ -99,7 +99,7 @@ export function settingsForm(visit: Visit, { settings }: PolicySummary): Html {
   return form(visit, 'configure', fields, { className: 'card stack' })
 }
 
-export async function saveSettings(visit: Visit): Promise<string> {
+async function saveSettings(visit: Visit): Promise<string> {
   const { mode, adapt: method } = visit.body
   const before = visit.policy?.settings
   const capture = captureIn(visit.body)

@@ -23,7 +23,7 @@ export const alarmSchema = z.object({
 
 export type Alarm = z.output<typeof alarmSchema>
 
-export const failuresSchema = z.object({
+const failuresSchema = z.object({
   audits: z.int(),
   failures: z.number().describe('Under a graded loss, the sum of the losses.'),
   failureRate: z.number().nullable(),
@@ -36,7 +36,7 @@ export const trafficSchema = z.object({
   emptyRate: z.number().nullable(),
 })
 
-export const periodSchema = z.object({
+const periodSchema = z.object({
   from: z.string(),
   to: z.string(),
   ...failuresSchema.shape,
@@ -57,7 +57,7 @@ export function summariseFailures(
 
 const queueSchema = z.object({ pending: z.int(), labelled: z.int() })
 
-export const auditedSchema = failuresSchema.extend({
+const auditedSchema = failuresSchema.extend({
   obstacle: z.string().optional().describe('Why these figures do not test the promise.'),
   promisedRate: z.number().describe('The failure rate that the promise allows.'),
   alarmRate: z.number().describe('The rate above which the alarm will come, sooner or later.'),

@@ -6,8 +6,15 @@ import type { Resources } from '../core/resources.ts'
 import { ConflictError, InputError, parseInput } from '../errors.ts'
 import { createGate } from '../library.ts'
 import { unlabelled } from '../monitoring/capture.ts'
-import { type ActivationOptions, activate, rollBack } from '../store/activations.ts'
-import { saveCalibration } from '../store/calibrations.ts'
+import {
+  type ActivationOptions,
+  activate,
+  type CalibrationRecord,
+  fittedVersions,
+  type Reference,
+  rollBack,
+  saveCalibration,
+} from '../store/calibrations.ts'
 import {
   createJob,
   getJob,
@@ -19,7 +26,6 @@ import {
 import { type Labelling, labelCapture, unlabelCapture } from '../store/monitoring/audits.ts'
 import { addCapture, type Capture } from '../store/monitoring/captures.ts'
 import { getPolicySummary, type PolicySummary, savePolicy } from '../store/policies.ts'
-import { type CalibrationRecord, fittedVersions, type Reference } from '../store/records.ts'
 import { setId } from '../store/sets.ts'
 import type { Store } from '../store/store.ts'
 import type { CalibrationEvaluation, SetJobRequest } from './jobs/requests.ts'

@@ -6,14 +6,16 @@ import type { PolicySettings } from '../core/policy.ts'
 import { verdictSchema } from '../core/verdict.ts'
 import { InputError } from '../errors.ts'
 import { inChunks, insertMany } from './bulk.ts'
-import { changeJob, ending, lockJob } from './job-states.ts'
 import {
+  changeJob,
+  ending,
   enqueueJob,
   failureSchema,
   insertJob,
   isLive,
   type Job,
   type JobRequest,
+  lockJob,
   requireSameRequest,
   toJob,
 } from './jobs.ts'

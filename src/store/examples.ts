@@ -1,11 +1,22 @@
-import { and, asc, eq, gt } from 'drizzle-orm'
+import { and, asc, eq, gt, type SQL } from 'drizzle-orm'
 import type { Example } from '../core/example.ts'
 import { NotFoundError } from '../errors.ts'
+import { cachePrefix } from '../scorers/cache.ts'
+import { isAmong } from './bulk.ts'
+import { digestOf } from './digest.ts'
 import { type Page, type PageQuery, paginate, positionOf } from './page.ts'
-import { readVersions, type StoredExample } from './read-versions.ts'
-import { examples } from './schema/examples.ts'
-import { currentIn, setId } from './sets.ts'
+import { judgeReplies } from './schema/cache.ts'
+import { examples, sets } from './schema/examples.ts'
+import { currentIn, lockSet, setId } from './sets.ts'
 import type { Database, Store } from './store.ts'
+import {
+  contentOf,
+  type Label,
+  labelsOf,
+  readVersions,
+  type StoredExample,
+  writeVersions,
+} from './versions.ts'
 
 const VERSIONS_A_READ = 250
 
@@ -78,7 +89,7 @@ export function listExamples(
   })
 }
 
-export async function readCurrent(db: Database, set: number, key: string): Promise<StoredExample> {
+async function readCurrent(db: Database, set: number, key: string): Promise<StoredExample> {
   const rows = await db
     .select({ version: examples.version })
     .from(examples)
@@ -93,4 +104,82 @@ export async function readCurrent(db: Database, set: number, key: string): Promi
 
 export function getExample(store: Store, set: string, key: string): Promise<StoredExample> {
   return store.run(async (db) => readCurrent(db, await setId(db, set), key))
+}
+
+/** A label that stands keeps its author. A new or changed one is credited to `by`. */
+function credit(before: StoredExample, after: Example, by: string): Label[] {
+  const earlier = new Map(before.labels.map((label) => [`${label.claim} ${label.kind}`, label]))
+  return labelsOf(after).map((label) => {
+    const old = earlier.get(`${label.claim} ${label.kind}`)
+    const sameClaim =
+      before.example.claims?.[label.claim]?.text === after.claims?.[label.claim].text
+    return old && sameClaim && old.value === label.value ? old : { ...label, givenBy: by }
+  })
+}
+
+/**
+ * Replaces an example by what `change` makes of its latest version, so that two writers lose
+ * nothing of each other's work. The earlier version stays for the calibrations that used it.
+ */
+export function reviseExample(
+  store: Store,
+  setName: string,
+  key: string,
+  change: (example: Example) => Example,
+  by: string,
+): Promise<Example> {
+  return store.transaction(async (tx) => {
+    const set = await lockSet(tx, setName)
+    const before = await readCurrent(tx, set, key)
+    const example = change(structuredClone(before.example))
+    const content = contentOf(example)
+    if (content === contentOf(before.example)) return example
+    const { position, version: replaces } = before
+    const labels = credit(before, example, by)
+    const digest = await digestOf(content)
+    await writeVersions(tx, set, [{ key, position, digest, example, labels, replaces }], by)
+    return example
+  })
+}
+
+const VERSIONS_A_DELETE = 500
+
+/** Claims, labels and scores go with their version. The judge's replies may quote it, so they too. */
+async function erase(tx: Database, where: SQL | undefined): Promise<void> {
+  const rows = await tx.select({ version: examples.version }).from(examples).where(where)
+  for (let from = 0; from < rows.length; from += VERSIONS_A_DELETE) {
+    const versions = rows.slice(from, from + VERSIONS_A_DELETE).map(({ version }) => version)
+    const sources = await tx
+      .delete(examples)
+      .where(isAmong(examples.version, versions))
+      .returning({ prompt: examples.prompt, context: examples.context })
+    const prefixes = sources.map(({ prompt, context }) =>
+      cachePrefix({ prompt: prompt ?? undefined, context: context ?? undefined }),
+    )
+    await tx.delete(judgeReplies).where(isAmong(judgeReplies.prefix, prefixes))
+  }
+}
+
+/** Deletes every version, text included. Calibrations hold no text, and keep serving. */
+export function deleteExample(store: Store, setName: string, key: string): Promise<void> {
+  return store.transaction(async (tx) => {
+    const set = await lockSet(tx, setName)
+    await readCurrent(tx, set, key)
+    await erase(tx, and(eq(examples.set, set), eq(examples.key, key)))
+  })
+}
+
+/** As `deleteExample`, inside the caller's transaction. What is gone already is passed over. */
+export async function eraseExamples(tx: Database, setName: string, keys: string[]): Promise<void> {
+  const named = tx.select({ id: sets.id }).from(sets).where(eq(sets.name, setName))
+  const [set] = keys.length > 0 ? await named.for('no key update') : []
+  if (set) await erase(tx, and(eq(examples.set, set.id), isAmong(examples.key, keys)))
+}
+
+export function deleteSet(store: Store, name: string): Promise<void> {
+  return store.transaction(async (tx) => {
+    const set = await lockSet(tx, name)
+    await erase(tx, eq(examples.set, set))
+    await tx.delete(sets).where(eq(sets.id, set))
+  })
 }

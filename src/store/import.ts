@@ -7,7 +7,7 @@ import { digestOf } from './digest.ts'
 import { examples } from './schema/examples.ts'
 import { currentIn, lockOrCreateSet } from './sets.ts'
 import type { Database, Store } from './store.ts'
-import { contentOf, type Draft, labelsOf, writeVersions } from './write-versions.ts'
+import { contentOf, type Draft, labelsOf, writeVersions } from './versions.ts'
 
 export const importResultSchema = z.object({
   set: z.string(),

@@ -2,7 +2,7 @@ import { DrizzleQueryError, type SQL } from 'drizzle-orm'
 import type { PgDatabase, PgQueryResultHKT } from 'drizzle-orm/pg-core'
 import { ClaimgateError, UnavailableError } from '../errors.ts'
 
-export class DatabaseError extends ClaimgateError {
+class DatabaseError extends ClaimgateError {
   override name = 'DatabaseError'
   override readonly code = 'database_error'
 
@@ -37,7 +37,7 @@ function fieldOf(error: unknown, name: string): string | undefined {
  * Drizzle's errors list the bound values, and Postgres quotes them in `message` and `detail`. So
  * only the error's code and the constraint's name go on, and no `cause`.
  */
-export function withoutValues(error: unknown): ClaimgateError {
+function withoutValues(error: unknown): ClaimgateError {
   const cause = error instanceof DrizzleQueryError ? error.cause : error
   if (cause instanceof ClaimgateError) return cause
   const code = fieldOf(cause, 'code') ?? 'unknown'

@@ -2,8 +2,8 @@ import { z } from 'zod'
 import manifest from '../../../package.json' with { type: 'json' }
 import { circumstancesSchema, exampleSchema } from '../../core/example.ts'
 import { verdictSchema } from '../../core/verdict.ts'
+import { calibrationRecordSchema } from '../../store/calibrations.ts'
 import { jobSchema } from '../../store/jobs.ts'
-import { calibrationRecordSchema } from '../../store/records.ts'
 import type { Operation } from './route.ts'
 import { ROUTES } from './routes/index.ts'
 

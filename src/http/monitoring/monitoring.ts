@@ -45,7 +45,7 @@ async function send({ url, secret }: Webhook, alarm: Alarm): Promise<number> {
 }
 
 /** Sends each alarm at least once. One that is refused is tried again later, by any gateway. */
-export async function deliverAlarms(store: Store, webhook: Webhook, log: Log): Promise<void> {
+async function deliverAlarms(store: Store, webhook: Webhook, log: Log): Promise<void> {
   const deliveries = (await takeDueAlarms(store)).map(async (alarm) => {
     const status = await send(webhook, alarm)
     if (status >= 200 && status < 300) await markDelivered(store, alarm.id)

@@ -26,7 +26,7 @@ export interface ThreadedRunner {
  * Runs tasks on a thread, which is started on demand. A fit can compute for minutes without a
  * pause; meanwhile this thread serves requests and renews the lease, and can stop it at once.
  */
-export function createThreadedRunner(): ThreadedRunner {
+function createThreadedRunner(): ThreadedRunner {
   let thread: Worker | undefined
   let idling: NodeJS.Timeout | undefined
 

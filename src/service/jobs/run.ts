@@ -24,13 +24,29 @@ import {
 } from '../../library.ts'
 import { type BatchInput, pendingItems, saveResults } from '../../store/batches.ts'
 import { storedCache } from '../../store/cache.ts'
-import { addCalibration, saveEvaluation } from '../../store/calibrations.ts'
-import { currentVersions, readSet, readSnapshot, streamVersions } from '../../store/examples.ts'
-import { changeJob, changeLiveJob, completeJob } from '../../store/job-states.ts'
-import { addJob, type Job, type JobError, type JobKind } from '../../store/jobs.ts'
+import {
+  addCalibration,
+  fittedVersions,
+  getCalibration,
+  saveEvaluation,
+} from '../../store/calibrations.ts'
+import {
+  currentVersions,
+  readSet,
+  readSnapshot,
+  reviseExample,
+  streamVersions,
+} from '../../store/examples.ts'
+import {
+  addJob,
+  changeJob,
+  changeLiveJob,
+  completeJob,
+  type Job,
+  type JobError,
+  type JobKind,
+} from '../../store/jobs.ts'
 import type { Task } from '../../store/queue.ts'
-import { fittedVersions, getCalibration } from '../../store/records.ts'
-import { reviseExample } from '../../store/revise.ts'
 import type { ItemResult } from '../../store/schema/jobs.ts'
 import type { Store } from '../../store/store.ts'
 import type { CalibrationEvaluation, InputOf } from './requests.ts'

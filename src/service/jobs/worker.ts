@@ -1,5 +1,5 @@
 import PgBoss from 'pg-boss'
-import { changeLiveJob, failJob, sweepJobs } from '../../store/job-states.ts'
+import { changeLiveJob, failJob, sweepJobs } from '../../store/jobs.ts'
 import { sweepCaptures } from '../../store/monitoring/audits.ts'
 import {
   type Lease,

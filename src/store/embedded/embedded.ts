@@ -7,9 +7,8 @@ import { PGlite } from '@electric-sql/pglite'
 import { drizzle } from 'drizzle-orm/pglite'
 import { ClaimgateError, ConflictError, InputError } from '../../errors.ts'
 import { createStore, type Store } from '../store.ts'
-import { visit } from './guest.ts'
-import { hostGuest, runScript } from './host.ts'
 import { type Lock, tryLock } from './lock.ts'
+import { hostGuest, runScript, visit } from './sharing.ts'
 
 export interface EmbeddedOptions {
   dataDir: string

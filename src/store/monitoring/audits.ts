@@ -4,10 +4,10 @@ import { type Example, isModelLabelled } from '../../core/example.ts'
 import { ConflictError, InputError } from '../../errors.ts'
 import { auditOf, promisedLoss } from '../../monitoring/audit.ts'
 import { type AuditWatch, auditCounter, judgeAudits, NO_AUDITS } from '../../monitoring/watch.ts'
+import { eraseExamples } from '../examples.ts'
 import { importWithin } from '../import.ts'
 import { AUDIT_SET_SUFFIX } from '../names.ts'
 import { lockPolicy } from '../policies.ts'
-import { eraseExamples } from '../remove.ts'
 import { NOW } from '../schema/columns.ts'
 import { audits, captures } from '../schema/monitoring.ts'
 import { policies } from '../schema/policies.ts'
@@ -42,7 +42,7 @@ async function recount(tx: Database, watch: Watch, calibration: Calibration): Pr
  * Enters a random capture's labels, in place of any that it had; without `labelled`, takes them
  * out. The caller holds the policy's lock.
  */
-export async function enterAudit(
+async function enterAudit(
   tx: Database,
   { id, policy, calibration: calibrationId, served, capturedAt }: Capture,
   labelled?: Example,
@@ -66,7 +66,7 @@ export async function enterAudit(
 }
 
 /** Makes every gateway read the policy again, and with it the state that steers it. */
-export async function announceSteering(tx: Database, policy: string): Promise<void> {
+async function announceSteering(tx: Database, policy: string): Promise<void> {
   const revision = sql`${policies.revision} + 1`
   await tx.update(policies).set({ revision }).where(eq(policies.name, policy))
 }
@@ -88,7 +88,7 @@ export function auditSetOf(policy: string): string {
   return [...policy].slice(0, LONGEST_NAME - AUDIT_SET_SUFFIX.length).join('') + AUDIT_SET_SUFFIX
 }
 
-export const exampleIdOf = ({ id }: Pick<Capture, 'id'>): string => `audit-${id}`
+const exampleIdOf = ({ id }: Pick<Capture, 'id'>): string => `audit-${id}`
 
 /** Runs `change` under the policy's lock, which puts labels from all gateways in one order. */
 function withCapture<Result>(

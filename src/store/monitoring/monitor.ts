@@ -42,7 +42,7 @@ function eventsOf(policy: string, since: number): SQL {
 type Sums = z.output<typeof trafficSchema> & { period: number; audits: number; failures: number }
 
 /** The last `days` of a policy, whichever calibrations served them, in periods of equal length. */
-export async function readTimeline(db: Database, policy: string, days: number): Promise<Period[]> {
+async function readTimeline(db: Database, policy: string, days: number): Promise<Period[]> {
   const events = eventsOf(policy, Date.now() - days * DAY_MS)
   const [{ first, last }] = await rowsOf<{ first: number | null; last: number }>(
     db,

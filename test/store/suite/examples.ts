@@ -3,10 +3,16 @@ import { describe, expect, it } from 'vitest'
 import { InputError } from '../../../src/errors.ts'
 import { cachePrefix } from '../../../src/scorers/cache.ts'
 import { storedCache } from '../../../src/store/cache.ts'
-import { getExample, listExamples, readSet, readSnapshot } from '../../../src/store/examples.ts'
+import {
+  deleteExample,
+  deleteSet,
+  getExample,
+  listExamples,
+  readSet,
+  readSnapshot,
+  reviseExample,
+} from '../../../src/store/examples.ts'
 import { importExamples } from '../../../src/store/import.ts'
-import { deleteExample, deleteSet } from '../../../src/store/remove.ts'
-import { reviseExample } from '../../../src/store/revise.ts'
 import { getSet } from '../../../src/store/sets.ts'
 import { rowsOf, type Store } from '../../../src/store/store.ts'
 

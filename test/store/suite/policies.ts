@@ -1,12 +1,17 @@
 import { sql } from 'drizzle-orm'
 import { beforeAll, describe, expect, it } from 'vitest'
 import { fit } from '../../../src/library.ts'
-import { activate, listHistory, rollBack } from '../../../src/store/activations.ts'
-import { saveCalibration } from '../../../src/store/calibrations.ts'
+import {
+  activate,
+  fittedVersions,
+  listCalibrations,
+  listHistory,
+  rollBack,
+  saveCalibration,
+} from '../../../src/store/calibrations.ts'
 import { createFirstAdminKey, createKey, liveKeys, revokeKey } from '../../../src/store/keys.ts'
 import { migrate } from '../../../src/store/migrate.ts'
 import { getPolicy, policyRevisions, savePolicy } from '../../../src/store/policies.ts'
-import { fittedVersions, listCalibrations } from '../../../src/store/records.ts'
 import type { Store } from '../../../src/store/store.ts'
 import { scoredExamples } from '../scored.ts'
 import { tablesHolding } from './examples.ts'

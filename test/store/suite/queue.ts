@@ -4,8 +4,7 @@ import { UnavailableError } from '../../../src/errors.ts'
 import { describeFailure } from '../../../src/service/jobs/run.ts'
 import { type Runner, startWorker } from '../../../src/service/jobs/worker.ts'
 import { createBatch, listResults, saveResults } from '../../../src/store/batches.ts'
-import { cancelJob, completeJob, sweepJobs } from '../../../src/store/job-states.ts'
-import { createJob, getJob } from '../../../src/store/jobs.ts'
+import { cancelJob, completeJob, createJob, getJob, sweepJobs } from '../../../src/store/jobs.ts'
 import type { Store } from '../../../src/store/store.ts'
 
 const PATIENTLY = { timeout: 60_000 }

@@ -13,8 +13,14 @@ import {
   createBatch,
   listResults,
 } from '../../../store/batches.ts'
-import { cancelJob, deleteJob } from '../../../store/job-states.ts'
-import { getJob, type Job, jobSchema, noSuchJob } from '../../../store/jobs.ts'
+import {
+  cancelJob,
+  deleteJob,
+  getJob,
+  type Job,
+  jobSchema,
+  noSuchJob,
+} from '../../../store/jobs.ts'
 import { everyItem, pageQuerySchema, pageSchemaOf } from '../../../store/page.ts'
 import { getPolicy } from '../../../store/policies.ts'
 import type { Caller } from '../../access/keyring.ts'

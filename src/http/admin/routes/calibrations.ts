@@ -9,19 +9,19 @@ import {
   uploadCalibration,
   waitForJob,
 } from '../../../service/use-cases.ts'
-import { isLive, type JobError, jobSchema } from '../../../store/jobs.ts'
-import { pageQuerySchema, pageSchemaOf } from '../../../store/page.ts'
 import {
   type CalibrationRecord,
   calibrationRecordSchema,
   fittedVersions,
   getCalibration,
   listCalibrations,
-} from '../../../store/records.ts'
+} from '../../../store/calibrations.ts'
+import { isLive, type JobError, jobSchema } from '../../../store/jobs.ts'
+import { pageQuerySchema, pageSchemaOf } from '../../../store/page.ts'
 import { HttpError } from '../../errors.ts'
 import { accepted, type Call, parseRequest, route, waitQuerySchema } from '../route.ts'
-import { exportQuerySchema, exportVersions } from './examples.ts'
 import { withOptionsSchema } from './jobs.ts'
+import { exportQuerySchema, exportVersions } from './sets.ts'
 
 type Creation = Call<z.output<typeof waitQuerySchema>, Record<string, unknown>>
 

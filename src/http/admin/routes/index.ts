@@ -2,11 +2,10 @@ import type { Route } from '../route.ts'
 import { auditRoutes } from './audits.ts'
 import { batchRoutes } from './batches.ts'
 import { calibrationRoutes } from './calibrations.ts'
-import { exampleRoutes } from './examples.ts'
 import { jobRoutes } from './jobs.ts'
 import { keyRoutes } from './keys.ts'
 import { policyRoutes } from './policies.ts'
-import { setRoutes } from './sets.ts'
+import { exampleRoutes, setRoutes } from './sets.ts'
 
 export const ROUTES: readonly Route[] = [
   ...batchRoutes,

@@ -1,8 +1,14 @@
 import { z } from 'zod'
 import { jobRequestSchema } from '../../../service/jobs/requests.ts'
 import { submitSetJob, waitForJob } from '../../../service/use-cases.ts'
-import { cancelJob, retryJob } from '../../../store/job-states.ts'
-import { getJob, jobQuerySchema, jobSchema, listJobs } from '../../../store/jobs.ts'
+import {
+  cancelJob,
+  getJob,
+  jobQuerySchema,
+  jobSchema,
+  listJobs,
+  retryJob,
+} from '../../../store/jobs.ts'
 import { pageSchemaOf } from '../../../store/page.ts'
 import { accepted, route, waitQuerySchema } from '../route.ts'
 

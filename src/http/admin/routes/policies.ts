@@ -3,7 +3,12 @@ import { InputError, NotFoundError } from '../../../errors.ts'
 import { isObject } from '../../../formats/json/records.ts'
 import { storedSettingsSchema } from '../../../monitoring/settings.ts'
 import { activateCalibration, changePolicy, undoActivation } from '../../../service/use-cases.ts'
-import { historyEntrySchema, listHistory } from '../../../store/activations.ts'
+import {
+  calibrationRecordSchema,
+  getCalibration,
+  historyEntrySchema,
+  listHistory,
+} from '../../../store/calibrations.ts'
 import { pageQuerySchema, pageSchemaOf } from '../../../store/page.ts'
 import {
   getPolicySummary,
@@ -11,7 +16,6 @@ import {
   type PolicySummary,
   policySummarySchema,
 } from '../../../store/policies.ts'
-import { calibrationRecordSchema, getCalibration } from '../../../store/records.ts'
 import { route } from '../route.ts'
 
 const policySchema = policySummarySchema.omit({ settings: true }).extend(storedSettingsSchema.shape)
