@@ -1,7 +1,9 @@
 import type { Page } from 'playwright-core'
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest'
+import { fit } from '../../src/library.ts'
 import { saveCalibration } from '../../src/store/calibrations.ts'
 import type { Store } from '../../src/store/store.ts'
+import { scoredExamples } from '../store/scored.ts'
 import { hasBrowser, launchBrowser } from '../support/browser.ts'
 import { openTestStore } from '../support/database.ts'
 import { ANSWER, CHAT, ferryExamples, fitFerries, SOURCE, SUPPORTED } from '../support/gateway.ts'
@@ -176,6 +178,17 @@ describe('over HTTP', () => {
     await post('try', { do: 'flag', response: 'Pigs fly.' })
     expect(await (await send('annotate?policy=kept&kind=flagged')).text()).toContain('Pigs fly.')
     expect(await (await send('annotate?policy=kept')).text()).not.toContain('Pigs fly.')
+  })
+
+  it("shows what a calibration's note says, without its advice on flags", async () => {
+    const { url } = await startMonitored(store)
+    const { send } = await signIn(url, ADMIN)
+    const calibration = await fit(scoredExamples())
+    expect(calibration.notes.join()).toContain('--splitter')
+    await saveCalibration(store, 'noted', calibration)
+    const page = await (await send('calibrate?policy=noted')).text()
+    expect(page).toContain('only answers that bring their own claims')
+    expect(page).not.toContain(' --')
   })
 
   it('gives each role its pages, each under a content security policy', async () => {
