@@ -1,3 +1,5 @@
+import { chat } from './protocols/chat/protocol.ts'
+import { responses } from './protocols/responses/protocol.ts'
 // The built-in parts. A new splitter, scorer or method is its own files, and one line here.
 
 import { z } from 'zod'
@@ -98,3 +100,6 @@ export const catalog: Catalog = {
   createEmbedder,
   createResampler: offlineResampler,
 }
+
+/** The APIs that the proxy and the middleware filter. The first is the middleware's default. */
+export const PROTOCOLS = [chat, responses] as const

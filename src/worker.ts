@@ -1,33 +1,28 @@
-import type { ExecutionContext, Hono } from 'hono'
-import { createConsole } from './console/console.ts'
+import type { ExecutionContext } from 'hono'
 import type { Resources } from './core/resources.ts'
-import { createKeyring } from './http/access/keyring.ts'
-import { createAdmin } from './http/admin/admin.ts'
-import { type AppOptions, createApp } from './http/app.ts'
-import type { GatewayEnv } from './http/context.ts'
+import { createGateway, type Gateway } from './gateway.ts'
 import { errorBody, errorResponse } from './http/errors.ts'
-import { createMonitoring, UPKEEP_MS } from './http/monitoring/monitoring.ts'
-import { createPolicyCache } from './http/policies/cache.ts'
 import { notSetUp } from './http/policies/served.ts'
-import { singlePolicy } from './http/policies/source.ts'
-import { storedPolicies } from './http/policies/stored.ts'
 import { fetchTransport } from './http/proxy/fetch-transport.ts'
-import { type GatewaySettings, settingsFromVariables } from './http/settings.ts'
-import { createRegistry } from './http/telemetry/prometheus.ts'
-import type { Capturer, Observer } from './http/telemetry/verdicts.ts'
+import type { Observer } from './http/telemetry/verdicts.ts'
 import { parseCalibration } from './library.ts'
-import { resourcesFromVariables } from './scorers/environment.ts'
-import { createLog, errorFields, type Log } from './service/log.ts'
+import { createLog, errorFields } from './service/log.ts'
 import { perCallStore } from './store/postgres.ts'
+import type { Store } from './store/store.ts'
 
 /** Besides these, the `CLAIMGATE_` variables and secrets. */
 export interface Bindings {
   HYPERDRIVE?: { connectionString: string }
 }
 
-export interface WorkerOptions extends Pick<Resources, 'prompts'> {
+export interface WorkerOptions {
   /** A calibration file's JSON. It is served as the policy `default`, with no database. */
   calibration?: unknown
+  /** Your own scorers, from `defineScorer`. A calibration that names one needs it here. */
+  plugins?: Resources['plugins']
+  /** Texts that replace the judge's prompts, by name. They win over `CLAIMGATE_PROMPT_` variables. */
+  prompts?: Resources['prompts']
+  /** Each is shown every answer and its whole verdict, once the answer has gone. */
   observers?: Observer[]
 }
 
@@ -37,84 +32,43 @@ export interface Worker {
   scheduled(event: unknown, bindings: Bindings): Promise<void>
 }
 
-interface Surroundings {
-  settings: GatewaySettings
-  resources: Resources
-  log: Log
+function openStore({ HYPERDRIVE }: Bindings): Store {
+  if (HYPERDRIVE) return perCallStore(HYPERDRIVE.connectionString)
+  throw notSetUp(
+    'no_database',
+    'Bind a Hyperdrive named HYPERDRIVE in wrangler.toml, or bundle a calibration with createWorker({ calibration }).',
+  )
 }
 
-interface Backing
-  extends Pick<AppOptions, 'policies' | 'keyring' | 'mounts' | 'capture' | 'registry'> {
-  upkeep?(): Promise<void>
-}
-
-interface Gateway extends Pick<Backing, 'upkeep'> {
-  app: Hono<GatewayEnv>
-}
-
-function bundled(calibration: unknown, { settings, resources, log }: Surroundings): Backing {
-  const source = singlePolicy(parseCalibration(calibration), settings.policy)
-  return {
-    policies: createPolicyCache({ source, resources, log }),
-    keyring: createKeyring({ adminToken: settings.adminToken }),
-  }
-}
-
-function throughHyperdrive({ HYPERDRIVE }: Bindings, surroundings: Surroundings): Backing {
-  const { settings, resources, log } = surroundings
-  if (!HYPERDRIVE) {
-    throw notSetUp(
-      'no_database',
-      'Bind a Hyperdrive named HYPERDRIVE in wrangler.toml, or bundle a calibration with createWorker({ calibration }).',
-    )
-  }
-  const store = perCallStore(HYPERDRIVE.connectionString)
-  const policies = createPolicyCache({ source: storedPolicies(store), resources, log })
-  const keyring = createKeyring({ store, adminToken: settings.adminToken })
-  const onChange = policies.refresh
-  const services = { store, keyring, settings, resources, onChange, enqueueOnly: true }
-  const mounts = [createAdmin(services), createConsole(services)]
-  const registry = createRegistry()
-  const { capture: write, upkeep } = createMonitoring({ ...surroundings, store, registry })
-  let keptAt = 0
-  // An isolate has no timer of its own, so its captures set the pace.
-  const capture: Capturer = async (...drawn) => {
-    await write(...drawn)
-    if (Date.now() - keptAt < UPKEEP_MS) return
-    keptAt = Date.now()
-    await upkeep()
-  }
-  return { policies, keyring, mounts, capture, registry, upkeep }
-}
-
-function gatewayFor(bindings: Bindings, options: WorkerOptions): Gateway {
-  const { calibration, prompts, observers = [] } = options
-  const settings = settingsFromVariables(bindings)
-  const resources = { ...resourcesFromVariables(bindings), prompts }
-  const log = createLog(settings.logLevel, console.log)
-  const surroundings = { settings, resources, log }
-  const backing =
-    calibration === undefined
-      ? throughHyperdrive(bindings, surroundings)
-      : bundled(calibration, surroundings)
-  const app = createApp({
-    ...backing,
+function openGateway(env: Bindings, options: WorkerOptions): Promise<Gateway> {
+  const { calibration, plugins, prompts, observers } = options
+  return createGateway({
+    ...(calibration === undefined
+      ? { store: openStore(env) }
+      : { calibration: parseCalibration(calibration) }),
+    env,
+    plugins,
+    prompts,
     observers,
-    settings,
-    log,
     transport: fetchTransport,
     defer: (work, c) => c.executionCtx.waitUntil(work),
   })
-  return { app, upkeep: backing.upkeep }
 }
 
-/** The gateway for Cloudflare Workers. Each isolate builds it once, on its first request. */
+/**
+ * The gateway for Cloudflare Workers. Each isolate builds it once, on its first request. Without
+ * `calibration`, it serves the policies of the Postgres that is bound as `HYPERDRIVE`.
+ *
+ * @example
+ * import calibration from './calibration.json'
+ * export default createWorker({ calibration })
+ */
 export function createWorker(options: WorkerOptions = {}): Worker {
   let gateway: Gateway | undefined
   return {
     async fetch(request, bindings, context): Promise<Response> {
       try {
-        gateway ??= gatewayFor(bindings, options)
+        gateway ??= await openGateway(bindings, options)
       } catch (error) {
         createLog('error', console.log)('error', 'not_set_up', errorFields(error))
         const { code, message } = errorBody(error).error
@@ -123,7 +77,7 @@ export function createWorker(options: WorkerOptions = {}): Worker {
       return gateway.app.fetch(request, bindings, context)
     },
     async scheduled(_event, bindings): Promise<void> {
-      gateway ??= gatewayFor(bindings, options)
+      gateway ??= await openGateway(bindings, options)
       await gateway.upkeep?.()
     },
   }

@@ -6,9 +6,12 @@ import {
   rewriteRecord,
   type SourceRecord,
 } from '../formats/json/records.ts'
+import { chat } from '../protocols/chat/protocol.ts'
 import { withoutAnswer } from '../protocols/errors.ts'
-import { openExchange, type ProtocolName } from '../protocols/exchange.ts'
+import { openExchange } from '../protocols/exchange.ts'
 import { DEFAULT_LIMITS } from '../protocols/limits.ts'
+import type { Protocol } from '../protocols/protocol.ts'
+import { responses } from '../protocols/responses/protocol.ts'
 import type { FilterJob, InputScope } from './job.ts'
 import type { FilteredItem, FilteredPart } from './tally.ts'
 
@@ -26,20 +29,20 @@ function hasFailed(response: unknown): boolean {
   return Boolean(body.error) && !body.choices && !body.output
 }
 
-function apiOf(body: JsonObject): ProtocolName {
-  if (Array.isArray(body.choices)) return 'chat'
-  if (Array.isArray(body.output)) return 'responses'
+function apiOf(body: JsonObject): Protocol {
+  if (Array.isArray(body.choices)) return chat
+  if (Array.isArray(body.output)) return responses
   throw noAnswer()
 }
 
 /** The request as the proxy would have seen it, with the run's sources as one more message. */
 function requestOf(
-  api: ProtocolName,
+  api: Protocol,
   sent: string | undefined,
   body: JsonObject,
   { shared }: FilterJob,
 ): string {
-  const field = api === 'chat' ? 'messages' : 'input'
+  const field = api === chat ? 'messages' : 'input'
   const request: JsonObject = sent ? JSON.parse(sent) : { model: body.model }
   const given = request[field] ?? shared.prompt ?? ''
   const messages = Array.isArray(given) ? given : [{ role: 'user', content: given }]

@@ -1,11 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander'
-
-export interface ServeFlags {
-  port: number
-  host: string
-  calibration?: string
-  example?: boolean
-}
+import type { ServeFlags } from './serving/run.ts'
 
 const EXAMPLES = `
 Examples:

@@ -1,10 +1,11 @@
 import { type Env, Hono } from 'hono'
 import { NotFoundError } from '../errors.ts'
+import type { Protocol } from '../protocols/protocol.ts'
 import type { Log } from '../service/log.ts'
-import { requireKey } from './access/guard.ts'
+import { requireClientKey } from './access/guard.ts'
 import type { Keyring } from './access/keyring.ts'
 import type { Defer, GatewayContext, GatewayEnv } from './context.ts'
-import { errorResponse } from './errors.ts'
+import { protocolErrorResponse } from './errors.ts'
 import { filterExample } from './filter.ts'
 import type { PolicyCache } from './policies/cache.ts'
 import type { ServedPolicy } from './policies/served.ts'
@@ -20,6 +21,7 @@ import { type Capturer, createReporter, type Observer } from './telemetry/verdic
 
 export interface AppOptions {
   settings: GatewaySettings
+  protocols: readonly Protocol[]
   policies: PolicyCache
   keyring: Keyring
   transport: Transport
@@ -47,9 +49,11 @@ function partsOf(options: AppOptions, registry: Registry): ProxyParts {
 
   return {
     settings,
+    protocols: options.protocols,
     policyOf,
+    hold: policies.hold,
     defer,
-    upstream: createUpstream(settings, transport, registry),
+    connect: createUpstream(settings, transport, registry),
     report: createReporter({ registry, log, defer, observers, capture }),
   }
 }
@@ -60,24 +64,29 @@ function unknownRoute(): never {
   )
 }
 
-/** The gateway, in web-standard terms: `cli/serve.ts` runs it on Node, `worker.ts` on Workers. */
+/** The gateway's routes, in web-standard terms. */
 export function createApp(options: AppOptions): Hono<GatewayEnv> {
   const { settings, policies, keyring, log, mounts = [], registry = createRegistry() } = options
   const parts = partsOf(options, registry)
+  const protocols = new Map(options.protocols.map((protocol) => [protocol.path, protocol]))
   const app = new Hono<GatewayEnv>()
 
-  app.onError((error, c) => errorResponse(c.req.raw.signal.aborted ? clientLeft() : error))
+  app.onError((error, c) =>
+    protocolErrorResponse(
+      c.req.raw.signal.aborted ? clientLeft() : error,
+      protocols.get(c.req.path),
+    ),
+  )
   app.use(watchRequests(registry, log))
   app.route('/', createProbes(policies, registry))
   for (const mount of mounts) app.route('/', mount)
 
-  if (settings.ownKeys) app.use('/v1/*', requireKey(keyring, 'client'))
-  app.post('/v1/chat/completions', filterAnswers('chat', parts))
-  app.post('/v1/responses', filterAnswers('responses', parts))
+  if (settings.ownKeys) app.use('/v1/*', requireClientKey(keyring, protocols))
+  for (const [path, protocol] of protocols) app.post(path, filterAnswers(protocol, parts))
   app.post('/v1/filter', filterExample(parts))
   app.post('/v1/embeddings', passThrough(parts))
   app.get('/v1/models/*', passThrough(parts))
-  app.all('/v1/*', refuseRoute)
+  app.all('/v1/*', () => refuseRoute(parts))
   app.all('*', unknownRoute)
   return app
 }

@@ -11,6 +11,8 @@ import {
   UnavailableError,
 } from '../errors.ts'
 import { ReplyError } from '../protocols/errors.ts'
+import { type ErrorBody, openAiConventions } from '../protocols/openai.ts'
+import type { Protocol, WireError } from '../protocols/protocol.ts'
 
 /** A refusal that exists only over HTTP, such as 401, 429 or 504. */
 export class HttpError extends ClaimgateError {
@@ -26,11 +28,6 @@ export class HttpError extends ClaimgateError {
   }
 }
 
-/** The error object of OpenAI's API, which its clients know how to show. */
-export interface ErrorBody {
-  error: { message: string; type: string; param: string | null; code: string }
-}
-
 /** Subclasses come before their parents. */
 const STATUSES: [new (...details: never[]) => ClaimgateError, number][] = [
   [LimitError, 413],
@@ -44,12 +41,6 @@ const STATUSES: [new (...details: never[]) => ClaimgateError, number][] = [
   [UnavailableError, 503],
 ]
 
-const TYPES: Record<number, string> = {
-  401: 'authentication_error',
-  403: 'permission_error',
-  429: 'rate_limit_error',
-}
-
 const UNEXPECTED = 'Claimgate failed unexpectedly. Its log has the cause, under this request id.'
 
 export function statusOf(error: unknown): number {
@@ -58,20 +49,29 @@ export function statusOf(error: unknown): number {
 }
 
 /** The message of an error not raised on purpose may quote a query or a key, so it is left out. */
-export function errorBody(error: unknown): ErrorBody {
+function toWireError(error: unknown): WireError {
   const status = statusOf(error)
-  const type = TYPES[status] ?? (status < 500 ? 'invalid_request_error' : 'server_error')
-  const body = (code: string, message: string, param: string | null = null): ErrorBody => ({
-    error: { message, type, param, code },
-  })
-  if (error instanceof ClaimgateError) return body(error.code, error.message, error.option)
-  if (error instanceof HTTPException) return body('http_error', error.message || `HTTP ${status}`)
-  return body('internal_error', UNEXPECTED)
+  if (error instanceof ClaimgateError)
+    return { status, code: error.code, message: error.message, option: error.option }
+  if (error instanceof HTTPException) {
+    return { status, code: 'http_error', message: error.message || `HTTP ${status}` }
+  }
+  return { status, code: 'internal_error', message: UNEXPECTED }
+}
+
+export function errorBody(error: unknown): ErrorBody {
+  return openAiConventions.errorBody(toWireError(error))
 }
 
 /** Fits Hono's `app.onError` as it is. */
 export function errorResponse(error: unknown): Response {
-  return new Response(JSON.stringify(errorBody(error)), {
+  return protocolErrorResponse(error)
+}
+
+/** In the shape that the clients of `protocol` know. */
+export function protocolErrorResponse(error: unknown, protocol?: Protocol): Response {
+  const body = (protocol ?? openAiConventions).errorBody(toWireError(error))
+  return new Response(JSON.stringify(body), {
     status: statusOf(error),
     headers: {
       'content-type': 'application/json',

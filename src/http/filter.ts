@@ -15,7 +15,12 @@ function uncalibrated({ id, response = '' }: Example, settings: PolicySettings):
 }
 
 /** An example in, its whole verdict out. The caller has the answer already, so nothing is hidden. */
-export function filterExample({ settings, policyOf, report }: ProxyParts): Handler<GatewayEnv> {
+export function filterExample({
+  settings,
+  policyOf,
+  hold,
+  report,
+}: ProxyParts): Handler<GatewayEnv> {
   const { requestBytes, depth } = settings.limits
 
   return async (c): Promise<Response> => {
@@ -23,15 +28,24 @@ export function filterExample({ settings, policyOf, report }: ProxyParts): Handl
     const { gate, calibration, settings: rules } = policy
     // A shadow policy collects its first examples this way.
     if (!policy.gate && (calibration || rules.mode !== 'shadow')) throw policy.refusal
-    const text = await readRequestBody(c.req, requestBytes)
-    const example = parseInput(exampleSchema, parseJson(text, depth, 'The request'), 'The request')
-    const startedAt = performance.now()
-    const verdict = gate
-      ? await gate.filter(example, { signal: c.req.raw.signal })
-      : uncalibrated(example, rules)
-    const milliseconds = performance.now() - startedAt
-    report(c, policy, { example, verdict, mode: rules.mode, streamed: false, milliseconds })
-    const headers = identify(c, { 'content-type': 'application/json' })
-    return new Response(JSON.stringify(verdict), { headers })
+    const release = hold(policy)
+    try {
+      const text = await readRequestBody(c.req, requestBytes)
+      const example = parseInput(
+        exampleSchema,
+        parseJson(text, depth, 'The request'),
+        'The request',
+      )
+      const startedAt = performance.now()
+      const verdict = gate
+        ? await gate.filter(example, { signal: c.req.raw.signal })
+        : uncalibrated(example, rules)
+      const milliseconds = performance.now() - startedAt
+      report(c, policy, { example, verdict, mode: rules.mode, streamed: false, milliseconds })
+      const headers = identify(c, { 'content-type': 'application/json' })
+      return new Response(JSON.stringify(verdict), { headers })
+    } finally {
+      release()
+    }
   }
 }

@@ -1,4 +1,5 @@
 import type { Context as HonoContext } from 'hono'
+import { PROTOCOLS } from '../catalog.ts'
 import type { Calibration } from '../core/calibration.ts'
 import { type PolicySettings, policySettingsSchema } from '../core/policy.ts'
 import type { Resources } from '../core/resources.ts'
@@ -6,28 +7,28 @@ import { ClaimgateError, InputError, parseInput, ScorerError } from '../errors.t
 import { createGate } from '../library.ts'
 import { decodeReply, readText } from '../protocols/body.ts'
 import { ReplyError } from '../protocols/errors.ts'
-import {
-  type Exchange,
-  openExchange,
-  type ProtocolName,
-  type Report,
-} from '../protocols/exchange.ts'
+import { type Exchange, openExchange, type Report } from '../protocols/exchange.ts'
 import { DEFAULT_LIMITS, type Limits } from '../protocols/limits.ts'
+import type { Protocol } from '../protocols/protocol.ts'
 import { isEventStream } from '../protocols/reply.ts'
-import { errorResponse } from './errors.ts'
+import { protocolErrorResponse } from './errors.ts'
 import type { HostContext, HostMiddleware } from './host.ts'
 import { BODY_HEADERS } from './proxy/headers.ts'
 import { readRequestBody } from './request-body.ts'
 
 export type { Report }
 
+type ProtocolName = (typeof PROTOCOLS)[number]['name']
+
+/** The settings of a policy, and what its scorers need, such as `judge` and `plugins`. */
 export interface ClaimgateOptions<Context extends HostContext = HonoContext>
   extends Partial<PolicySettings>,
     Omit<Resources, 'limits'> {
-  /** Only shadow mode can do without one. */
+  /** The result of `fit`, or a calibration file's JSON. Only shadow mode can do without one. */
   calibration?: Calibration
   /** The default is `responses` for a path that ends in /responses, and else `chat`. */
   protocol?: ProtocolName
+  /** The most that a request, a reply or an answer may hold. Past one, the client gets an error. */
   limits?: Resources['limits'] & Partial<Limits>
   /**
    * Answers a request again, for the scorers `consistency` and `frequency`. `app.fetch` will do:
@@ -93,13 +94,13 @@ function answerWith(c: HostContext, response: Response): void {
   for (const name of BODY_HEADERS) c.res.headers.delete(name)
 }
 
-function refuse(c: HostContext, error: unknown): void {
+function refuse(c: HostContext, error: unknown, protocol: Protocol): void {
   if (!(error instanceof ClaimgateError)) {
     // Otherwise the app's error handler would answer with the length of the reply it replaces.
     answerWith(c, new Response(null, { status: 500, headers: c.res.headers }))
     throw error
   }
-  const refusal = errorResponse(error)
+  const refusal = protocolErrorResponse(error, protocol)
   const headers = new Headers(c.res.headers)
   headers.set('content-type', 'application/json')
   answerWith(c, new Response(refusal.body, { status: refusal.status, headers }))
@@ -116,11 +117,35 @@ function settle(options: ClaimgateOptions<never>): { settings: PolicySettings; l
   return { settings, limits: { ...DEFAULT_LIMITS, ...Object.fromEntries(given) } }
 }
 
-/** Filters the answers of any handler that speaks OpenAI's Chat Completions or Responses API. */
+/** The app may mount its routes anywhere, so only a path's end counts. The first is the default. */
+function createProtocolPicker(
+  protocols: readonly Protocol[],
+  wanted?: string,
+): (path: string) => Protocol {
+  const candidates = protocols.filter(({ name }) => !wanted || name === wanted)
+  if (candidates.length === 0) {
+    const names = protocols.map(({ name }) => name).join(', ')
+    throw new InputError(
+      (option) => `${option('protocol', wanted)} is unknown. Choose from: ${names}.`,
+    )
+  }
+  const endings = candidates.map(({ path }) => new RegExp(`${path.replace('/v1', '')}/?$`))
+  return (path) => candidates.find((_, at) => endings[at].test(path)) ?? candidates[0]
+}
+
+/**
+ * Hono middleware that filters the answers of any handler that speaks OpenAI's Chat Completions or
+ * Responses API, streamed or whole. Each reply gains its verdicts in the field `claimgate`.
+ *
+ * @example
+ * app.use('/v1/chat/completions', claimgate({ calibration }))
+ * app.post('/v1/chat/completions', (c) => askModel(c.req.raw))
+ */
 export function claimgate<Context extends HostContext = HonoContext>(
   options: ClaimgateOptions<Context>,
 ): HostMiddleware {
-  const { calibration, protocol, resample, onVerdict } = options
+  const { calibration, resample, onVerdict } = options
+  const pickProtocol = createProtocolPicker(PROTOCOLS, options.protocol)
   const { settings, limits } = settle(options)
   const gate = calibration && createGate({ ...options, calibration, mode: 'enforce' })
 
@@ -147,10 +172,9 @@ export function claimgate<Context extends HostContext = HonoContext>(
     outlast(c, work.catch(console.error))
   }
 
-  async function open(c: HostContext): Promise<Exchange> {
+  async function open(c: HostContext, protocol: Protocol): Promise<Exchange> {
     const { signal } = c.req.raw
-    const name = protocol ?? (/\/responses\/?$/.test(c.req.path) ? 'responses' : 'chat')
-    const exchange = openExchange(name, await requestText(c, limits.requestBytes), {
+    const exchange = openExchange(protocol, await requestText(c, limits.requestBytes), {
       settings,
       gate,
       limits,
@@ -169,15 +193,16 @@ export function claimgate<Context extends HostContext = HonoContext>(
     const { method, path } = c.req
     const isSample = tickets.has(c.req.header(TICKET) ?? '')
     if (method !== 'POST' || path.endsWith('/embeddings') || isSample) return next()
+    const protocol = pickProtocol(path)
     let exchange: Exchange | undefined
     try {
-      exchange = await open(c)
+      exchange = await open(c, protocol)
       await next()
       if (c.finalized && c.res.ok) await replaceReply(c, exchange, limits)
       else exchange.close()
     } catch (error) {
       exchange?.close()
-      refuse(c, error)
+      refuse(c, error, protocol)
     }
   }
 }

@@ -7,6 +7,7 @@ import { parseInput } from '../errors.ts'
 import { createGate } from '../library.ts'
 import { rewrite } from './messages.ts'
 
+/** The options of `createGate`, such as `calibration`, `mode`, `judge` and `plugins`. */
 export interface LangChainOptions extends Omit<GateOptions, 'jsonFields'> {
   /** Hears the whole verdict, removed claims included, and the answer as the model wrote it. */
   onVerdict?: (verdict: Verdict, answer: Example) => void | Promise<void>

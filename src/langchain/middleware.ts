@@ -17,6 +17,9 @@ function unstreamed(model: Runnable): Runnable {
 /**
  * For `createAgent`. Each message of the model is filtered before it enters the agent's state or
  * its stream. The system prompt and the tools' results are the context.
+ *
+ * @example
+ * const agent = createAgent({ model, tools, middleware: [claimgateMiddleware({ calibration })] })
  */
 export function claimgateMiddleware(options: LangChainOptions): AgentMiddleware {
   const check = createChecker(options)

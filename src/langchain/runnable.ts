@@ -27,7 +27,12 @@ function asMessage(response: unknown): AIMessage {
   )
 }
 
-/** For the end of a chain. A stream is gathered first, so only the filtered answer comes out. */
+/**
+ * For the end of a chain. A stream is gathered first, so only the filtered answer comes out.
+ *
+ * @example
+ * const message = await claimgateRunnable({ calibration }).invoke({ prompt, context, response })
+ */
 export function claimgateRunnable(options: LangChainOptions): Runnable<ChainAnswer, AIMessage> {
   const check = createChecker(options)
   return RunnableLambda.from((input: ChainAnswer, config?: RunnableConfig) => {
@@ -42,7 +47,12 @@ function messagesOf(input: BaseLanguageModelInput): BaseMessage[] {
   return Array.isArray(input) ? input.map(coerceMessageLikeToMessage) : input.toChatMessages()
 }
 
-/** Takes a chat model's place, and checks each answer against the messages that led to it. */
+/**
+ * Takes a chat model's place, and checks each answer against the messages that led to it.
+ *
+ * @example
+ * const message = await prompt.pipe(withClaimgate(model, { calibration })).invoke({ question })
+ */
 export function withClaimgate(
   model: Runnable<BaseLanguageModelInput, BaseMessage>,
   options: LangChainOptions,

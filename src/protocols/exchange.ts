@@ -1,22 +1,16 @@
 import type { Gate } from '../core/gate.ts'
 import type { PolicySettings } from '../core/policy.ts'
 import { type Checker, proseOf, type Report } from './answer/checker.ts'
-import { chat } from './chat/protocol.ts'
 import { blameUpstream } from './errors.ts'
 import type { Limits } from './limits.ts'
 import type { Protocol } from './protocol.ts'
 import { parseReply } from './reply.ts'
 import { type ModelRequest, readRequest, refuseUncheckable } from './request.ts'
-import { responses } from './responses/protocol.ts'
 import { type Sampling, type Send, startSampling } from './samples.ts'
 import { awaitEnd, bodyOf, KEEP_ALIVE_MS } from './stream/body.ts'
 import { filterEvents } from './stream/filter.ts'
 
 export type { Report }
-
-const PROTOCOLS = { chat, responses }
-
-export type ProtocolName = keyof typeof PROTOCOLS
 
 export interface ExchangeOptions {
   settings: PolicySettings
@@ -33,6 +27,8 @@ export interface ExchangeOptions {
   onVerdict?(report: Report): void
   /** Given the check of shadow mode, which outlasts the reply. That never rejects. */
   defer?(work: Promise<unknown>): void
+  /** Called when the gate is needed no more, perhaps twice. */
+  onClose?(): void
   keepAliveMs?: number
 }
 
@@ -70,6 +66,7 @@ class OpenExchange implements Exchange {
 
   close(): void {
     this.sampling?.stop()
+    this.options.onClose?.()
   }
 
   async filterBody(text: string): Promise<string> {
@@ -167,8 +164,8 @@ class OpenExchange implements Exchange {
 }
 
 /** Reads a request, and starts resampling if a scorer needs that. Bad input throws. */
-export function openExchange(name: ProtocolName, text: string, options: ExchangeOptions): Exchange {
-  const request = readRequest(PROTOCOLS[name], text, options.limits.depth)
+export function openExchange(protocol: Protocol, text: string, options: ExchangeOptions): Exchange {
+  const request = readRequest(protocol, text, options.limits.depth)
   refuseUncheckable(request.question, options.settings)
-  return new OpenExchange(PROTOCOLS[name], request, options)
+  return new OpenExchange(protocol, request, options)
 }

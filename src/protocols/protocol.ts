@@ -1,17 +1,14 @@
-import type { Checker } from './answer/checker.ts'
+import type { Checker, Question } from './answer/checker.ts'
 import type { Part } from './answer/parts.ts'
 import type { JsonObject } from './json.ts'
 
-/** What a request says about the answer that it asks for. */
-export interface Question {
-  prompt: string
-  context: string
-  /** Counted from 0. Unknown when the upstream holds the earlier turns. */
-  turn?: number
-  choices: number
-  wantsJson: boolean
-  /** Why its answer could not be checked, if that is known already. */
-  obstacle?: string
+/** An error as a client may see it, before a protocol gives it a shape. */
+export interface WireError {
+  status: number
+  code: string
+  message: string
+  /** The option at fault, if there is one. */
+  option?: string
 }
 
 /** Filters one stream. Await each call before the next. */
@@ -27,8 +24,17 @@ export interface EventFilter {
 /** Sends one event to the client. */
 export type Emit = (data: string, name?: string) => void
 
-/** All that differs between Chat Completions and the Responses API. */
-export interface Protocol {
+/** One API for asking a model. To add one, give it a folder here and a line in `PROTOCOLS`. */
+export interface Protocol<Name extends string = string> {
+  /** As the middleware's option `protocol` names it. */
+  name: Name
+  /** Where clients post, starting with /v1. */
+  path: string
+  /** The key that a client sent. */
+  readKey(headers: Headers): string | undefined
+  /** The headers, in lower case, that give the upstream its key. */
+  upstreamAuth(key: string): Record<string, string>
+  errorBody(error: WireError): object
   read(request: JsonObject): Question
   /** A request for one more answer, unless asking again would change something upstream. */
   askAgain(request: JsonObject): JsonObject | undefined

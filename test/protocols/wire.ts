@@ -2,8 +2,10 @@
 
 import { policySettingsSchema } from '../../src/core/policy.ts'
 import { createGate, fit } from '../../src/library.ts'
+import { chat } from '../../src/protocols/chat/protocol.ts'
 import { openExchange } from '../../src/protocols/exchange.ts'
 import { DEFAULT_LIMITS } from '../../src/protocols/limits.ts'
+import { responses } from '../../src/protocols/responses/protocol.ts'
 import { frame } from '../support/upstream.ts'
 
 export const FERRY = 'The ferry leaves Orrinby at noon.'
@@ -43,7 +45,7 @@ export const MANNERS = ['buffered', 'incremental'] as const
 const incrementalGate = createGate({ calibration: calibrations.incremental })
 
 export function exchangeFor(request: object, { policy = {}, limits = {}, ...options } = {}) {
-  return openExchange('input' in request ? 'responses' : 'chat', JSON.stringify(request), {
+  return openExchange('input' in request ? responses : chat, JSON.stringify(request), {
     settings: policySettingsSchema.parse(policy),
     gate: incrementalGate,
     limits: { ...DEFAULT_LIMITS, ...limits },

@@ -1,5 +1,6 @@
 import OpenAI from 'openai'
 import { onTestFinished } from 'vitest'
+import { PROTOCOLS } from '../../src/catalog.ts'
 import type { Calibration } from '../../src/core/calibration.ts'
 import { policySettingsSchema } from '../../src/core/policy.ts'
 import { createKeyring } from '../../src/http/access/keyring.ts'
@@ -86,6 +87,7 @@ export async function startGateway(options: Options = {}) {
   const deferred: Promise<unknown>[] = []
   const app = createApp({
     settings,
+    protocols: PROTOCOLS,
     policies,
     log,
     keyring: createKeyring({ adminToken: settings.adminToken }),

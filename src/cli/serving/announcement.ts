@@ -1,7 +1,7 @@
+import type { Gateway } from '../../gateway.ts'
 import { howToActivate, type ServedPolicy } from '../../http/policies/served.ts'
 import { DEFAULT_POLICY } from '../../http/policies/source.ts'
 import type { GatewaySettings } from '../../http/settings.ts'
-import type { GatewayOptions } from './backing.ts'
 
 const POLICIES_SHOWN = 10
 
@@ -19,24 +19,24 @@ function describePolicy({ name, settings, calibration, proxyRefusal }: ServedPol
 }
 
 /** A judge's or a scoring service's key is spent for whoever can reach the gateway. */
-function lendsKey({ settings, resources: { judge, remote } }: GatewayOptions): boolean {
+function lendsKey({ settings, resources: { judge, remote } }: Gateway): boolean {
   const holdsKey = (judge !== undefined && 'key' in judge && judge.key) || remote?.key
   return Boolean(holdsKey) && !settings.ownKeys
 }
 
 /** What a person needs to see once the server is up. */
-export function announcement(options: GatewayOptions, policies: ServedPolicy[]): string {
-  const { url, settings } = options
+export function announcement(gateway: Gateway, url: string, hasConsole: boolean): string {
+  const policies = gateway.policies.cached()
   const lines = [
     `Claimgate is listening on ${url}`,
-    ...(options.calibration === undefined ? [`  Console: ${url}/console`] : []),
-    `  Upstream: ${describeUpstream(settings)}`,
+    ...(hasConsole ? [`  Console: ${url}/console`] : []),
+    `  Upstream: ${describeUpstream(gateway.settings)}`,
     ...policies.slice(0, POLICIES_SHOWN).map(describePolicy),
   ]
   if (!policies.some(({ name }) => name === DEFAULT_POLICY)) {
     lines.push(`  No policy is named ${DEFAULT_POLICY} yet. ${howToActivate(DEFAULT_POLICY)}.`)
   }
-  if (lendsKey(options)) {
+  if (lendsKey(gateway)) {
     lines.push(
       "  Anyone who reaches this port can spend the judge's key. Set CLAIMGATE_REQUIRE_KEY=true.",
     )

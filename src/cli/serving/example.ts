@@ -5,6 +5,7 @@ import type { Example } from '../../core/example.ts'
 import type { Gate } from '../../core/gate.ts'
 import type { Verdict } from '../../core/verdict.ts'
 import { readAllExamples } from '../../formats/examples.ts'
+import type { Gateway } from '../../gateway.ts'
 import { prepare } from '../../http/policies/served.ts'
 import type { FitSettings } from '../../library.ts'
 import { createGate, evaluate, fit } from '../../library.ts'
@@ -13,7 +14,6 @@ import { readSet } from '../../store/examples.ts'
 import { importExamples } from '../../store/import.ts'
 import { findPolicy } from '../../store/policies.ts'
 import type { Store } from '../../store/store.ts'
-import type { GatewayOptions } from './backing.ts'
 import { describeExample, type Trial } from './example-report.ts'
 
 /** The name of both the set and the policy. */
@@ -49,17 +49,17 @@ function trialOf(example: Example, verdict: Verdict): Trial {
 }
 
 /** Makes sure that the policy `example` is served, and describes it at work on unseen answers. */
-export async function showExample(store: Store, options: GatewayOptions): Promise<string> {
+export async function showExample(store: Store, gateway: Gateway, url: string): Promise<string> {
   const examples = await readAllExamples(bundledPath())
   const policy = await findPolicy(store, NAME)
   const gate =
-    (policy && prepare(policy, options.resources).gate) ??
+    (policy && prepare(policy, gateway.resources).gate) ??
     (await calibrate(store, examples.slice(0, -HELD_OUT)))
   const trials = examples.slice(-HELD_OUT).map(async (example) => {
     const { prompt, context, response } = example
     return trialOf(example, await gate.filter({ prompt, context, response }))
   })
   const evaluation = await evaluate(examples, { ...OPTIONS, splits: SPLITS })
-  const place = { url: options.url, policy: NAME, ownKeys: options.settings.ownKeys }
+  const place = { url, policy: NAME, ownKeys: gateway.settings.ownKeys }
   return describeExample(await Promise.all(trials), evaluation, place)
 }

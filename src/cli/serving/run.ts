@@ -1,10 +1,24 @@
+import { randomBytes } from 'node:crypto'
 import { resourcesFromEnvironment } from '../../batch/resources.ts'
+import { InputError } from '../../errors.ts'
+import { readCalibration } from '../../formats/calibration.ts'
+import type { Gateway } from '../../gateway.ts'
+import { createGateway, type HostOptions } from '../../gateway.ts'
 import { listen } from '../../http/node-server.ts'
+import { REFRESH_MS } from '../../http/policies/cache.ts'
+import { createUndiciTransport } from '../../http/proxy/undici-transport.ts'
 import { settingsFromVariables } from '../../http/settings.ts'
-import { createLog } from '../../service/log.ts'
-import type { ServeFlags } from '../serve.ts'
+import { createGate, describeParts } from '../../library.ts'
+import { probeJudge } from '../../scorers/judge/probe.ts'
+import { createLog, errorFields } from '../../service/log.ts'
 import { announcement } from './announcement.ts'
-import { type Gateway, openGateway } from './gateway.ts'
+
+export interface ServeFlags {
+  port: number
+  host: string
+  calibration?: string
+  example?: boolean
+}
 
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const
 /** Past the upstream's own timeout, so that a client hears why before its socket is closed. */
@@ -45,6 +59,47 @@ function stopRequested(): Promise<string> {
   })
 }
 
+const PROBE_MS = 20_000
+
+/**
+ * Finds a setting that the judge refuses before any traffic does. With a database it is only
+ * logged, since the other policies and the admin API must stay up.
+ */
+async function probe({ policies, resources, log }: Gateway, isFile: boolean): Promise<void> {
+  const probes = policies.cached().map(async ({ name, calibration, gate }) => {
+    if (!gate || !calibration) return
+    const parts = describeParts(calibration, resources)
+    try {
+      await probeJudge(parts, resources, AbortSignal.timeout(PROBE_MS))
+    } catch (error) {
+      if (isFile && error instanceof InputError) throw error
+      log('error', 'judge_probe_failed', { policy: name, ...errorFields(error) })
+    }
+  })
+  await Promise.all(probes)
+}
+
+function newKeyForThisRun(): string {
+  const key = `cg_${randomBytes(24).toString('base64url')}`
+  console.error(
+    `Clients need this key until the server stops. To choose a lasting one, set CLAIMGATE_ADMIN_TOKEN.\n  ${key}`,
+  )
+  return key
+}
+
+/** With nothing else to serve, a fingerprint that does not match or a scorer that cannot load stops the server. */
+async function openFile(path: string, host: HostOptions): Promise<Gateway> {
+  const calibration = await readCalibration(path)
+  const { adminToken, ownKeys } = settingsFromVariables(host.env)
+  const key = ownKeys && !adminToken ? { CLAIMGATE_ADMIN_TOKEN: newKeyForThisRun() } : {}
+  const gateway = await createGateway({ ...host, env: { ...host.env, ...key }, calibration })
+  const gate = createGate({ calibration, ...gateway.resources })
+  await gate.ready()
+  await gateway.policies.refresh()
+  await gate.close()
+  return gateway
+}
+
 export async function serve(flags: ServeFlags): Promise<void> {
   const settings = settingsFromVariables(process.env)
   const resources = await resourcesFromEnvironment()
@@ -53,17 +108,51 @@ export async function serve(flags: ServeFlags): Promise<void> {
   const idleMs = settings.upstream ? settings.upstream.timeoutMs + IDLE_MARGIN_MS : 0
   const listener = await listen({ host: flags.host, port: flags.port }, idleMs)
 
-  let gateway: Gateway | undefined
+  const transport = createUndiciTransport()
+  const pending = new Set<Promise<unknown>>()
+  const host: HostOptions = {
+    env: process.env,
+    prompts: resources.prompts,
+    plugins: resources.plugins,
+    log,
+    transport: transport.send,
+    defer(work): void {
+      pending.add(work)
+      work.then(() => pending.delete(work))
+    },
+  }
+  /** Run last to first, once no request is open. */
+  const closers: (() => unknown)[] = [() => transport.close()]
+
+  async function openStored(): Promise<Gateway> {
+    const { openDatabase } = await import('./database.ts')
+    const { gateway, store } = await openDatabase(host, (step) => closers.push(step))
+    if (flags.example) {
+      const { showExample } = await import('./example.ts')
+      console.log(await showExample(store, gateway, listener.url))
+    }
+    await gateway.policies.refresh()
+    return gateway
+  }
+
+  let graceMs = 0
   try {
-    const options = { ...flags, url: listener.url, settings, resources, log }
-    gateway = await openGateway(options)
+    const { calibration: path } = flags
+    const isFile = path !== undefined
+    const gateway = await (isFile ? openFile(path, host) : openStored())
+    const polling = setInterval(gateway.policies.refresh, REFRESH_MS)
+    closers.push(gateway.policies.close, () => clearInterval(polling))
+    await probe(gateway, isFile)
     const stopped = stopRequested()
+    graceMs = settings.shutdownMs
     listener.serve(gateway.app.fetch)
     lines.flush()
-    console.error(announcement(options, gateway.policies.cached()))
+    console.error(announcement(gateway, listener.url, !isFile))
     log('info', 'stopping', { signal: await stopped })
   } finally {
-    await listener.close(gateway ? settings.shutdownMs : 0)
-    await gateway?.close()
+    await listener.close(graceMs)
+    // A shadow check defers its observers in turn.
+    while (pending.size > 0) await Promise.all(pending)
+    for (const close of closers.reverse()) await close()
   }
 }

@@ -1,4 +1,6 @@
 import type { HonoRequest, MiddlewareHandler } from 'hono'
+import { openAiConventions } from '../../protocols/openai.ts'
+import type { Protocol } from '../../protocols/protocol.ts'
 import type { Role } from '../../store/tokens.ts'
 import { HttpError } from '../errors.ts'
 import type { Caller, Keyring } from './keyring.ts'
@@ -8,7 +10,7 @@ export interface GuardedEnv {
 }
 
 export function bearerToken(request: HonoRequest): string | undefined {
-  return /^bearer +(.+)$/i.exec(request.header('authorization') ?? '')?.[1]
+  return openAiConventions.readKey(request.raw.headers)
 }
 
 function unauthorised(message: string): HttpError {
@@ -20,8 +22,9 @@ export async function authorise(
   request: HonoRequest,
   keyring: Keyring,
   roles: readonly Role[],
+  protocol?: Protocol,
 ): Promise<Caller> {
-  const token = bearerToken(request)
+  const token = (protocol ?? openAiConventions).readKey(request.raw.headers)
   if (!token) throw unauthorised('Send a Claimgate key, in the header "Authorization: Bearer KEY".')
   const caller = await keyring.admit(token)
   if (!caller) {
@@ -34,6 +37,17 @@ export async function authorise(
     'permission_denied',
     `This key has the role ${caller.role}, and the route needs ${needed}.`,
   )
+}
+
+/** For traffic, where each protocol's clients send their key in its own way. */
+export function requireClientKey(
+  keyring: Keyring,
+  protocols: ReadonlyMap<string, Protocol>,
+): MiddlewareHandler<GuardedEnv> {
+  return async (c, next) => {
+    c.set('caller', await authorise(c.req, keyring, ['client'], protocols.get(c.req.path)))
+    await next()
+  }
 }
 
 export function requireKey(keyring: Keyring, ...roles: Role[]): MiddlewareHandler<GuardedEnv> {

@@ -28,6 +28,10 @@ export interface PolicyCache {
   /** Ends when every change made before the call is served, or the source has failed. */
   refresh(): Promise<void>
   cached(): ServedPolicy[]
+  /** Keeps a policy's gate open, even if it is replaced, until the function given back is called. */
+  hold(policy: ServedPolicy): () => void
+  /** Closes every gate. Call it once no request is open. */
+  close(): Promise<void>
   /** Whether the last refresh reached the source. */
   isCurrent(): boolean
 }
@@ -72,6 +76,29 @@ export function createPolicyCache(options: PolicyCacheOptions): PolicyCache {
   let health: 'unknown' | 'current' | 'failing' = 'unknown'
   let checkedAt = -Infinity
   let isChecking = false
+  /** While a scorer loads, which may take long, traffic goes on with the gates that it has. */
+  let isReadying = false
+  /** Every policy whose gate is open, with the number of requests that use it. */
+  const users = new Map<ServedPolicy, number>()
+
+  async function closeIfUnused(policy: ServedPolicy): Promise<void> {
+    if (users.get(policy) !== 0 || entries.get(policy.name)?.policy === policy) return
+    users.delete(policy)
+    await policy.gate?.close().catch((error) => {
+      log('error', 'scorer_close_failed', { policy: policy.name, ...errorFields(error) })
+    })
+  }
+
+  function hold(policy: ServedPolicy): () => void {
+    users.set(policy, (users.get(policy) ?? 0) + 1)
+    let isHeld = true
+    return (): void => {
+      if (!isHeld) return
+      isHeld = false
+      users.set(policy, (users.get(policy) ?? 1) - 1)
+      if (entries.get(policy.name)?.policy !== policy) closeIfUnused(policy)
+    }
+  }
 
   /** A stored calibration that cannot be read refuses its own traffic, and no other policy's. */
   async function read(name: string): Promise<ServedPolicy | undefined> {
@@ -88,6 +115,13 @@ export function createPolicyCache(options: PolicyCacheOptions): PolicyCache {
   async function load(name: string, revision: number): Promise<void> {
     const policy = await read(name)
     if (!policy) return
+    isReadying = true
+    // A gate that fails to load tries again for each answer, and until then fails as its policy says.
+    await policy.gate?.ready().catch((error) => {
+      log('error', 'scorer_load_failed', { policy: name, ...errorFields(error) })
+    })
+    isReadying = false
+    users.set(policy, 0)
     entries.set(name, { revision, policy })
     const { calibration, settings, proxyRefusal } = policy
     const fields = { policy: name, mode: settings.mode, calibration: calibration?.id }
@@ -105,6 +139,7 @@ export function createPolicyCache(options: PolicyCacheOptions): PolicyCache {
       const isChanged = entries.get(name)?.revision !== revision
       if (isChanged && (preload || wanted.has(name))) await load(name, revision)
     }
+    for (const policy of users.keys()) closeIfUnused(policy)
   }
 
   const refresh = oneAtATime(async () => {
@@ -138,7 +173,8 @@ export function createPolicyCache(options: PolicyCacheOptions): PolicyCache {
   function get(name: string, defer?: KeepAlive): ServedPolicy | Promise<ServedPolicy> {
     const entry = entries.get(name)
     const age = Date.now() - checkedAt
-    if (!entry || (age > STALE_MS && health === 'current')) return getFresh(name, defer)
+    if (!entry || (age > STALE_MS && health === 'current' && !isReadying))
+      return getFresh(name, defer)
     if (age > 2 * REFRESH_MS && !isChecking) {
       const work = refresh()
       defer?.(work)
@@ -149,6 +185,12 @@ export function createPolicyCache(options: PolicyCacheOptions): PolicyCache {
   return {
     get,
     refresh,
+    hold,
+    async close(): Promise<void> {
+      entries.clear()
+      for (const policy of users.keys()) users.set(policy, 0)
+      await Promise.all([...users.keys()].map(closeIfUnused))
+    },
     cached: () => [...entries.values()].map(({ policy }) => policy),
     isCurrent: () => health === 'current',
   }

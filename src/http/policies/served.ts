@@ -2,7 +2,7 @@ import type { Calibration } from '../../core/calibration.ts'
 import type { Gate } from '../../core/gate.ts'
 import type { Resources } from '../../core/resources.ts'
 import { ClaimgateError } from '../../errors.ts'
-import { createGate } from '../../library.ts'
+import { createGate, describeParts } from '../../library.ts'
 import type { AdaptiveThreshold } from '../../monitoring/adapting.ts'
 import { adaptThreshold, type Policy } from '../../monitoring/adapting.ts'
 import { HttpError } from '../errors.ts'
@@ -24,21 +24,19 @@ export function howToActivate(name: string): string {
   return `Run "claimgate import FILE --set NAME", then "claimgate fit --set NAME --activate ${name}"`
 }
 
-/** What a calibration takes from its input that a model's answer does not come with. */
-function givenParts({ splitter, scorers }: Calibration): string[] {
-  const names = scorers.map(({ name }) => name).filter((name) => name.startsWith('given'))
-  return [
-    ...(splitter.name === 'given' ? ['the splitter "given"'] : []),
-    ...names.map((name) => `the scorer "${name}"`),
-  ]
-}
-
-function proxyRefusalOf(name: string, calibration: Calibration): HttpError | undefined {
-  const parts = givenParts(calibration)
+/** Refuses a calibration that takes from its input what a model's answer does not come with. */
+function refuseForProxy(
+  name: string,
+  calibration: Calibration,
+  resources: Resources,
+): HttpError | undefined {
+  const parts = describeParts(calibration, resources).flatMap((part, at) =>
+    part.uses.ownClaims ? [`the ${at === 0 ? 'splitter' : 'scorer'} "${part.name}"`] : [],
+  )
   if (parts.length === 0) return undefined
   return notSetUp(
     'calibration_not_servable',
-    `The proxy cannot serve the policy "${name}": its calibration uses ${parts.join(' and ')}, and a model's answer comes with no claims or scores. Send those to /v1/filter, or fit again with "--splitter sentences --scorers grounding".`,
+    `The proxy cannot serve the policy "${name}": its calibration uses ${parts.join(' and ')}, and a model's answer comes with no claims or scores. Send those to /v1/filter, or fit again with the splitter "sentences" and the scorer "grounding".`,
   )
 }
 
@@ -61,7 +59,7 @@ export function prepare(policy: Policy, resources: Resources): ServedPolicy {
       mode: 'enforce',
       steer: adaptive?.steer,
     })
-    return { ...policy, gate, adaptive, proxyRefusal: proxyRefusalOf(name, calibration) }
+    return { ...policy, gate, adaptive, proxyRefusal: refuseForProxy(name, calibration, resources) }
   } catch (error) {
     if (!(error instanceof ClaimgateError)) throw error
     return refuse(error.code, `The policy "${name}" cannot be served. ${error.message}`)

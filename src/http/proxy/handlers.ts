@@ -1,29 +1,39 @@
 import type { Handler } from 'hono'
 import { ScorerError } from '../../errors.ts'
 import { type Exchange, openExchange } from '../../protocols/exchange.ts'
+import { openAiConventions } from '../../protocols/openai.ts'
+import type { Protocol } from '../../protocols/protocol.ts'
 import { isEventStream } from '../../protocols/reply.ts'
 import type { Defer, GatewayContext, GatewayEnv } from '../context.ts'
 import { HttpError } from '../errors.ts'
+import type { PolicyCache } from '../policies/cache.ts'
 import { gateForProxy, type ServedPolicy } from '../policies/served.ts'
 import { readRequestBody } from '../request-body.ts'
 import type { GatewaySettings } from '../settings.ts'
 import type { Reporter } from '../telemetry/verdicts.ts'
 import { readReply, relayFailure, relayUnchanged, respond, succeeded } from './relay.ts'
-import type { Upstream } from './upstream.ts'
+import type { createUpstream, Upstream } from './upstream.ts'
 
 export interface ProxyParts {
   settings: GatewaySettings
-  upstream: Upstream
+  protocols: readonly Protocol[]
+  connect: ReturnType<typeof createUpstream>
+  hold: PolicyCache['hold']
   policyOf(c: GatewayContext): Promise<ServedPolicy>
   report: Reporter
   defer: Defer
+}
+
+interface Route {
+  settings: GatewaySettings
+  upstream: Upstream
 }
 
 async function resample(
   c: GatewayContext,
   body: string,
   signal: AbortSignal,
-  { upstream, settings }: ProxyParts,
+  { upstream, settings }: Route,
 ): Promise<string> {
   const reply = await upstream(c, body, signal, 'sample')
   const text = await readReply(reply, settings.limits.replyBytes)
@@ -31,8 +41,11 @@ async function resample(
   throw new ScorerError(`The upstream answered ${reply.status} when asked for another sample.`)
 }
 
-async function answer(c: GatewayContext, exchange: Exchange, parts: ProxyParts): Promise<Response> {
-  const { upstream, settings } = parts
+async function answer(
+  c: GatewayContext,
+  exchange: Exchange,
+  { upstream, settings }: Route,
+): Promise<Response> {
   const reply = await upstream(c, exchange.body, c.req.raw.signal)
   if (!succeeded(reply)) {
     exchange.close()
@@ -48,31 +61,33 @@ async function answer(c: GatewayContext, exchange: Exchange, parts: ProxyParts):
 }
 
 /** Sends a request on to the model, and filters what comes back. */
-export function filterAnswers(
-  protocol: 'chat' | 'responses',
-  parts: ProxyParts,
-): Handler<GatewayEnv> {
-  const { settings, policyOf, report, defer } = parts
+export function filterAnswers(protocol: Protocol, parts: ProxyParts): Handler<GatewayEnv> {
+  const { settings, policyOf, hold, report, defer } = parts
+  const route = { settings, upstream: parts.connect(protocol) }
   const { limits } = settings
 
   return async (c): Promise<Response> => {
     const policy = await policyOf(c)
     const gate = gateForProxy(policy)
     const { signal } = c.req.raw
-    const exchange = openExchange(protocol, await readRequestBody(c.req, limits.requestBytes), {
-      settings: policy.settings,
-      gate,
-      limits,
-      signal,
-      explain: c.req.header('x-claimgate-explain') === 'true',
-      send: (body, stop = signal) => resample(c, body, stop, parts),
-      onVerdict: (result) => report(c, policy, result),
-      defer: (work) => defer(work, c),
-    })
+    const release = hold(policy)
+    let exchange: Exchange | undefined
     try {
-      return await answer(c, exchange, parts)
+      exchange = openExchange(protocol, await readRequestBody(c.req, limits.requestBytes), {
+        settings: policy.settings,
+        gate,
+        limits,
+        signal,
+        explain: c.req.header('x-claimgate-explain') === 'true',
+        send: (body, stop = signal) => resample(c, body, stop, route),
+        onVerdict: (result) => report(c, policy, result),
+        defer: (work) => defer(work, c),
+        onClose: release,
+      })
+      return await answer(c, exchange, route)
     } catch (error) {
-      exchange.close()
+      exchange?.close()
+      release()
       throw error
     }
   }
@@ -82,9 +97,11 @@ export function filterAnswers(
 const climbs = (path: string): boolean => /\.\.|%2e|%25|%5c|\\/i.test(path)
 
 /** For routes that generate no text. */
-export function passThrough({ settings, upstream }: ProxyParts): Handler<GatewayEnv> {
+export function passThrough(parts: ProxyParts): Handler<GatewayEnv> {
+  const { settings } = parts
+  const upstream = parts.connect(openAiConventions)
   return async (c): Promise<Response> => {
-    if (climbs(c.req.path)) refuseRoute()
+    if (climbs(c.req.path)) refuseRoute(parts)
     const hasBody = c.req.method === 'POST'
     const body = hasBody ? await readRequestBody(c.req, settings.limits.requestBytes) : undefined
     const reply = await upstream(c, body, c.req.raw.signal)
@@ -93,10 +110,11 @@ export function passThrough({ settings, upstream }: ProxyParts): Handler<Gateway
 }
 
 /** Even reading a stored response is refused: the upstream holds it as it was before filtering. */
-export function refuseRoute(): never {
+export function refuseRoute({ protocols }: ProxyParts): never {
+  const filtered = protocols.map(({ path }) => `POST ${path}`).join(', ')
   throw new HttpError(
     404,
     'unsupported_route',
-    'Claimgate does not relay this route, since text could pass through it unchecked. It serves POST /v1/chat/completions, POST /v1/responses, POST /v1/embeddings, GET /v1/models and POST /v1/filter.',
+    `Claimgate does not relay this route, since text could pass through it unchecked. It serves ${filtered}, POST /v1/embeddings, GET /v1/models and POST /v1/filter.`,
   )
 }

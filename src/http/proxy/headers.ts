@@ -61,15 +61,15 @@ function relay(headers: ReceivedHeaders, dropped: ReadonlySet<string>): HeaderRe
   return relayed
 }
 
-/** With `ownKeys`, the client's key is Claimgate's and stays here; `key` goes in its place. */
+/** With `ownKeys`, the client's key is Claimgate's and stays here; `auth` goes in its place. */
 export function headersForUpstream(
   headers: ReceivedHeaders,
-  { ownKeys, key }: { ownKeys: boolean; key?: string },
+  ownKeys: boolean,
+  auth?: HeaderRecord,
 ): HeaderRecord {
   const relayed = relay(headers, ownKeys ? REQUEST_AND_CREDENTIALS : REQUEST)
   relayed['accept-encoding'] = 'identity'
-  if (key !== undefined) relayed.authorization = `Bearer ${key}`
-  return relayed
+  return Object.assign(relayed, auth)
 }
 
 export function headersForClient(headers: ReceivedHeaders): HeaderRecord {

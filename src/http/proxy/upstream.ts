@@ -6,6 +6,7 @@ import {
   SpanStatusCode,
   trace,
 } from '@opentelemetry/api'
+import type { Protocol } from '../../protocols/protocol.ts'
 import type { GatewayContext } from '../context.ts'
 import { HttpError } from '../errors.ts'
 import { notSetUp } from '../policies/served.ts'
@@ -74,8 +75,8 @@ export function createUpstream(
   { upstream, ownKeys }: GatewaySettings,
   transport: Transport,
   registry: Registry,
-): Upstream {
-  if (!upstream) return noUpstream
+): (protocol: Pick<Protocol, 'upstreamAuth'>) => Upstream {
+  if (!upstream) return () => noUpstream
   const { key, timeoutMs } = upstream
   const base = new URL(upstream.url)
   const { origin } = base
@@ -86,18 +87,21 @@ export function createUpstream(
     SECONDS,
   )
 
-  return async (c, body, signal, purpose): Promise<UpstreamReply> => {
-    const headers = headersForUpstream(c.req.header(), { ownKeys, key })
-    if (body !== undefined) headers['content-type'] = 'application/json'
-    // With it, the upstream would give its first answer again.
-    if (purpose === 'sample') delete headers['idempotency-key']
-    const method = body === undefined ? 'GET' : 'POST'
-    const path = pathOf(base, c.req.url)
-    const request: UpstreamRequest = { method, origin, path, headers, body, timeoutMs, signal }
-    const startedAt = performance.now()
-    const span = c.get('span')
-    const reply = await (span ? sendInSpan(span, request, transport) : transport(request))
-    waits.observe([], (performance.now() - startedAt) / 1000)
-    return refuseRedirect(reply)
+  return (protocol) => {
+    const auth = key === undefined ? undefined : protocol.upstreamAuth(key)
+    return async (c, body, signal, purpose): Promise<UpstreamReply> => {
+      const headers = headersForUpstream(c.req.header(), ownKeys, auth)
+      if (body !== undefined) headers['content-type'] = 'application/json'
+      // With it, the upstream would give its first answer again.
+      if (purpose === 'sample') delete headers['idempotency-key']
+      const method = body === undefined ? 'GET' : 'POST'
+      const path = pathOf(base, c.req.url)
+      const request: UpstreamRequest = { method, origin, path, headers, body, timeoutMs, signal }
+      const startedAt = performance.now()
+      const span = c.get('span')
+      const reply = await (span ? sendInSpan(span, request, transport) : transport(request))
+      waits.observe([], (performance.now() - startedAt) / 1000)
+      return refuseRedirect(reply)
+    }
   }
 }

@@ -13,10 +13,21 @@ import {
 } from '../../core/verdict.ts'
 import { ScorerError } from '../../errors.ts'
 import type { Limits } from '../limits.ts'
-import type { Question } from '../protocol.ts'
 import { type JsonAnswer, readJsonAnswer, writeJsonAnswer } from './json-fields.ts'
 import { type CutPart, cutParts, joinParts, type Part, replaceParts } from './parts.ts'
 import type { Screen } from './screen.ts'
+
+/** What a request says about the answer that it asks for. */
+export interface Question {
+  prompt: string
+  context: string
+  /** Counted from 0. Unknown when the upstream holds the earlier turns. */
+  turn?: number
+  choices: number
+  wantsJson: boolean
+  /** Why its answer could not be checked, if that is known already. */
+  obstacle?: string
+}
 
 /** One answer as the model gave it, and its whole verdict. It holds the user's text. */
 export interface Report {

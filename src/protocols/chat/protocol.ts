@@ -1,4 +1,5 @@
 import { objectsIn } from '../json.ts'
+import { openAiConventions } from '../openai.ts'
 import type { Protocol } from '../protocol.ts'
 import { isJsonFormat, readMessages } from '../request.ts'
 import { choicesOf, filterCompletion, partsOfMessage } from './reply.ts'
@@ -6,7 +7,10 @@ import { ChatStream } from './stream.ts'
 
 const SPOKEN = 'The request asks for audio, which cannot be filtered. Ask for text'
 
-export const chat: Protocol = {
+export const chat: Protocol<'chat'> = {
+  ...openAiConventions,
+  name: 'chat',
+  path: '/v1/chat/completions',
   read({ messages, n, response_format: format, modalities }) {
     const { prompt, context, turn } = readMessages(objectsIn(messages))
     return {

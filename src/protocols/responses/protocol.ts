@@ -1,4 +1,5 @@
 import { isObject, isPresent, type JsonObject, objectsIn } from '../json.ts'
+import { openAiConventions } from '../openai.ts'
 import type { Protocol } from '../protocol.ts'
 import { isJsonFormat, type Message, readMessages } from '../request.ts'
 import { filterResponse, partsOfResponse } from './reply.ts'
@@ -12,7 +13,10 @@ function messageOf({ role, content, output }: JsonObject): Message {
   return role === undefined ? { role: 'tool', content: output } : { role, content }
 }
 
-export const responses: Protocol = {
+export const responses: Protocol<'responses'> = {
+  ...openAiConventions,
+  name: 'responses',
+  path: '/v1/responses',
   read(request) {
     const { instructions, input, text, background, stream } = request
     const given =

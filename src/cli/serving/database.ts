@@ -1,0 +1,40 @@
+import { openStore } from '../../store/open.ts'
+import { createGateway, type Gateway, type HostOptions } from '../../gateway.ts'
+import { UPKEEP_MS } from '../../http/monitoring/monitoring.ts'
+import { parseThreads, startPool } from '../../service/jobs/pool.ts'
+import { repeat } from '../../service/jobs/worker.ts'
+import { createFirstAdminKey } from '../../store/keys.ts'
+import { storeOptionsFromEnvironment } from '../../store/open.ts'
+import type { Store } from '../../store/store.ts'
+import { spoolToDisk } from '../spool.ts'
+
+const KEYS_REFRESH_MS = 1000
+
+/** Opens and migrates the environment's database, and starts working its jobs. */
+export async function openDatabase(
+  host: HostOptions,
+  onClose: (step: () => unknown) => void,
+): Promise<{ gateway: Gateway; store: Store }> {
+  const threads = parseThreads(process.env.CLAIMGATE_WORKERS, 'CLAIMGATE_WORKERS')
+  let gateway: Gateway | undefined
+  let pool: Awaited<ReturnType<typeof startPool>> | undefined
+  const onLeave = (): unknown =>
+    Promise.all([gateway?.policies.refresh(), gateway?.keyring.refresh()])
+  const store = await openStore({ ...storeOptionsFromEnvironment(), host: { onLeave } })
+  onClose(() => store.close())
+
+  const server = { onEnqueue: () => pool?.wake(), spool: spoolToDisk }
+  gateway = await createGateway({ ...host, store, server })
+  const { settings, keyring, log, upkeep } = gateway
+  const first = settings.adminToken ? undefined : await createFirstAdminKey(store)
+  if (first) console.error(`The admin token, shown only this once:\n  ${first.key}`)
+  if (threads > 0) pool = await startPool(store, threads, log)
+  await keyring.refresh()
+  const polling = setInterval(keyring.refresh, KEYS_REFRESH_MS)
+  const keeping = upkeep && repeat(upkeep, UPKEEP_MS)
+  onClose(() => {
+    clearInterval(polling)
+    return Promise.all([pool?.stop(), keeping?.stop()])
+  })
+  return { gateway, store }
+}
