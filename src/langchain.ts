@@ -1,3 +1,7 @@
 export type { LangChainOptions } from './langchain/checker.ts'
-export { claimgateMiddleware } from './langchain/middleware.ts'
-export { type ChainAnswer, claimgateRunnable, withClaimgate } from './langchain/runnable.ts'
+export {
+  type ChainAnswer,
+  claimgateMiddleware,
+  claimgateRunnable,
+  withClaimgate,
+} from './langchain/runnable.ts'

@@ -10,6 +10,7 @@ import { savePolicy } from '../src/store/policies.ts'
 import { bundleWorker } from './support/bundle.ts'
 import { freshDatabase, hasPostgres } from './support/database.ts'
 import { ANSWER, CHAT, clientFor, fitFerries, post, SOURCE, SUPPORTED } from './support/gateway.ts'
+import { startJudge } from './support/judge-server.ts'
 import { startUpstream } from './support/upstream.ts'
 
 const config = readFileSync('wrangler.toml', 'utf8')
@@ -49,6 +50,19 @@ async function startWorker({ entry = '', bindings = {}, hyperdrives = {} }) {
     await upstream.close()
   })
   return { url: (await workerd.unsafeGetDirectURL()).origin, upstream, workerd }
+}
+
+const OWN_PROMPT = `${readFileSync('prompts/self-evaluation.v1.md', 'utf8')}\nBe strict.`
+
+async function fitOwnPrompt() {
+  const judge = await startJudge()
+  onTestFinished(() => judge.close())
+  const prompts = { 'self-evaluation': OWN_PROMPT }
+  return fitFerries({
+    scorers: 'self-evaluation',
+    judge: { url: judge.url, model: 'judge' },
+    prompts,
+  })
 }
 
 it('is under 500 KiB gzipped', () => {
@@ -93,6 +107,28 @@ describe('with a bundled calibration', () => {
     for await (const bytes of reply) if (String(bytes).includes(SUPPORTED)) break
     expect(await upstream.requests[0].closed).toBe(true)
   })
+})
+
+it('takes a prompt from a variable', async () => {
+  const entry = `import { createWorker } from './worker.js'
+    export default createWorker({ calibration: ${JSON.stringify(await fitOwnPrompt())} })`
+  const judge = { CLAIMGATE_JUDGE_MODEL: 'judge' }
+  const ask = async (bindings) => {
+    const { url } = await startWorker({ entry, bindings })
+    return post(`${url}/v1/filter`, { response: ANSWER })
+  }
+  expect((await (await ask(judge)).json()).error.code).toBe('fingerprint_mismatch')
+  expect((await ask({ ...judge, CLAIMGATE_PROMPT_SELF_EVALUATION: OWN_PROMPT })).status).toBe(200)
+})
+
+it('serves a calibration that uses a plug-in', async () => {
+  const score = (claims) => claims.map(({ text }) => Number(!/lobster|Dolphins/.test(text)))
+  const own = await fitFerries({ scorers: [{ name: 'mine', version: 1, score }] })
+  const entry = `import { createWorker } from './worker.js'
+    const plugins = [{ name: 'mine', version: 1, score: ${score} }]
+    export default createWorker({ calibration: ${JSON.stringify(own)}, plugins })`
+  const reply = await clientFor((await startWorker({ entry })).url).chat.completions.create(CHAT)
+  expect(reply.choices[0].message.content).toBe(SUPPORTED)
 })
 
 describe.skipIf(!hasPostgres)('with Postgres through Hyperdrive', () => {

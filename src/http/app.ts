@@ -1,23 +1,93 @@
-import { type Env, Hono } from 'hono'
-import { NotFoundError } from '../errors.ts'
+import { type Env, type Handler, Hono } from 'hono'
+import { type Example, exampleSchema } from '../core/example.ts'
+import type { PolicySettings } from '../core/policy.ts'
+import { leftUnchecked, type Verdict } from '../core/verdict.ts'
+import { NotFoundError, parseInput, UnavailableError } from '../errors.ts'
+import { parseJson } from '../protocols/json.ts'
 import type { Protocol } from '../protocols/protocol.ts'
 import type { Log } from '../service/log.ts'
 import { requireClientKey } from './access/guard.ts'
 import type { Keyring } from './access/keyring.ts'
 import type { Defer, GatewayContext, GatewayEnv } from './context.ts'
 import { protocolErrorResponse } from './errors.ts'
-import { filterExample } from './filter.ts'
 import type { PolicyCache } from './policies/cache.ts'
-import type { ServedPolicy } from './policies/served.ts'
-import { DEFAULT_POLICY } from './policies/source.ts'
-import { createProbes } from './probes.ts'
+import { DEFAULT_POLICY, type ServedPolicy } from './policies/served.ts'
 import { filterAnswers, type ProxyParts, passThrough, refuseRoute } from './proxy/handlers.ts'
 import { clientLeft, type Transport } from './proxy/transport.ts'
 import { createUpstream } from './proxy/upstream.ts'
+import { readRequestBody } from './request-body.ts'
 import type { GatewaySettings } from './settings.ts'
 import { createRegistry, type Registry } from './telemetry/prometheus.ts'
-import { watchRequests } from './telemetry/requests.ts'
+import { identify, watchRequests } from './telemetry/requests.ts'
 import { type Capturer, createReporter, type Observer } from './telemetry/verdicts.ts'
+
+/** What an orchestrator and Prometheus ask. None needs a key, or shows any user's text. */
+export function createProbes(policies: PolicyCache, registry: Registry): Hono {
+  const app = new Hono()
+  const current = registry.gauge(
+    'claimgate_policies_current',
+    '1 when the last refresh of the policies reached the database, else 0.',
+    [],
+  )
+
+  app.get('/health', (c) => c.json({ status: 'ok' }))
+
+  // An outage of the database must not take every gateway out of rotation while they can serve.
+  app.get('/ready', async (c) => {
+    if (policies.cached().length === 0) await policies.refresh()
+    if (policies.isCurrent()) return c.json({ status: 'ready' })
+    if (policies.cached().length > 0) return c.json({ status: 'degraded' })
+    throw new UnavailableError('The database cannot be reached, and no policy is cached.')
+  })
+
+  app.get('/metrics', (c) => {
+    current.set([], Number(policies.isCurrent()))
+    return c.body(registry.text(), 200, {
+      'content-type': 'text/plain; version=0.0.4; charset=utf-8',
+    })
+  })
+  return app
+}
+
+function uncalibrated({ id, response = '' }: Example, settings: PolicySettings): Verdict {
+  return { id, ...leftUnchecked(response, 'The policy has no calibration yet.', settings).verdict }
+}
+
+/** An example in, its whole verdict out. The caller has the answer already, so nothing is hidden. */
+export function filterExample({
+  settings,
+  policyOf,
+  hold,
+  report,
+}: ProxyParts): Handler<GatewayEnv> {
+  const { requestBytes, depth } = settings.limits
+
+  return async (c): Promise<Response> => {
+    const policy = await policyOf(c)
+    const { gate, calibration, settings: rules } = policy
+    // A shadow policy collects its first examples this way.
+    if (!policy.gate && (calibration || rules.mode !== 'shadow')) throw policy.refusal
+    const release = hold(policy)
+    try {
+      const text = await readRequestBody(c.req, requestBytes)
+      const example = parseInput(
+        exampleSchema,
+        parseJson(text, depth, 'The request'),
+        'The request',
+      )
+      const startedAt = performance.now()
+      const verdict = gate
+        ? await gate.filter(example, { signal: c.req.raw.signal })
+        : uncalibrated(example, rules)
+      const milliseconds = performance.now() - startedAt
+      report(c, policy, { example, verdict, mode: rules.mode, streamed: false, milliseconds })
+      const headers = identify(c, { 'content-type': 'application/json' })
+      return new Response(JSON.stringify(verdict), { headers })
+    } finally {
+      release()
+    }
+  }
+}
 
 export interface AppOptions {
   settings: GatewaySettings

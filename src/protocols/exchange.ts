@@ -1,14 +1,13 @@
 import type { Gate } from '../core/gate.ts'
 import type { PolicySettings } from '../core/policy.ts'
 import { type Checker, proseOf, type Report } from './answer/checker.ts'
+import { parseReply } from './body.ts'
 import { blameUpstream } from './errors.ts'
 import type { Limits } from './limits.ts'
 import type { Protocol } from './protocol.ts'
-import { parseReply } from './reply.ts'
 import { type ModelRequest, readRequest, refuseUncheckable } from './request.ts'
 import { type Sampling, type Send, startSampling } from './samples.ts'
-import { awaitEnd, bodyOf, KEEP_ALIVE_MS } from './stream/body.ts'
-import { filterEvents } from './stream/filter.ts'
+import { awaitEnd, bodyOf, filterEvents, KEEP_ALIVE_MS } from './stream.ts'
 
 export type { Report }
 

@@ -1,8 +1,8 @@
 import { circumstancesSchema, type Example } from '../core/example.ts'
 import type { PolicySettings } from '../core/policy.ts'
 import { InputError, parseInput } from '../errors.ts'
-import { isObject, type JsonObject, objectsIn, parseJson } from './json.ts'
 import type { Question } from './answer/checker.ts'
+import { isObject, type JsonObject, objectsIn, parseJson } from './json.ts'
 import type { Protocol } from './protocol.ts'
 
 export interface ModelRequest {

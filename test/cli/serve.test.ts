@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, it, onTestFinished, vi } from 'vitest'
-import { TRY_THIS } from '../../src/cli/serving/example-report.ts'
+import { TRY_THIS } from '../../src/cli/serving/example.ts'
 import { runCli, scratchFolder } from '../support/cli.ts'
 import { CHAT, clientFor, fitFerries, latch, post, SOURCE, SUPPORTED } from '../support/gateway.ts'
 import { startServe } from '../support/serve.ts'

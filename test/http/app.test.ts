@@ -3,6 +3,7 @@ import { gzipSync } from 'node:zlib'
 import { ChatOpenAI } from '@langchain/openai'
 import { Hono } from 'hono'
 import { describe, expect, it } from 'vitest'
+import { PROTOCOLS } from '../../src/catalog.ts'
 import { fit } from '../../src/library.ts'
 import {
   ANSWER,
@@ -254,4 +255,21 @@ it('mounts other apps, with request ids and errors like its own', async () => {
   expect(await page.text()).toBe('<p>Hello</p>')
   expect(page.headers.get('x-request-id')).toMatch(/^[\da-f-]{36}$/)
   expect((await errorOf(await post(`${url}/chat/completions`, CHAT))).message).toContain('/v1')
+})
+
+it('serves a protocol with its own path, key and errors', async () => {
+  const other = {
+    ...PROTOCOLS[0],
+    path: '/v1/messages',
+    readKey: (headers) => headers.get('x-api-key') ?? undefined,
+    upstreamAuth: (key) => ({ 'x-api-key': key }),
+    errorBody: ({ code }) => ({ type: 'error', code }),
+  }
+  const env = { CLAIMGATE_UPSTREAM_KEY: 'sk-upstream', CLAIMGATE_ADMIN_TOKEN: 'ours' }
+  const { url, upstream } = await startGateway({ env, protocols: [...PROTOCOLS, other] })
+  const refused = await post(`${url}/v1/messages`, CHAT)
+  expect(await refused.json()).toEqual({ type: 'error', code: 'invalid_api_key' })
+  await post(`${url}/v1/messages`, CHAT, { 'x-api-key': 'ours' })
+  expect(upstream.requests[0].headers['x-api-key']).toBe('sk-upstream')
+  expect(upstream.requests[0].headers.authorization).toBeUndefined()
 })

@@ -1,12 +1,28 @@
-import { openStore } from '../../store/open.ts'
+import { randomUUID } from 'node:crypto'
+import { open, rm } from 'node:fs/promises'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
 import { createGateway, type Gateway, type HostOptions } from '../../gateway.ts'
+import type { Spool } from '../../http/admin/upload.ts'
 import { UPKEEP_MS } from '../../http/monitoring/monitoring.ts'
 import { parseThreads, startPool } from '../../service/jobs/pool.ts'
 import { repeat } from '../../service/jobs/worker.ts'
 import { createFirstAdminKey } from '../../store/keys.ts'
-import { storeOptionsFromEnvironment } from '../../store/open.ts'
+import { openStore, storeOptionsFromEnvironment } from '../../store/open.ts'
 import type { Store } from '../../store/store.ts'
-import { spoolToDisk } from '../spool.ts'
+
+/** The file has no name once it is open, so not even a crash leaves an upload behind. */
+export const spoolToDisk: Spool = async (bytes, use) => {
+  const path = join(tmpdir(), `claimgate-upload-${randomUUID()}`)
+  const file = await open(path, 'wx+', 0o600)
+  try {
+    await rm(path)
+    for await (const piece of bytes) await file.appendFile(piece)
+    return await use(file.createReadStream({ start: 0, autoClose: false }))
+  } finally {
+    await file.close()
+  }
+}
 
 const KEYS_REFRESH_MS = 1000
 

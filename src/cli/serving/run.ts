@@ -2,16 +2,56 @@ import { randomBytes } from 'node:crypto'
 import { resourcesFromEnvironment } from '../../batch/resources.ts'
 import { InputError } from '../../errors.ts'
 import { readCalibration } from '../../formats/calibration.ts'
-import type { Gateway } from '../../gateway.ts'
-import { createGateway, type HostOptions } from '../../gateway.ts'
+import { createGateway, type Gateway, type HostOptions } from '../../gateway.ts'
 import { listen } from '../../http/node-server.ts'
 import { REFRESH_MS } from '../../http/policies/cache.ts'
+import { DEFAULT_POLICY, howToActivate, type ServedPolicy } from '../../http/policies/served.ts'
 import { createUndiciTransport } from '../../http/proxy/undici-transport.ts'
-import { settingsFromVariables } from '../../http/settings.ts'
+import { type GatewaySettings, settingsFromVariables } from '../../http/settings.ts'
 import { createGate, describeParts } from '../../library.ts'
 import { probeJudge } from '../../scorers/judge/probe.ts'
 import { createLog, errorFields } from '../../service/log.ts'
-import { announcement } from './announcement.ts'
+
+const POLICIES_SHOWN = 10
+
+function describeUpstream({ upstream, ownKeys }: GatewaySettings): string {
+  if (!upstream)
+    return 'none, so only /v1/filter works. To proxy a model, set CLAIMGATE_UPSTREAM_URL.'
+  // The query may hold a key.
+  const address = upstream.url.split('?')[0]
+  return `${address}; clients send ${ownKeys ? 'a Claimgate key' : 'their own key for it'}.`
+}
+
+function describePolicy({ name, settings, calibration, proxyRefusal }: ServedPolicy): string {
+  const state = proxyRefusal?.message ?? `${settings.mode}, calibration ${calibration?.id}`
+  return `  Policy ${name}: ${state}`
+}
+
+/** A judge's or a scoring service's key is spent for whoever can reach the gateway. */
+function lendsKey({ settings, resources: { judge, remote } }: Gateway): boolean {
+  const holdsKey = (judge !== undefined && 'key' in judge && judge.key) || remote?.key
+  return Boolean(holdsKey) && !settings.ownKeys
+}
+
+/** What a person needs to see once the server is up. */
+export function announcement(gateway: Gateway, url: string, hasConsole: boolean): string {
+  const policies = gateway.policies.cached()
+  const lines = [
+    `Claimgate is listening on ${url}`,
+    ...(hasConsole ? [`  Console: ${url}/console`] : []),
+    `  Upstream: ${describeUpstream(gateway.settings)}`,
+    ...policies.slice(0, POLICIES_SHOWN).map(describePolicy),
+  ]
+  if (!policies.some(({ name }) => name === DEFAULT_POLICY)) {
+    lines.push(`  No policy is named ${DEFAULT_POLICY} yet. ${howToActivate(DEFAULT_POLICY)}.`)
+  }
+  if (lendsKey(gateway)) {
+    lines.push(
+      "  Anyone who reaches this port can spend the judge's key. Set CLAIMGATE_REQUIRE_KEY=true.",
+    )
+  }
+  return lines.join('\n')
+}
 
 export interface ServeFlags {
   port: number

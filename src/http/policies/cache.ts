@@ -2,8 +2,14 @@ import { policySettingsSchema } from '../../core/policy.ts'
 import type { Resources } from '../../core/resources.ts'
 import { ClaimgateError, NotFoundError, UnavailableError } from '../../errors.ts'
 import { errorFields, type Log } from '../../service/log.ts'
-import { howToActivate, notSetUp, prepare, type ServedPolicy } from './served.ts'
-import { DEFAULT_POLICY, type PolicySource } from './source.ts'
+import {
+  DEFAULT_POLICY,
+  howToActivate,
+  notSetUp,
+  type PolicySource,
+  prepare,
+  type ServedPolicy,
+} from './served.ts'
 
 export const REFRESH_MS = 1000
 /** A copy this old, as in an isolate that sat idle, is not served before the source is asked. */

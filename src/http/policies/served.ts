@@ -1,11 +1,29 @@
 import type { Calibration } from '../../core/calibration.ts'
 import type { Gate } from '../../core/gate.ts'
+import type { PolicySettings } from '../../core/policy.ts'
 import type { Resources } from '../../core/resources.ts'
 import { ClaimgateError } from '../../errors.ts'
 import { createGate, describeParts } from '../../library.ts'
-import type { AdaptiveThreshold } from '../../monitoring/adapting.ts'
-import { adaptThreshold, type Policy } from '../../monitoring/adapting.ts'
+import { type AdaptiveThreshold, adaptThreshold, type Policy } from '../../monitoring/adapting.ts'
 import { HttpError } from '../errors.ts'
+
+export const DEFAULT_POLICY = 'default'
+
+/** Where policies come from: the database, or one calibration file. */
+export interface PolicySource {
+  /** Every policy's name, with a number that changes whenever the policy does. */
+  revisions(): Promise<ReadonlyMap<string, number>>
+  find(name: string): Promise<Policy | undefined>
+}
+
+/** Serves one calibration as the policy `default`. */
+export function singlePolicy(calibration: Calibration, settings: PolicySettings): PolicySource {
+  const policy = { name: DEFAULT_POLICY, settings, calibration }
+  return {
+    revisions: async () => new Map([[policy.name, 1]]),
+    find: async (name) => (name === policy.name ? policy : undefined),
+  }
+}
 
 /** A policy made ready for traffic: with its gate, or else with the reason that it has none. */
 export type ServedPolicy = Policy & {

@@ -13,9 +13,17 @@ import {
 } from '../../core/verdict.ts'
 import { ScorerError } from '../../errors.ts'
 import type { Limits } from '../limits.ts'
-import { type JsonAnswer, readJsonAnswer, writeJsonAnswer } from './json-fields.ts'
-import { type CutPart, cutParts, joinParts, type Part, replaceParts } from './parts.ts'
-import type { Screen } from './screen.ts'
+import type { ExtrasFilter } from './extras.ts'
+import {
+  type CutPart,
+  cutParts,
+  type JsonAnswer,
+  joinParts,
+  type Part,
+  readJsonAnswer,
+  replaceParts,
+  writeJsonAnswer,
+} from './parts.ts'
 
 /** What a request says about the answer that it asks for. */
 export interface Question {
@@ -117,13 +125,13 @@ export class Answer {
     return text
   }
 
-  /** Takes all the parts, whole, and the screen that the rest of the answer went through. */
-  async finish(parts: readonly Part[], screen: Screen): Promise<Filtered> {
+  /** Takes all the parts, whole, and the filter that the rest of the answer went through. */
+  async finish(parts: readonly Part[], extras: ExtrasFilter): Promise<Filtered> {
     const startedAt = performance.now()
     const whole = joinParts(parts)
     const json = jsonOf(whole.text, this.checker)
     const prose = json ? joinParts(json.fields) : whole
-    const kinds = json?.hasOthers ? [...screen.passed, 'json'] : [...screen.passed]
+    const kinds = json?.hasOthers ? [...extras.passed, 'json'] : [...extras.passed]
     const { verdict, edits } = await this.check(prose.text, json)
     if (kinds.length > 0) {
       verdict.unchecked = [...(verdict.unchecked ?? []), ...kinds.map((kind) => ({ kind }))]
@@ -141,7 +149,7 @@ export class Answer {
     return {
       parts: cut,
       verdict: explain ? verdict : brief(verdict),
-      isChanged: edits.length > 0 || screen.hasRemoved,
+      isChanged: edits.length > 0 || extras.hasRemoved,
       leaks: leakTest(prose.text, verdict),
     }
   }

@@ -1,11 +1,123 @@
+import type { Edit, Span } from '../../claims/claim.ts'
+import { moveSpan } from '../../claims/edits.ts'
+import { overlapsAny } from '../../claims/spans.ts'
 import { unreadable } from '../errors.ts'
-import { isObject, isPresent, type JsonObject, stringsIn } from '../json.ts'
-import { moveAnnotations } from './annotations.ts'
+import { isObject, isPresent, type JsonObject, objectsIn, stringsIn } from '../json.ts'
 import type { Filtered } from './checker.ts'
-import { dropLeaks, hasUnknownProse } from './fields.ts'
-import { keptTokens } from './logprobs.ts'
+import type { ExtrasFilter } from './extras.ts'
 import type { CutPart, Part } from './parts.ts'
-import type { Screen } from './screen.ts'
+
+/** Where some servers repeat the answer as tokens, which no search for its words would find. */
+export const TOKEN_FIELDS = new Set([
+  'token_id',
+  'token_ids',
+  'tokens',
+  'completion_probabilities',
+  '__verbose',
+])
+
+/** Ids and codes are ASCII with no spaces. */
+export const isProse = (value: unknown): boolean => /\S\s+\S|\P{ASCII}/u.test(stringsIn(value))
+
+/** Whether a field that the protocol does not define holds words, which nothing has checked. */
+export function hasUnknownProse(object: JsonObject, known: ReadonlySet<string>): boolean {
+  for (const name in object) if (!known.has(name) && isProse(object[name])) return true
+  return false
+}
+
+/** Unknown fields are kept, unless they repeat something that was removed. */
+export function dropLeaks(
+  object: JsonObject,
+  known: ReadonlySet<string>,
+  { isChanged, leaks }: Filtered,
+): void {
+  if (!isChanged) return
+  for (const name in object) {
+    if (known.has(name)) continue
+    if (TOKEN_FIELDS.has(name) || leaks(stringsIn(object[name]))) delete object[name]
+  }
+}
+
+/** A citation at one point belongs to the character before it, and goes when that goes. */
+function movePoint(index: number, edits: readonly Edit[]): number | undefined {
+  if (index > 0) return moveSpan([index - 1, index], edits)?.[1]
+  return moveSpan([0, 1], edits)?.[0]
+}
+
+function move(annotation: JsonObject, edits: readonly Edit[]): JsonObject | undefined {
+  const { type, start_index: start, end_index: end, index } = annotation
+  if (typeof start === 'number' && typeof end === 'number' && start < end) {
+    const span = moveSpan([start, end], edits)
+    return span && { ...annotation, start_index: span[0], end_index: span[1] }
+  }
+  if (typeof end === 'number') {
+    const point = movePoint(end, edits)
+    return point === undefined ? undefined : { ...annotation, start_index: point, end_index: point }
+  }
+  if (typeof index === 'number') {
+    const point = movePoint(index, edits)
+    return point === undefined ? undefined : { ...annotation, index: point }
+  }
+  // Chat Completions nests the details under the annotation's type.
+  const details = annotation[String(type)]
+  if (!isObject(details)) return annotation
+  const moved = move(details, edits)
+  return moved && { ...annotation, [String(type)]: moved }
+}
+
+/** Moves each to its text's new place. One whose text went, or that quotes such text, goes too. */
+export function moveAnnotations(
+  annotations: unknown,
+  edits: readonly Edit[],
+  { verdict, leaks }: Filtered,
+): JsonObject[] {
+  if (verdict.status === 'withheld') return []
+  return objectsIn(annotations)
+    .filter((annotation) => !leaks(stringsIn(annotation)))
+    .map((annotation) => move(annotation, edits))
+    .filter((annotation) => annotation !== undefined)
+}
+
+/** Where each token lies, less its leading space. Undefined if the tokens do not spell the text. */
+function placeTokens(tokens: readonly JsonObject[], text: string): Span[] | undefined {
+  const decoder = new TextDecoder('utf-8', { ignoreBOM: true })
+  const spans: Span[] = []
+  let at = 0
+  for (const { token, bytes } of tokens) {
+    const hasBytes = Array.isArray(bytes) && bytes.length > 0
+    const piece = hasBytes ? decoder.decode(Uint8Array.from(bytes), { stream: true }) : `${token}`
+    if (!text.startsWith(piece, at)) return undefined
+    const end = at + piece.length
+    const start = end - (piece.trimStart() || piece).length
+    // A token that stops inside a character shares that character's fate.
+    const isPartial = piece === '' || (hasBytes && endsInsideCharacter(bytes))
+    spans.push([start, isPartial ? end + 1 : end])
+    at = end
+  }
+  return spans
+}
+
+function endsInsideCharacter(bytes: number[]): boolean {
+  const lead = bytes.findLastIndex((byte) => byte >= 0xc0)
+  if (lead < 0) return false
+  // In UTF-8, a character has as many bytes as its first byte has leading ones.
+  const needed = Math.clz32(~(bytes[lead] << 24))
+  return bytes.length - lead < needed
+}
+
+/**
+ * The tokens of the text that is left, or none if they cannot be placed. Their alternatives go as
+ * well, since those could spell the start of a removed claim.
+ */
+export function keptTokens(logprobs: unknown, text: string, edits: readonly Edit[]): JsonObject[] {
+  const tokens = objectsIn(logprobs)
+  const spans = placeTokens(tokens, text)
+  if (!spans) return []
+  const edited = edits.map(({ span }) => span).filter(([start, end]) => start < end)
+  return tokens
+    .filter((_, index) => !overlapsAny(edited, spans[index]))
+    .map((token) => ({ ...token, top_logprobs: [] }))
+}
 
 type TextPart = JsonObject & { text: string }
 
@@ -32,10 +144,10 @@ export function textsIn(content: readonly JsonObject[]): Part[] {
 }
 
 /** The parts that the policy lets out. */
-export function screenContent(content: readonly JsonObject[], screen: Screen): JsonObject[] {
+export function admitContent(content: readonly JsonObject[], extras: ExtrasFilter): JsonObject[] {
   return content.filter((part) => {
-    if (isText(part) && hasUnknownProse(part, PART_FIELDS)) screen.passed.add('other')
-    return screen.admits(kindOfPart(part))
+    if (isText(part) && hasUnknownProse(part, PART_FIELDS)) extras.passed.add('other')
+    return extras.admits(kindOfPart(part))
   })
 }
 

@@ -1,12 +1,58 @@
 import { Answer, type Checker, type Filtered } from '../answer/checker.ts'
-import { contentOf, kindOfPart } from '../answer/content.ts'
-import { dropLeaks, isProse } from '../answer/fields.ts'
-import { Screen } from '../answer/screen.ts'
+import { contentOf, dropLeaks, isProse, kindOfPart, TOKEN_FIELDS } from '../answer/content.ts'
+import { ExtrasFilter } from '../answer/extras.ts'
 import { unreadable } from '../errors.ts'
-import { isObject, isPresent, type JsonObject, objectsIn } from '../json.ts'
-import { createMeter, type Meter, type Tally } from '../stream/held.ts'
+import { isObject, isPresent, type JsonObject, objectsIn, stringsIn } from '../json.ts'
+import { createMeter, type Meter, type Tally } from '../stream.ts'
 import { alignChoice, MESSAGE_FIELDS } from './reply.ts'
-import { dropSpelledLeaks, moveOut, spell, takeUnknown } from './unknown.ts'
+
+/** A field that the protocol does not define, across the chunks that each bring a piece of it. */
+interface Spelled {
+  name: string
+  /** Its pieces, end to end. */
+  words: string
+  holders: JsonObject[]
+}
+
+export function moveOut(from: JsonObject, isWanted: (name: string) => boolean): JsonObject {
+  const moved: JsonObject = {}
+  for (const name in from) {
+    if (!isWanted(name)) continue
+    moved[name] = from[name]
+    delete from[name]
+  }
+  return moved
+}
+
+/** Unknown fields that could hold some of the answer. */
+export function takeUnknown(from: JsonObject, known: ReadonlySet<string>): JsonObject {
+  const mayHoldText = (name: string): boolean =>
+    TOKEN_FIELDS.has(name) || stringsIn(from[name]) !== ''
+  return moveOut(from, (name) => !known.has(name) && mayHoldText(name))
+}
+
+export function spell(objects: readonly JsonObject[], known: ReadonlySet<string>): Spelled[] {
+  const fields = new Map<string, Spelled>()
+  for (const object of objects) {
+    for (const name in object) {
+      if (known.has(name)) continue
+      const field = fields.get(name) ?? { name, words: '', holders: [] }
+      field.words += stringsIn(object[name])
+      field.holders.push(object)
+      fields.set(name, field)
+    }
+  }
+  return [...fields.values()]
+}
+
+/** As `dropLeaks`, for fields of which no single piece need give anything away. */
+export function dropSpelledLeaks(fields: readonly Spelled[], filtered: Filtered): void {
+  if (!filtered.isChanged) return
+  for (const { name, words, holders } of fields) {
+    if (!TOKEN_FIELDS.has(name) && !filtered.leaks(words)) continue
+    for (const holder of holders) delete holder[name]
+  }
+}
 
 /** A choice as it stands in one chunk. */
 export type Slice = JsonObject & { delta: JsonObject }
@@ -15,11 +61,11 @@ const SLICE_FIELDS = new Set(['index', 'delta', 'logprobs', 'finish_reason'])
 const TOOL_FIELDS = ['tool_calls', 'function_call']
 
 /** Reasoning that comes as content parts cannot be passed on beside text, so it is left out. */
-function pieceOf(content: unknown, screen: Screen): string {
+function pieceOf(content: unknown, extras: ExtrasFilter): string {
   if (typeof content === 'string') return content
   const given = contentOf(content)
   const parts = given.filter((part) => kindOfPart(part) !== 'reasoning')
-  screen.hasRemoved ||= parts.length < given.length
+  extras.hasRemoved ||= parts.length < given.length
   if (parts.some((part) => kindOfPart(part) !== 'text')) {
     throw unreadable('a chunk has content that is not text')
   }
@@ -39,7 +85,7 @@ export class StreamedChoice {
   /** As the model has written it so far. */
   text = ''
   private readonly answer: Answer
-  private readonly screen: Screen
+  private readonly extras: ExtrasFilter
   private readonly meter: Meter
   private readonly waiting: Slice[] = []
   private readonly annotations: JsonObject[] = []
@@ -54,7 +100,7 @@ export class StreamedChoice {
     private readonly tally: Tally,
   ) {
     this.answer = new Answer(checker, model)
-    this.screen = new Screen(checker.settings)
+    this.extras = new ExtrasFilter(checker.settings)
     this.meter = createMeter(checker.limits)
   }
 
@@ -64,10 +110,10 @@ export class StreamedChoice {
     if (isPresent(givenDelta) && !isObject(givenDelta)) throw unreadable('a delta is no object')
     const delta = isObject(givenDelta) ? givenDelta : {}
     const slice: Slice = { ...given, index: this.index, delta, finish_reason: null }
-    const piece = pieceOf(delta.content, this.screen)
+    const piece = pieceOf(delta.content, this.extras)
     if (piece !== '' || Array.isArray(delta.content)) delta.content = ''
     if ('logprobs' in slice) slice.logprobs = null
-    this.screen.sift(delta)
+    this.extras.sift(delta)
     if (this.filtered) return this.takeLate(slice, piece, this.filtered)
 
     this.text += piece
@@ -89,8 +135,8 @@ export class StreamedChoice {
     const { index, text, waiting } = this
     const deltas = waiting.map(({ delta }) => delta)
     const unknown = [...spell(waiting, SLICE_FIELDS), ...spell(deltas, MESSAGE_FIELDS)]
-    if (unknown.some(({ words }) => isProse(words))) this.screen.passed.add('other')
-    const filtered = await this.answer.finish([{ text }], this.screen)
+    if (unknown.some(({ words }) => isProse(words))) this.extras.passed.add('other')
+    const filtered = await this.answer.finish([{ text }], this.extras)
     this.filtered = filtered
     dropSpelledLeaks(unknown, filtered)
 

@@ -1,11 +1,17 @@
 import type { Edit } from '../../claims/claim.ts'
-import { moveAnnotations } from '../answer/annotations.ts'
 import { Answer, type Checker, type Filtered } from '../answer/checker.ts'
-import { contentOf, screenContent, textsIn, writeContent } from '../answer/content.ts'
-import { dropLeaks, hasUnknownProse } from '../answer/fields.ts'
-import { keptTokens } from '../answer/logprobs.ts'
+import {
+  admitContent,
+  contentOf,
+  dropLeaks,
+  hasUnknownProse,
+  keptTokens,
+  moveAnnotations,
+  textsIn,
+  writeContent,
+} from '../answer/content.ts'
+import { ExtrasFilter, KIND_FIELDS } from '../answer/extras.ts'
 import type { Part } from '../answer/parts.ts'
-import { KIND_FIELDS, Screen } from '../answer/screen.ts'
 import { unreadable } from '../errors.ts'
 import { isObject, isPresent, type JsonObject } from '../json.ts'
 
@@ -57,16 +63,16 @@ export function alignChoice(choice: Choice, text: string, filtered: Filtered): v
 
 async function filterChoice(choice: Choice, model: unknown, checker: Checker): Promise<Filtered> {
   const { message } = choice
-  const screen = new Screen(checker.settings)
-  screen.sift(message)
+  const extras = new ExtrasFilter(checker.settings)
+  extras.sift(message)
   if (Array.isArray(message.content)) {
-    message.content = screenContent(contentOf(message.content), screen)
+    message.content = admitContent(contentOf(message.content), extras)
   }
   if (hasUnknownProse(message, MESSAGE_FIELDS) || hasUnknownProse(choice, CHOICE_FIELDS)) {
-    screen.passed.add('other')
+    extras.passed.add('other')
   }
   const parts = partsOfMessage(message)
-  const filtered = await new Answer(checker, model).finish(parts, screen)
+  const filtered = await new Answer(checker, model).finish(parts, extras)
   if (!filtered.isChanged) return filtered
 
   if (typeof message.content === 'string') message.content = filtered.parts[0].text

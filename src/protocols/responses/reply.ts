@@ -1,8 +1,14 @@
 import { Answer, type Checker, type Filtered } from '../answer/checker.ts'
-import { contentOf, screenContent, textsIn, writeContent } from '../answer/content.ts'
-import { dropLeaks, hasUnknownProse } from '../answer/fields.ts'
+import {
+  admitContent,
+  contentOf,
+  dropLeaks,
+  hasUnknownProse,
+  textsIn,
+  writeContent,
+} from '../answer/content.ts'
+import { ExtrasFilter } from '../answer/extras.ts'
 import type { Part } from '../answer/parts.ts'
-import { Screen } from '../answer/screen.ts'
 import { unreadable } from '../errors.ts'
 import { isObject, isPresent, type JsonObject } from '../json.ts'
 
@@ -39,19 +45,19 @@ export function partsOfResponse(response: JsonObject): Part[] {
 }
 
 /** A reasoning item stays, less its words: a client must send it back to go on from a tool call. */
-export function screenReasoning(item: JsonObject, screen: Screen): JsonObject {
+export function admitReasoning(item: JsonObject, extras: ExtrasFilter): JsonObject {
   const hasWords = isPresent(item.summary) || isPresent(item.content)
-  if (hasWords ? screen.admits('reasoning') : screen.allows('reasoning')) return item
+  if (hasWords ? extras.admits('reasoning') : extras.allows('reasoning')) return item
   const { id, type, status, encrypted_content } = item
   return { id, type, status, encrypted_content, summary: [] }
 }
 
-function screenItem(item: JsonObject, screen: Screen): JsonObject {
-  if (item.type === 'reasoning') return screenReasoning(item, screen)
+function admitItem(item: JsonObject, extras: ExtrasFilter): JsonObject {
+  if (item.type === 'reasoning') return admitReasoning(item, extras)
   if (item.type === 'message') {
-    item.content = screenContent(contentOf(item.content), screen)
-    if (hasUnknownProse(item, MESSAGE_FIELDS)) screen.passed.add('other')
-  } else screen.passed.add(isToolType(item.type) ? 'tool-call' : 'other')
+    item.content = admitContent(contentOf(item.content), extras)
+    if (hasUnknownProse(item, MESSAGE_FIELDS)) extras.passed.add('other')
+  } else extras.passed.add(isToolType(item.type) ? 'tool-call' : 'other')
   return item
 }
 
@@ -60,11 +66,11 @@ export async function filterResponse(
   response: JsonObject,
   checker: Checker,
   answer = new Answer(checker, response.model),
-  screen = new Screen(checker.settings),
+  extras = new ExtrasFilter(checker.settings),
 ): Promise<Filtered> {
-  const items = itemsOf(response).map((item) => screenItem(item, screen))
+  const items = itemsOf(response).map((item) => admitItem(item, extras))
   response.output = items
-  const filtered = await answer.finish(partsOfResponse(response), screen)
+  const filtered = await answer.finish(partsOfResponse(response), extras)
   const cut = [...filtered.parts]
   for (const item of filtered.isChanged ? items : []) {
     if (item.type === 'message') {

@@ -1,14 +1,85 @@
 import { Answer, type Checker } from '../answer/checker.ts'
-import { kindOfPart } from '../answer/content.ts'
-import { Screen } from '../answer/screen.ts'
-import { unreadable } from '../errors.ts'
+import { contentOf, kindOfPart } from '../answer/content.ts'
+import { ExtrasFilter } from '../answer/extras.ts'
+import { parseReply } from '../body.ts'
+import { brokeOff, errorIn, unreadable } from '../errors.ts'
 import { isObject, isPresent, type JsonObject, objectsIn, stringsIn } from '../json.ts'
 import type { Emit, EventFilter } from '../protocol.ts'
-import { parseReply } from '../reply.ts'
-import { brokeOff, errorIn } from '../stream/failure.ts'
-import { createMeter, createTally, type Meter, type Tally } from '../stream/held.ts'
-import { placeOf, repeatsText, replay, TEXT_DELTA } from './replay.ts'
-import { filterResponse, isToolType, itemsOf, screenReasoning } from './reply.ts'
+import { createMeter, createTally, type Meter, type Tally } from '../stream.ts'
+import { admitReasoning, filterResponse, isToolType, itemsOf } from './reply.ts'
+
+export const TEXT_DELTA = 'response.output_text.delta'
+
+/** Names the content part that an event is about. */
+export function placeOf({ output_index, content_index }: JsonObject): string {
+  return `${output_index ?? 0}/${content_index ?? 0}`
+}
+
+/** Whether an event could carry the answer's text whole, and so must wait for the verdict. */
+export function repeatsText({ type, part, item }: JsonObject): boolean {
+  if (type === 'response.output_item.done') {
+    return isObject(item) && item.type !== 'reasoning' && !isToolType(item.type)
+  }
+  if (type === 'response.content_part.done') {
+    return isObject(part) && ['text', 'other'].includes(kindOfPart(part))
+  }
+  return type === 'response.output_text.done'
+}
+
+function itemFor(event: JsonObject, items: readonly JsonObject[]): JsonObject {
+  const id = isObject(event.item) ? event.item.id : event.item_id
+  const atIndex = items[Number(event.output_index ?? 0)]
+  const item = atIndex?.id === id ? atIndex : (items.find((each) => each.id === id) ?? atIndex)
+  if (!item) throw unreadable('the final response lacks a streamed item')
+  return item
+}
+
+function partFor(event: JsonObject, items: readonly JsonObject[]): JsonObject {
+  const part = contentOf(itemFor(event, items).content)[Number(event.content_index ?? 0)]
+  if (!part) throw unreadable('the final response lacks a streamed part')
+  return part
+}
+
+/** A part's unsent text as one delta, and then its annotations at their new offsets. */
+function remainder(event: JsonObject, part: JsonObject, sent: number): JsonObject[] {
+  const { item_id, output_index, content_index } = event
+  const place = { item_id, output_index, content_index }
+  const delta = String(part.text ?? '').slice(sent)
+  const logprobs = objectsIn(part.logprobs)
+  const annotations = objectsIn(part.annotations).map((annotation, annotation_index) => ({
+    type: 'response.output_text.annotation.added',
+    ...place,
+    annotation_index,
+    annotation,
+  }))
+  const hasNews = delta !== '' || logprobs.length > 0
+  return [...(hasNews ? [{ type: TEXT_DELTA, ...place, delta, logprobs }] : []), ...annotations]
+}
+
+/**
+ * Writes the events that were held back anew, from the items of the filtered response. `sent` says
+ * how much of each part's text has gone already.
+ */
+export function replay(
+  held: readonly JsonObject[],
+  items: readonly JsonObject[],
+  sent: ReadonlyMap<string, number>,
+): JsonObject[] {
+  return held.flatMap<JsonObject>((event) => {
+    const { type, item_id, output_index, content_index } = event
+    if (type === TEXT_DELTA) {
+      return remainder(event, partFor(event, items), sent.get(placeOf(event)) ?? 0)
+    }
+    if (!repeatsText(event)) return event
+    if (type === 'response.output_item.done') {
+      return { type, output_index, item: itemFor(event, items) }
+    }
+    const place = { type, item_id, output_index, content_index }
+    const part = partFor(event, items)
+    if (type === 'response.content_part.done') return { ...place, part }
+    return { ...place, text: part.text, logprobs: objectsIn(part.logprobs) }
+  })
+}
 
 const ENDINGS = new Set(['response.completed', 'response.incomplete'])
 const STRUCTURE =
@@ -37,7 +108,7 @@ function emptied(part: JsonObject): JsonObject {
 export class ResponseStream implements EventFilter {
   private readonly tally: Tally
   private readonly meter: Meter
-  private readonly screen: Screen
+  private readonly extras: ExtrasFilter
   private readonly held: JsonObject[] = []
   private readonly unknown: JsonObject[] = []
   private readonly doneItems: JsonObject[] = []
@@ -55,7 +126,7 @@ export class ResponseStream implements EventFilter {
   ) {
     this.tally = createTally(checker.limits)
     this.meter = createMeter(checker.limits)
-    this.screen = new Screen(checker.settings)
+    this.extras = new ExtrasFilter(checker.settings)
   }
 
   async take(data: string): Promise<boolean> {
@@ -118,7 +189,7 @@ export class ResponseStream implements EventFilter {
 
   private takeOther(event: JsonObject): void {
     const kind = kindOf(event)
-    if (!this.screen.admits(kind)) return
+    if (!this.extras.admits(kind)) return
     const { type, item } = event
     if (type === 'response.output_item.done' && isObject(item)) {
       this.tally(item)
@@ -145,7 +216,7 @@ export class ResponseStream implements EventFilter {
 
   private emptyItem(item: JsonObject): JsonObject {
     const { id, type, role, status, phase } = item
-    if (type === 'reasoning') return screenReasoning(item, this.screen)
+    if (type === 'reasoning') return admitReasoning(item, this.extras)
     if (isToolType(type)) return item
     if (type !== 'message') return { id, type, status }
     return { id, type, role, status, phase, content: objectsIn(item.content).map(emptied) }
@@ -157,7 +228,7 @@ export class ResponseStream implements EventFilter {
     // Some servers leave the items out of the last event, having sent each already.
     if (!isPresent(response.output)) response.output = this.doneItems
     const answer = this.answer ?? new Answer(this.checker, response.model)
-    const { isChanged, leaks } = await filterResponse(response, this.checker, answer, this.screen)
+    const { isChanged, leaks } = await filterResponse(response, this.checker, answer, this.extras)
     const held = this.held.length === 0 && this.live ? [this.live] : this.held
     const spelled = this.unknown.map(({ delta }) => stringsIn(delta)).join('')
     const isSafe = !isChanged || !(leaks(spelled) || leaks(stringsIn(this.unknown)))

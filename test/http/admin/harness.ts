@@ -1,6 +1,6 @@
 import { Hono } from 'hono'
 import { onTestFinished } from 'vitest'
-import { spoolToDisk } from '../../../src/cli/spool.ts'
+import { spoolToDisk } from '../../../src/cli/serving/database.ts'
 import { createKeyring } from '../../../src/http/access/keyring.ts'
 import { createAdmin } from '../../../src/http/admin/admin.ts'
 import { errorResponse } from '../../../src/http/errors.ts'

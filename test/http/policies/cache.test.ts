@@ -1,8 +1,8 @@
 import { afterEach, beforeEach, expect, it, vi } from 'vitest'
 import { InputError, UnavailableError } from '../../../src/errors.ts'
+import { createProbes } from '../../../src/http/app.ts'
 import { createPolicyCache } from '../../../src/http/policies/cache.ts'
 import { gateForProxy } from '../../../src/http/policies/served.ts'
-import { createProbes } from '../../../src/http/probes.ts'
 import { createRegistry } from '../../../src/http/telemetry/prometheus.ts'
 import { editablePolicies, fitFerries, latch } from '../../support/gateway.ts'
 
@@ -123,4 +123,23 @@ it('lets an unreadable policy spoil no other', async () => {
   await cache.refresh()
   expect(() => gateForProxy(cache.get('default'))).toThrow('format version')
   expect(await served('other')).toBe(second.id)
+})
+
+it('readies a gate before it serves, and closes a replaced one after its last request', async () => {
+  const score = (claims) => claims.map(({ text }) => text.length)
+  const calibration = await fitFerries({ scorers: [{ name: 'mine', version: 1, score }] })
+  const mine = { name: 'mine', version: 1, score, ready: vi.fn(), close: vi.fn() }
+  const source = editablePolicies()
+  source.put('default', calibration)
+  const cache = createPolicyCache({ source, resources: { plugins: [mine] }, log: vi.fn() })
+  const release = cache.hold(await cache.get('default'))
+  expect(mine.ready).toHaveBeenCalledTimes(1)
+
+  source.put('default', first)
+  await cache.refresh()
+  await vi.advanceTimersByTimeAsync(1)
+  expect(mine.close).not.toHaveBeenCalled()
+  release()
+  await vi.advanceTimersByTimeAsync(1)
+  expect(mine.close).toHaveBeenCalledTimes(1)
 })

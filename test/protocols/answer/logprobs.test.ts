@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest'
-import { keptTokens } from '../../../src/protocols/answer/logprobs.ts'
+import { keptTokens } from '../../../src/protocols/answer/content.ts'
 
 const text = '船だ。鯨だ。海だ。'
 const whale = [{ span: [3, 6] as [number, number], text: '' }]

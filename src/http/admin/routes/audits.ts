@@ -15,7 +15,7 @@ import { readMonitor } from '../../../store/monitoring/monitor.ts'
 import { pageSchemaOf } from '../../../store/page.ts'
 import { getPolicySummary } from '../../../store/policies.ts'
 import { CAPTURE_KINDS } from '../../../store/schema/monitoring.ts'
-import { DEFAULT_POLICY } from '../../policies/source.ts'
+import { DEFAULT_POLICY } from '../../policies/served.ts'
 import { type Call, deletedSchema, route } from '../route.ts'
 
 /** It has no score and no verdict, which would sway whoever labels it. */

@@ -18,7 +18,7 @@ const KINDS = new Map([
 export const KIND_FIELDS = [...KINDS.keys()]
 
 /** Decides on what comes beside one answer's text, and remembers what became of it. */
-export class Screen {
+export class ExtrasFilter {
   /** The kinds of thing that go out unchecked. */
   readonly passed = new Set<string>()
   hasRemoved = false

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest'
-import { createRateLimiter } from '../../../src/http/access/rate-limit.ts'
+import { createRateLimiter } from '../../../src/http/access/keyring.ts'
 
 it("allows a minute's requests at once, refills evenly, and keeps keys apart", () => {
   let now = 0
