@@ -54,7 +54,7 @@ function refuseForProxy(
   if (parts.length === 0) return undefined
   return notSetUp(
     'calibration_not_servable',
-    `The proxy cannot serve the policy "${name}": its calibration uses ${parts.join(' and ')}, and a model's answer comes with no claims or scores. Send those to /v1/filter, or fit again with the splitter "sentences" and the scorer "grounding".`,
+    `The proxy cannot serve the policy "${name}": its calibration uses ${parts.join(' and ')}, and a model's answer comes with no claims or scores. Send those to /v1/filter, or fit again with "--splitter sentences --scorers grounding".`,
   )
 }
 
