@@ -1,7 +1,9 @@
 import { randomUUID } from 'node:crypto'
-import { readdirSync, readFileSync } from 'node:fs'
+import { readdirSync, readFileSync, statSync } from 'node:fs'
 import { mkdir, readFile, rename, writeFile } from 'node:fs/promises'
 import { basename, dirname, join, resolve } from 'node:path'
+import { fileURLToPath, pathToFileURL } from 'node:url'
+import { type Plugin, parsePlugins } from '../core/plugin.ts'
 import type { JudgeCache, Resources } from '../core/resources.ts'
 import { InputError } from '../errors.ts'
 import { explainFileError } from '../formats/file.ts'
@@ -86,11 +88,41 @@ function readPrompts(folder: string): Record<string, string> {
   return prompts
 }
 
+/** Imports a module whose default export is one scorer or a list. */
+async function loadPlugins(path: string): Promise<Plugin[]> {
+  const refuse = (fault: string, cause?: unknown): never => {
+    throw new InputError(`${path}: ${fault}`, { file: path, cause })
+  }
+  if (!statSync(path, { throwIfNoEntry: false })?.isFile()) {
+    refuse('there is no such plug-in file. Check the path.')
+  }
+  const loaded: { default?: unknown } = await import(pathToFileURL(path).href).catch((error) =>
+    refuse(`this plug-in does not load (${error}). Run it with node to see where.`, error),
+  )
+  if ([loaded.default ?? []].flat().length === 0) {
+    refuse('exports no scorer. Write: export default defineScorer({ name, version, score })')
+  }
+  return parsePlugins(loaded.default, path)
+}
+
+/** `list` holds paths or file URLs, with commas between them. */
+async function loadAllPlugins(list = ''): Promise<Plugin[]> {
+  const plugins: Plugin[] = []
+  for (const entry of list.split(',').map((each) => each.trim())) {
+    if (entry === '') continue
+    plugins.push(
+      ...(await loadPlugins(entry.startsWith('file:///') ? fileURLToPath(entry) : entry)),
+    )
+  }
+  return plugins
+}
+
 /** For traffic. Nothing is cached, so no answer is written to disk. */
 export async function resourcesFromEnvironment(
   environment: NodeJS.ProcessEnv = process.env,
 ): Promise<Resources> {
-  const resources = resourcesFromVariables(environment)
+  const plugins = await loadAllPlugins(environment.CLAIMGATE_PLUGINS)
+  const resources = { ...resourcesFromVariables(environment), plugins }
   const folder = environment.CLAIMGATE_PROMPTS_DIR?.trim()
   if (!folder) return resources
   return { ...resources, prompts: { ...readPrompts(folder), ...resources.prompts } }

@@ -61,7 +61,7 @@ async function readSummaries(
 }
 
 export async function runPlan(flags: FederatePlanFlags): Promise<void> {
-  const { sites, size, calibration, out, json: _json, ...options } = flags
+  const { sites, size, calibration, out, json: _json, plugin: _plugin, ...options } = flags
   await refuseOverwrite(out, [calibration])
   const plan = planFederation({
     ...options,
@@ -124,6 +124,7 @@ export async function runMerge(files: string[], flags: MergeFlags): Promise<void
 
 export interface FederatePlanFlags {
   sites: string
+  plugin?: string[]
   size?: number
   audit?: number
   calibration?: string

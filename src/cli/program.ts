@@ -1,8 +1,10 @@
+import { pathToFileURL } from 'node:url'
 import { Command } from 'commander'
 import manifest from '../../package.json' with { type: 'json' }
 import { defineCompare } from './compare.ts'
 import { defineEvaluate } from './evaluate.ts'
 import { defineFederate } from './federate.ts'
+import { append } from './file-flags.ts'
 import { defineFilter } from './filter.ts'
 import { defineFit } from './fit.ts'
 import { defineImport } from './import.ts'
@@ -22,6 +24,23 @@ const GROUPS = {
   'Operate:': [defineServe, defineWorker, defineReplay, defineKeys, defineMigrate],
 }
 
+/** The commands and subcommands that fit a calibration or score with one. */
+const TAKES_PLUGINS = /^(plan|fit|evaluate|compare|export|filter|score|serve|worker|replay)$/
+
+/** Threads cannot be sent objects, so the flag joins the variable, from which each thread loads. */
+function addPluginFlag(command: Command): void {
+  command.commands.forEach(addPluginFlag)
+  if (!TAKES_PLUGINS.test(command.name())) return
+  command
+    .option('--plugin <path>', 'a module that exports your own scorers; may be repeated', append)
+    .hook('preAction', () => {
+      const { plugin = [] } = command.opts<{ plugin?: string[] }>()
+      const urls = plugin.map((path) => pathToFileURL(path).href.replaceAll(',', '%2C'))
+      if (urls.length > 0)
+        process.env.CLAIMGATE_PLUGINS = [process.env.CLAIMGATE_PLUGINS, ...urls].join(',')
+    })
+}
+
 /** Every command and flag. Readers, servers and databases load when needed, so help is quick. */
 export function createProgram(): Command {
   const program = new Command('claimgate')
@@ -32,5 +51,6 @@ export function createProgram(): Command {
     program.commandsGroup(heading)
     for (const define of commands) define(program)
   }
+  addPluginFlag(program)
   return program
 }
