@@ -143,11 +143,6 @@ export function parseOptions<Output>(schema: z.ZodType<Output>, value: unknown):
   const result = schema.safeParse(value)
   if (result.success) return result.data
   const issues = result.error.issues.slice(0, MOST_ISSUES_SHOWN)
-  throw new InputError((option) => {
-    const lines = issues.map(({ path: [name, ...path], ...issue }) => {
-      const fault = describeIssue({ ...issue, path })
-      return name === undefined ? fault : `${option(String(name))}: ${fault}`
-    })
-    return `Options: ${lines.join('; ')}`
-  })
+  const option = issues[0].path.at(0)?.toString()
+  throw new InputError(`Options: ${issues.map(describeIssue).join('; ')}`, { option })
 }

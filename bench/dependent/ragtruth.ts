@@ -1,9 +1,8 @@
 import { groupBy } from '../../src/core/clusters.ts'
 import type { Assessment } from '../../src/fitting/evaluation/assess.ts'
 import { auditSites } from '../../src/fitting/federation/merge.ts'
-import { planFederation } from '../../src/fitting/federation/plan.ts'
 import { type EvaluationSettings, type Example, evaluate, InputError } from '../../src/index.ts'
-import { exportSite } from '../../src/library.ts'
+import { exportSite, planFederation } from '../../src/library.ts'
 import { printTable } from '../report/table.ts'
 
 const SPLITS = 20

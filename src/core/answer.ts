@@ -1,6 +1,7 @@
 import type { Claim } from '../claims/claim.ts'
 import { drawFrom, hashText } from '../stats/random.ts'
 import type { Circumstances, Example } from './example.ts'
+import type { BaseOptions } from './options.ts'
 import type { Signals } from './scorer.ts'
 
 export interface ObservedClaim extends Claim {
@@ -80,4 +81,31 @@ export function retention({ scores }: Pick<Rated, 'scores'>, threshold: number):
 
 export function hasScorers({ signals }: Observed, scorers: readonly string[]): boolean {
   return scorers.every((name) => Object.hasOwn(signals, name))
+}
+
+export type Slot = 'label' | 'judge'
+
+/** Fills every claim's `label` from a slot. What is missing there follows the `unlabelled` option. */
+export function settleLabels(
+  claims: readonly ObservedClaim[],
+  slot: Slot,
+  unlabelled: BaseOptions['unlabelled'],
+): ObservedClaim[] {
+  return claims.map((claim) => ({
+    text: claim.text,
+    span: claim.span,
+    label: claim[slot] ?? unlabelled === 'ignore',
+    assumed: claim[slot] === undefined,
+    judge: claim.judge,
+    errorTypes: claim.errorTypes,
+  }))
+}
+
+/** The claims as the judge alone labelled them. Only people give error types. */
+export function judgedOnly(
+  claims: readonly ObservedClaim[],
+  unlabelled: BaseOptions['unlabelled'],
+): ObservedClaim[] {
+  const untyped = claims.map((claim) => ({ ...claim, errorTypes: [] }))
+  return settleLabels(untyped, 'judge', unlabelled)
 }

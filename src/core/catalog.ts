@@ -1,8 +1,8 @@
 import type { z } from 'zod'
-import { FingerprintError, InputError } from '../errors.ts'
+import { FingerprintError, InputError, ScorerError } from '../errors.ts'
 import type { Method } from './method.ts'
 import type { BaseOptions } from './options.ts'
-import { withPlugins } from './plugin.ts'
+import { type Plugin, type PluginClaim, parsePlugins } from './plugin.ts'
 import type { Resources } from './resources.ts'
 import type {
   AnswerText,
@@ -103,4 +103,69 @@ export function findMethod({ methods }: Catalog, name: string): Method {
   throw new InputError(`There is no method "${name}". Choose from: ${choices}.`, {
     option: 'method',
   })
+}
+
+/** One plug-in may serve several gates, so it is loaded for the first and closed with the last. */
+const loads = new WeakMap<Plugin, { users: number; loading: Promise<void> }>()
+
+async function acquire(plugin: Plugin): Promise<void> {
+  const load = loads.get(plugin) ?? { users: 0, loading: (async () => plugin.ready?.())() }
+  loads.set(plugin, load)
+  try {
+    await load.loading
+    load.users++
+  } catch (cause) {
+    loads.delete(plugin)
+    throw new ScorerError(`The plug-in "${plugin.name}" did not load: ${cause}`, { cause })
+  }
+}
+
+async function release(plugin: Plugin): Promise<void> {
+  const load = loads.get(plugin)
+  if (!load || --load.users > 0) return
+  loads.delete(plugin)
+  await plugin.close?.()
+}
+
+function createPluginScorer(plugin: Plugin): Scorer {
+  const { name, version } = plugin
+  return {
+    fingerprint: { name, version },
+    signals: [],
+    fallible: true,
+    async score(claims, { prompt, context, response }, { signal }) {
+      try {
+        const copies = claims.map(
+          ({ text, span }): PluginClaim => ({ text, span: span && [...span] }),
+        )
+        const scores = await plugin.score(copies, { prompt, context, response, signal })
+        return Array.from(scores ?? [], (row) =>
+          typeof row === 'object' ? Array.from(row) : [row],
+        )
+      } catch (cause) {
+        // Its own message may quote the answer.
+        const kind = cause instanceof Error ? cause.name : 'error'
+        throw new ScorerError(`The plug-in "${name}" threw (${kind}).`, { cause })
+      }
+    },
+    ready: () => acquire(plugin),
+    close: () => release(plugin),
+  }
+}
+
+/** The built-in scorers and the plug-ins, as one table. */
+export function withPlugins(
+  builtIn: readonly Definition<Scorer>[],
+  plugins: readonly Plugin[] = [],
+): Definition<Scorer>[] {
+  const table = [...builtIn]
+  for (const plugin of new Set(parsePlugins(plugins, 'plugins'))) {
+    const { name, version } = plugin
+    const isTaken = table.some(
+      (other) => other.name === name && (other.version === version || builtIn.includes(other)),
+    )
+    if (isTaken) throw new InputError(`Two scorers are named "${name}". Rename the plug-in.`)
+    table.push({ name, version, uses: {}, cost: 'cpu', create: () => createPluginScorer(plugin) })
+  }
+  return table
 }

@@ -2,7 +2,6 @@ import type { Split } from '../claims/claim.ts'
 import { DEFAULT_LIMITS as SPLIT_LIMITS, type SplitLimits } from '../claims/limits.ts'
 import { splitSentences } from '../claims/sentences.ts'
 import { LimitError } from '../errors.ts'
-import type { Resources } from './resources.ts'
 
 export interface Limits {
   /** The size of one answer in UTF-8. */
@@ -48,7 +47,10 @@ export function splitLimitsOf(limits: Partial<Limits> = {}): Partial<SplitLimits
   return { maxLength: limits.answerBytes, maxClaims: limits.claims, maxDepth: limits.depth }
 }
 
-export function splitWithinLimits(response: string, { limits }: Resources): Split {
+export function splitWithinLimits(
+  response: string,
+  { limits }: { limits?: Partial<Limits> },
+): Split {
   checkAnswerSize(response, limits)
   return splitSentences(response, splitLimitsOf(limits))
 }

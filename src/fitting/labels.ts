@@ -1,9 +1,6 @@
 import { type Claim, overlaps, type Span } from '../claims/claim.ts'
-import type { ObservedClaim } from '../core/answer.ts'
+import type { ObservedClaim, Slot } from '../core/answer.ts'
 import type { Example, ExampleClaim } from '../core/example.ts'
-import type { FitOptions } from '../fitting/settings.ts'
-
-type Slot = 'label' | 'judge'
 
 export function hasLabels({ claims, errors }: Example, slot: Slot): boolean {
   if (slot === 'label' && (errors !== undefined || claims?.length === 0)) return true
@@ -87,29 +84,4 @@ export function carryLabels(
     judge: consensus(sources[index], 'judge'),
     errorTypes: errorTypesOf(claim, sources[index], example),
   }))
-}
-
-/** Fills every claim's `label` from a slot. What is missing there follows the `unlabelled` option. */
-export function settleLabels(
-  claims: readonly ObservedClaim[],
-  slot: Slot,
-  unlabelled: FitOptions['unlabelled'],
-): ObservedClaim[] {
-  return claims.map((claim) => ({
-    text: claim.text,
-    span: claim.span,
-    label: claim[slot] ?? unlabelled === 'ignore',
-    assumed: claim[slot] === undefined,
-    judge: claim.judge,
-    errorTypes: claim.errorTypes,
-  }))
-}
-
-/** The claims as the judge alone labelled them. Only people give error types. */
-export function judgedOnly(
-  claims: readonly ObservedClaim[],
-  unlabelled: FitOptions['unlabelled'],
-): ObservedClaim[] {
-  const untyped = claims.map((claim) => ({ ...claim, errorTypes: [] }))
-  return settleLabels(untyped, 'judge', unlabelled)
 }

@@ -15,7 +15,6 @@ import { InputError, parseOptions } from '../errors.ts'
 import type { ClusterOptions } from '../methods/dependent/clusters.ts'
 import type { TurnOptions } from '../methods/dependent/turns.ts'
 import type { DesignOptions } from '../methods/design/design.ts'
-import { checkCombiner } from './learning/learn.ts'
 
 /** The parsed options of a fit. Fitting itself reads these few of the methods' own. */
 export type FitOptions = LossOptions & DesignOptions & ClusterOptions & TurnOptions
@@ -116,4 +115,21 @@ export function refuseOption({ methods }: Catalog, { name }: Method, ignored: st
       `The method "${name}" does not use ${option(ignored)}. Leave it out, or choose a ` +
       `${option('method')} that does: ${others.join(', ')}.`,
   )
+}
+
+/** Refuses options that cannot work together. It needs no example, so it can run before scoring. */
+export function checkCombiner({ combine, rule, streaming, maxCorrection }: FitOptions): void {
+  if (rule === 'product' && streaming) {
+    throw new InputError(
+      (option) =>
+        `${option('rule', 'product')} sorts all the claims of an answer, so it cannot be streamed. Leave out ` +
+        `${option('rule', 'product')} or ${option('streaming')}.`,
+    )
+  }
+  if (maxCorrection !== undefined && combine !== 'bounded') {
+    throw new InputError(
+      (option) =>
+        `${option('maxCorrection')} is for ${option('combine', 'bounded')}. Add that, or leave it out.`,
+    )
+  }
 }

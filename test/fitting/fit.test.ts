@@ -98,9 +98,9 @@ it.each([
   [{ alpha: 10 }, /alpha: expected a number strictly between 0 and 1/],
   [{ alfa: 0.1 }, /alfa/],
   [{ method: 'best' }, /no method "best".*split/],
-  [{ method: 'split', groups: 'group' }, /does not use --groups.*conditional/],
+  [{ method: 'split', groups: 'group' }, /does not use `groups`.*conditional/],
   [{ scorers: 'given:absent' }, /"given:absent" scored none/],
-  [{ scorers: 'given:s', splitter: 'sentences' }, /--splitter given/],
+  [{ scorers: 'given:s', splitter: 'sentences' }, /`splitter: "given"`/],
   [{ streaming: true }, /cannot stream/],
 ])('refuses %j', async (options, message) => {
   await expect(fit(examples, options)).rejects.toThrow(message)

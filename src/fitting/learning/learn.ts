@@ -6,10 +6,9 @@ import {
   type ScoreModel,
 } from '../../core/score/model.ts'
 import { rank } from '../../core/score/ranking.ts'
-import { InputError } from '../../errors.ts'
-import type { FitOptions } from '../../fitting/settings.ts'
 import { ascending, safeCeil } from '../../stats/conformal.ts'
 import { mean, quantile, standardDeviation } from '../../stats/summary.ts'
+import { checkCombiner, type FitOptions } from '../settings.ts'
 import { boostedModel } from './boosted.ts'
 import { boundedModel } from './bounded.ts'
 import { logisticModel, rankingFor, regress } from './logistic.ts'
@@ -95,23 +94,6 @@ const LEARNERS: Record<FitOptions['combine'], (task: LearningTask) => ScoreModel
   logistic: logisticModel,
   boosted: boostedModel,
   bounded: boundedModel,
-}
-
-/** Refuses options that cannot work together. It needs no example, so it can run before scoring. */
-export function checkCombiner({ combine, rule, streaming, maxCorrection }: FitOptions): void {
-  if (rule === 'product' && streaming) {
-    throw new InputError(
-      (option) =>
-        `${option('rule', 'product')} sorts all the claims of an answer, so it cannot be streamed. Leave out ` +
-        `${option('rule', 'product')} or ${option('streaming')}.`,
-    )
-  }
-  if (maxCorrection !== undefined && combine !== 'bounded') {
-    throw new InputError(
-      (option) =>
-        `${option('maxCorrection')} is for ${option('combine', 'bounded')}. Add that, or leave it out.`,
-    )
-  }
 }
 
 export function learnScore(task: LearningTask): ScoreModel {

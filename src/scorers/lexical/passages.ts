@@ -1,5 +1,13 @@
-import type { Source } from './source.ts'
 import { COMPOUND, FRAME, type Tokens } from './tokens.ts'
+
+/** What a search reads of a `Source`. */
+type IndexedSource = Record<
+  'flags' | 'firstUse' | 'nextUse' | 'passageOf' | 'slots',
+  Int32Array
+> & {
+  tokens: Tokens
+  slotOf(term: number): number
+}
 
 /** A term is followed into this many passages at most, which keeps the whole cost linear. */
 const MOST_USES = 12
@@ -24,7 +32,7 @@ export class PassageSearch {
   /** Rises with each search, so that nothing needs clearing. */
   private stamp = 0
 
-  run(claim: Tokens, source: Source): this {
+  run(claim: Tokens, source: IndexedSource): this {
     this.makeRoom(claim, source)
     this.findSlots(claim, source)
     this.stamp += BEST
@@ -44,7 +52,7 @@ export class PassageSearch {
     return this.seenAs[slot]
   }
 
-  private makeRoom(claim: Tokens, source: Source): void {
+  private makeRoom(claim: Tokens, source: IndexedSource): void {
     if (this.slots.length < claim.count) this.slots = new Int32Array(2 * claim.count)
     if (this.votes.length < source.tokens.passageCount) {
       this.votes = new Int32Array(2 * source.tokens.passageCount)
@@ -58,7 +66,7 @@ export class PassageSearch {
   }
 
   /** Where the source has only "wifi", both halves of "Wi-Fi" take its slot. */
-  private findSlots(claim: Tokens, source: Source): void {
+  private findSlots(claim: Tokens, source: IndexedSource): void {
     const { slots } = this
     for (let at = 0; at < claim.count; at++) {
       slots[at] = source.slotOf(claim.terms[at])
@@ -70,7 +78,7 @@ export class PassageSearch {
   }
 
   /** The passage with most of the terms that no passage chosen so far holds. */
-  private vote(claim: Tokens, source: Source): number {
+  private vote(claim: Tokens, source: IndexedSource): number {
     const { votes, voted, slots } = this
     const { firstUse, nextUse, passageOf } = source
     let winner = -1
@@ -95,7 +103,7 @@ export class PassageSearch {
     return winner
   }
 
-  private mark(source: Source, passage: number, stamp: number): void {
+  private mark(source: IndexedSource, passage: number, stamp: number): void {
     if (passage < 0) return
     const { seenIn, seenAs } = this
     const { firstTokens, flags } = source.tokens

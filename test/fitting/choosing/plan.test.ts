@@ -39,9 +39,9 @@ it('tries the methods on a third of a set, which a later fit leaves out', async 
   const settings = { loss: 'false-share', alpha: 0.1, splits: 5 } as const
   const result = await plan(examples, settings)
   expect(named(result, 'crc').retention).toBeGreaterThan(named(result, 'rcps').retention)
-  expect(named(result, 'split').obstacle).toMatch(/--loss/)
+  expect(named(result, 'split').obstacle).toMatch(/`loss`/)
   expect(named(result, 'gespi').obstacle).toMatch(/only a judge has labelled/)
-  expect(result.notes.join()).toMatch(/spends the guarantee.*--after-plan/)
+  expect(result.notes.join()).toMatch(/spends the guarantee.*`afterPlan`/)
   expect((await fit(examples, { afterPlan: true })).provenance.examples).toBe(
     result.examples.heldBack,
   )

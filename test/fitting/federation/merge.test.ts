@@ -1,8 +1,7 @@
 import { expect, it } from 'vitest'
 import { auditSites, mergeSites } from '../../../src/fitting/federation/merge.ts'
-import { planFederation } from '../../../src/fitting/federation/plan.ts'
 import { createGate, FingerprintError, fit } from '../../../src/index.ts'
-import { exportSite } from '../../../src/library.ts'
+import { exportSite, planFederation } from '../../../src/library.ts'
 import { probe } from '../../support/dependent.ts'
 import { simulatedExamples, trueCoverage } from '../../support/simulate.ts'
 import { estimate, fitMany, shareOf } from '../../support/trials.ts'
@@ -68,7 +67,7 @@ it.each([
   [{ scorers: 'position', splitter: 'given' }, FingerprintError],
   [{ alpha: 0.2 }, /its level is alpha 0.2 .* the plan's is alpha 0.1/],
   [{ delta: 0.1 }, /its level is .* 90% confidence/],
-  [{ maxFalse: 1 }, /its level is .* --max-false 1/],
+  [{ maxFalse: 1 }, /its level is .* maxFalse 1/],
   [{ seed: 1 }, /it is for the plan/],
   [{ sites: { ...SITES, west: 44 } }, /it is for the plan/],
 ])('refuses a site file made with %j', async (change, message) => {
@@ -121,7 +120,7 @@ it('merges sites that disagree only as it is told', async () => {
     /no majority/,
   )
   const files = withFailures([30, 33, 2, 28, 31])
-  expect(() => mergeSites(plan, files)).toThrow(/disagree with the majority: c.*--outliers drop/)
+  expect(() => mergeSites(plan, files)).toThrow(/disagree with the majority: c.*`outliers: "drop"`/)
   expect(mergeSites(plan, files, { outliers: 'keep' }).guarantee.proven).toBe(false)
   const { guarantee, provenance } = mergeSites(plan, files, { outliers: 'drop' })
   expect([guarantee.proven, provenance.examples]).toEqual([true, 80])

@@ -164,7 +164,7 @@ describe('labelling', () => {
     const { judge } = await startJudge()
     const unlabelled = harbourExamples(12).map(({ errors: _, ...example }) => example)
     const { examples } = await apply(createLabelling(catalog, {}, { judge }), unlabelled)
-    await expect(fit(examples)).rejects.toThrow('--labels judge')
+    await expect(fit(examples)).rejects.toThrow('`labels: "judge"`')
     expect((await fit(examples, { labels: 'judge' })).guarantee.labelledBy).toBe('model')
   })
 

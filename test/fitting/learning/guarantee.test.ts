@@ -1,5 +1,7 @@
 import { describe, expect, it } from 'vitest'
+import { catalog } from '../../../src/catalog.ts'
 import { keeps } from '../../../src/core/answer.ts'
+import { findMethod } from '../../../src/core/catalog.ts'
 import { createDecider } from '../../../src/core/decider.ts'
 import { evaluate, fit } from '../../../src/library.ts'
 import { mean } from '../../../src/stats/summary.ts'
@@ -18,7 +20,11 @@ async function simulate(options) {
       seed,
       scorers: 'given:good,given:noise',
     })
-    const { decide } = createDecider(calibration, calibration)
+    const { decide } = createDecider(
+      calibration,
+      findMethod(catalog, calibration.method),
+      calibration.seed,
+    )
     for (const observed of traffic) {
       const { answer, threshold } = decide(observed)
       const kept = answer.claims.filter((_, index) => keeps(answer.scores[index], threshold))

@@ -32,7 +32,7 @@ const relabelled = (label: boolean) =>
     claims: answer.claims.map((claim) => ({ ...claim, label })),
   }))
 
-describe.each(LEARNERS)('--combine %s', (combine) => {
+describe.each(LEARNERS)('combine %s', (combine) => {
   it('is stored as JSON with no example text, and reads no label', () => {
     const model = learnScore(taskOf(training, { combine }))
     const json = JSON.stringify(model)
@@ -80,7 +80,7 @@ describe.each(LEARNERS)('--combine %s', (combine) => {
   })
 })
 
-describe('--combine auto', () => {
+describe('combine auto', () => {
   it('leaves out a group that says nothing', () => {
     const model = learnScore(taskOf(training))
     expect(model).toMatchObject({ kind: 'logistic', linear: { groups: [] } })
@@ -102,7 +102,7 @@ describe('--combine auto', () => {
   })
 })
 
-describe('--combine bounded', () => {
+describe('combine bounded', () => {
   it('reorders claims, and moves no score by more than the bound', () => {
     const frozen = loadScore(learnScore(taskOf([], { combine: 'mean' })))
     const corrected = loadScore(
@@ -121,7 +121,7 @@ describe('--combine bounded', () => {
 describe('refusals', () => {
   it.each([
     [{ rule: 'product', streaming: true }, /cannot be streamed/],
-    [{ maxCorrection: 0.1 }, /is for --combine bounded/],
+    [{ maxCorrection: 0.1 }, /is for `combine: "bounded"`/],
   ] as const)('refuses %o', (options, message) => {
     expect(() => learnScore(taskOf(training, options))).toThrow(message)
   })

@@ -132,7 +132,7 @@ describe('levels fixed for each group', () => {
     [{ levels: { medical: 0.01 } }, /expected a chance of success/],
     [{ levels, retain: 0.7 }, /Choose one or the other/],
     [{ retain: 70 }, /expected a share/],
-    [{ retain: 0.7, maxAlpha: 0.05 }, /is under --alpha/],
+    [{ retain: 0.7, maxAlpha: 0.05 }, /is under `alpha: 0.1`/],
   ])('%j is refused', (settings, error) => {
     expect(() => calibrate(drawAnswers(200, world, seededRandom(6)), settings)).toThrow(error)
   })

@@ -56,9 +56,9 @@ describe('against a known truth', () => {
         : { group: `rare ${Math.floor(30 * random())}`, errorRate: 0.9 }
     const results = simulate(world, { groups: 'group', smallGroups: 'pool' }, 80, 150)
     expect(Math.abs(coverage(results, (answer) => !isEasy(answer)) - 0.9)).toBeLessThan(0.012)
-    expect(results.find(({ answer }) => !isEasy(answer)).ruling.terms).toMatchObject({
-      scope: 'marginal',
-      assumptions: [expect.stringContaining('may not hold for this one alone')],
+    expect(results.find(({ answer }) => !isEasy(answer)).ruling).toMatchObject({
+      terms: { scope: 'marginal' },
+      assumption: expect.stringContaining('may not hold for this one alone'),
     })
   })
 })

@@ -78,7 +78,7 @@ it('gives an unknown turn the strictest threshold, and promises nothing past the
   expect((await gate.filter(probe())).guarantee.statement).toMatch(/turn is unknown/)
   expect(await gate.filter(probe({ turn: 3 }))).toMatchObject({
     status: 'withheld',
-    reason: expect.stringMatching(/after the 3 .* --turns/),
+    reason: expect.stringMatching(/after the 3 .* covers more turns/),
   })
   const lenient = createGate({
     calibration: await fit(sets[0], { ...options, lateTurns: 'filter' }),
@@ -107,10 +107,10 @@ it('prepares no threshold for an outage under janet, where a mix would void the 
 const edit = (fields) => sets[0].map((each) => ({ ...each, ...fields(each) }))
 
 it.each([
-  [{ method: 'turn-budget' }, sets[0], /takes 99 labelled examples of turn 0, .* 49.* --turns 5,/],
+  [{ method: 'turn-budget' }, sets[0], /takes 99 labelled examples of turn 0, .* 49.* `turns: 5`,/],
   [{ turns: 12, alpha: 0.4 }, sets[0], /of turn 10, and there are 0/],
   [{ turns: 2 }, edit(({ turn }) => ({ turn: turn + 1 })), /Number the turns from 0/],
-  [{ turns: 2 }, edit(() => ({ turn: undefined })), /no "turn".*--pool-turns/],
+  [{ turns: 2 }, edit(() => ({ turn: undefined })), /no "turn".*`poolTurns`/],
   [{ turns: 2, maxBadTurns: 2 }, sets[0], /promises nothing/],
   [{ method: 'janet' }, sets[0].toSpliced(3, 1), /"c0-0" has no labelled turn 3.*turn-budget/],
   [{ method: 'janet' }, sets[0].slice(0, 80), /at least 9 fully labelled conversations/],
@@ -154,7 +154,7 @@ it('gives a report one guarantee, and withholds the sections that it does not re
   })
   expect(await reportOf(3)).toMatchObject({
     kept: [true, false, true, false, false, false],
-    warnings: [expect.stringMatching(/--turns 3/)],
+    warnings: [expect.stringMatching(/`turns: 3`/)],
   })
 })
 

@@ -98,9 +98,9 @@ it('refuses a store that does not match its space', async () => {
 
 it.each([
   [{ method: 'local' }, 49, /at least 50/],
-  [{ near: 'words', features: 'topic' }, 60, /does not use --features/],
+  [{ near: 'words', features: 'topic' }, 60, /does not use `features`/],
   [{ method: 'local', features: 'mood' }, 60, /No example has the feature "mood"/],
-  [{ method: 'local', features: 'claimCount', streaming: true }, 60, /--streaming/],
+  [{ method: 'local', features: 'claimCount', streaming: true }, 60, /`streaming`/],
   [{ near: 'embeddings' }, 60, /CLAIMGATE_JUDGE/],
 ])('refuses %j', async (options, count, message) => {
   await expect(fit(simulatedTopics(count, 1), options)).rejects.toThrow(message)

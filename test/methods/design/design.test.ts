@@ -134,13 +134,13 @@ describe('features', () => {
   it('stream only if they are known at the first claim', () => {
     const streaming = (features) => () => plan(answers, { features, streaming: true })
     expect(streaming(['views', 'promptLength', 'firstScore'])).not.toThrow()
-    expect(streaming(['meanScore^2'])).toThrow(/"meanScore" is known only when .*--streaming/)
+    expect(streaming(['meanScore^2'])).toThrow(/"meanScore" is known only when .*`streaming`/)
   })
 
   it.each([
     ['viewz', /No example has the feature "viewz". Choose from: views, .*claimCount/],
     ['constructor', /No example has the feature/],
-    ['topic', /not a number.*--groups topic/],
+    ['topic', /not a number.*`groups: "topic"`/],
     ['views^0.5', /Cannot read the feature/],
   ])('%s is refused', (name, message) => {
     expect(() => plan(answers, { features: [name] })).toThrow(message)

@@ -1,4 +1,6 @@
 import { describe, expect, it } from 'vitest'
+import { catalog } from '../../../src/catalog.ts'
+import { findMethod } from '../../../src/core/catalog.ts'
 import { createDecider } from '../../../src/core/decider.ts'
 import { createGate, evaluate, fit } from '../../../src/index.ts'
 import { riskProgram } from '../../../src/methods/risk/crc.ts'
@@ -35,7 +37,11 @@ it('gives each group the promise, which one threshold does not', async () => {
       ['single', undefined],
     ]) {
       const calibration = await fit(examples, { ...share, groups, seed })
-      const { decide } = createDecider(calibration, calibration)
+      const { decide } = createDecider(
+        calibration,
+        findMethod(catalog, calibration.method),
+        calibration.seed,
+      )
       const at = (group) => decide({ group, claims: [], signals: {}, hash: 0 }).threshold
       risks[name].push(
         Object.entries(worlds).map(([group, world]) => falseAndKept(at(group), world)),
