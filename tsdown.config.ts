@@ -1,4 +1,5 @@
 import { defineConfig } from 'tsdown'
+import { hoverText } from './scripts/hover-text.js'
 import { textImports } from './scripts/text-imports.js'
 
 export default defineConfig({
@@ -14,7 +15,7 @@ export default defineConfig({
   },
   platform: 'node',
   fixedExtension: false,
-  plugins: [textImports],
+  plugins: [textImports, hoverText],
   dts: true,
   checks: { pluginTimings: false },
 })

@@ -52,6 +52,7 @@ export const calibrationSchema = z.object({
   notes: z.array(z.string()),
 })
 
+/** The result of a fit: plain JSON that never changes, and holds none of the examples' text. */
 export type Calibration = z.output<typeof calibrationSchema>
 export type Variant = z.output<typeof variantSchema>
 

@@ -30,11 +30,16 @@ export const claimSchema = z.object({
 
 /** What a request may say about its answer, besides the text. */
 export const circumstancesSchema = z.object({
+  /** The sources that the answer should agree with. */
   context: optional(z.string()),
+  /** The kind of answer, for a promise by group. */
   group: optional(z.union([name, z.array(name)], 'expected a name or a list of names')),
+  /** Names the conversation that the answer belongs to. */
   conversation: optional(name),
+  /** Its place in that conversation, from 0. */
   turn: optional(offset),
   user: optional(name),
+  /** Anything else that a promise may be by, or that a threshold may follow. */
   features: optional(
     z.preprocess(
       withoutNulls,
@@ -45,15 +50,21 @@ export const circumstancesSchema = z.object({
 
 export const exampleFieldsSchema = circumstancesSchema.extend({
   id: optional(name),
+  /** The question that was asked. */
   prompt: optional(z.string()),
+  /** The answer to check. */
   response: optional(z.string()),
+  /** Other answers to the same request. */
   samples: optional(z.array(z.string())),
   reference: optional(z.string()).describe('A correct answer, for a judge to label against.'),
+  /** The model that wrote the answer. */
   model: optional(z.string()),
   labelledBy: optional(z.string()).describe(
     'Who gave `label`: "model" or "model:NAME" if a model.',
   ),
+  /** The answer's claims. To fit, give each a `label`: true if it is true. */
   claims: optional(z.array(claimSchema)),
+  /** In place of labels: the false spans of a response that was reviewed in full. */
   errors: optional(z.array(spanSchema)).describe('The false spans of a fully reviewed response.'),
 })
 
@@ -75,6 +86,7 @@ export const exampleSchema = exampleFieldsSchema.check(({ value, issues }) => {
   })
 })
 
+/** An answer, with labels if it is to calibrate. Only `response` or `claims` is needed. */
 export type Example = z.output<typeof exampleSchema>
 export type ExampleClaim = z.output<typeof claimSchema>
 export type Circumstances = z.output<typeof circumstancesSchema>

@@ -10,8 +10,9 @@ export const termsSchema = z.object({
   maxFalse: z.int().nonnegative(),
   /** What the promise is averaged over: all traffic, each group, a conversation, and so on. */
   scope: z.enum(['marginal', 'group', 'cluster', 'conversation', 'long-run']),
-  /** For a conversation: how many turns the promise reaches, and how many of them may break it. */
+  /** For a conversation: how many turns the promise reaches. */
   turns: z.int().optional(),
+  /** How many of those turns may break the promise. */
   maxBadTurns: z.int().optional(),
   /** Present when the promise holds for this very calibration, with this confidence. Without it,
    * the promise holds in expectation over the sets that could have been drawn to calibrate. */
