@@ -3,8 +3,7 @@ import manifest from '../../package.json' with { type: 'json' }
 import { contentHash } from '../core/content-hash.ts'
 import { isSpecialFile, writeAtomically } from '../formats/atomic.ts'
 import type { FilterJob } from './job.ts'
-import type { FilePlan } from './plan.ts'
-import { draftPath } from './plan.ts'
+import { draftPath, type FilePlan } from './plan.ts'
 import type { Position } from './read.ts'
 import { emptyTally, type Tally } from './tally.ts'
 

@@ -1,8 +1,12 @@
 import { type Command, Option } from 'commander'
 import { resourcesFromEnvironment } from '../batch/resources.ts'
 import { InputError } from '../errors.ts'
-import type { MergeSettings } from '../fitting/federation/merge.ts'
-import { auditSites, mergeSites, type SiteAudit } from '../fitting/federation/merge.ts'
+import {
+  auditSites,
+  type MergeSettings,
+  mergeSites,
+  type SiteAudit,
+} from '../fitting/federation/merge.ts'
 import { type FederationPlan, parsePlan } from '../fitting/federation/plan.ts'
 import { parseSummary, type SiteSummary } from '../fitting/federation/summary.ts'
 import { refuseOverwrite, writeAtomically } from '../formats/atomic.ts'

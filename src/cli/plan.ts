@@ -1,8 +1,7 @@
 import type { Command } from 'commander'
 import { catalog } from '../catalog.ts'
 import { spellAsFlag } from '../errors.ts'
-import type { Plan, Prospect } from '../fitting/choosing/plan.ts'
-import { plan } from '../fitting/choosing/plan.ts'
+import { type Plan, type Prospect, plan } from '../fitting/choosing/plan.ts'
 import { share } from '../formats/plots/evaluation-tables.ts'
 import { addFitFlags, fitOptionsFrom, parseNumber } from './fit-flags.ts'
 import {

@@ -1,8 +1,7 @@
 import { InputError } from '../errors.ts'
 import { type Random, shuffled } from '../stats/random.ts'
 import type { Observed } from './answer.ts'
-import type { Example } from './example.ts'
-import { type Fielded, valuesOf } from './example.ts'
+import { type Example, type Fielded, valuesOf } from './example.ts'
 
 type Linkable = Fielded & Pick<Example, 'prompt' | 'context'>
 

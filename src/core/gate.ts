@@ -9,8 +9,7 @@ import { type PolicySettings, policySettingsSchema } from './policy.ts'
 import { type Resources, resourcesOf } from './resources.ts'
 import { noUsage, type Run } from './scorer.ts'
 import { type AnswerStream, openAnswerStream } from './stream.ts'
-import type { Verdict } from './verdict.ts'
-import { decided, type EditedVerdict, failed, passes, withId } from './verdict.ts'
+import { decided, type EditedVerdict, failed, passes, type Verdict, withId } from './verdict.ts'
 
 export interface GateOptions extends Partial<PolicySettings>, Resources {
   /** The result of `fit`, or the JSON of a calibration file. */

@@ -1,6 +1,5 @@
 import pLimit from 'p-limit'
-import type { Observed } from '../core/answer.ts'
-import { settleLabels } from '../core/answer.ts'
+import { type Observed, settleLabels } from '../core/answer.ts'
 import { createScorer, createSplitter } from '../core/catalog.ts'
 import { findClusters } from '../core/clusters.ts'
 import type { Example, ExampleClaim } from '../core/example.ts'

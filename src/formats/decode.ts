@@ -1,6 +1,7 @@
 import { InputError, spellInCode } from '../errors.ts'
+import { joinBytes } from '../protocols/body.ts'
 import type { ReadOptions } from './options.ts'
-import { joinBytes, lengthOf, peek, prepend, startsWith } from './peek.ts'
+import { lengthOf, peek, prepend, startsWith } from './peek.ts'
 
 export type Bytes = AsyncIterable<Uint8Array>
 type DecodeOptions = Pick<ReadOptions, 'encoding' | 'onNotice' | 'spell'>

@@ -1,10 +1,11 @@
 import { InputError } from '../errors.ts'
+import { joinBytes } from '../protocols/body.ts'
 import { type Bytes, decodeText } from './decode.ts'
 import { blankOpening, isFenced, withoutFence } from './fence.ts'
 import { withLineFeeds } from './json/lines.ts'
 import { isDocument } from './json/records.ts'
 import type { ReadOptions } from './options.ts'
-import { joinBytes, lengthOf, peek, startsWith } from './peek.ts'
+import { lengthOf, peek, startsWith } from './peek.ts'
 
 const TEXT_SAMPLE = 65_536
 const ZIP = [0x50, 0x4b, 3, 4]

@@ -12,8 +12,7 @@ import { DEFAULT_LIMITS, type Limits } from '../protocols/limits.ts'
 import type { Protocol } from '../protocols/protocol.ts'
 import { protocolErrorResponse } from './errors.ts'
 import { BODY_HEADERS } from './proxy/headers.ts'
-import type { HostContext, HostMiddleware } from './request-body.ts'
-import { readRequestBody } from './request-body.ts'
+import { type HostContext, type HostMiddleware, readRequestBody } from './request-body.ts'
 
 export type { Report }
 

@@ -1,5 +1,4 @@
 import { InputError, LimitError } from '../errors.ts'
-import { joinBytes } from '../formats/peek.ts'
 import { unreadable } from './errors.ts'
 import { isObject, type JsonObject, tryJson } from './json.ts'
 
@@ -111,4 +110,14 @@ export function decodeReply(
   }
 
   return { [Symbol.asyncIterator]: () => ({ next, return: async () => raw.return?.() ?? END }) }
+}
+
+export function joinBytes(chunks: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
+  const joined = new Uint8Array(chunks.reduce((sum, chunk) => sum + chunk.length, 0))
+  let offset = 0
+  for (const chunk of chunks) {
+    joined.set(chunk, offset)
+    offset += chunk.length
+  }
+  return joined
 }

@@ -1,5 +1,5 @@
 import type { Edit, Span } from '../../claims/claim.ts'
-import { applyEdits } from '../apply-edits.ts'
+import { applyEdits } from '../../claims/edits.ts'
 import { escapeHtml } from './escape.ts'
 import { CELLS, CODE, type Prose, type Stretch } from './prose.ts'
 import { childrenOf, type Element, isElement, isText, type Node, type TextNode } from './tree.ts'

@@ -1,7 +1,8 @@
 import { LimitError } from '../../errors.ts'
+import { joinBytes } from '../../protocols/body.ts'
 import { type Bytes, decodeWhole } from '../decode.ts'
 import type { ReadOptions } from '../options.ts'
-import { joinBytes, lengthOf, peek } from '../peek.ts'
+import { lengthOf, peek } from '../peek.ts'
 
 const SIZE_LIMIT = 16 * 1024 * 1024
 const CHARSET = /<meta[^>]{0,200}charset\s*=\s*["']?\s*([\w-]+)/i

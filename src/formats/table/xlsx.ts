@@ -1,8 +1,8 @@
 import readWorkbook from 'read-excel-file/universal'
 import { InputError, LimitError } from '../../errors.ts'
+import { joinBytes } from '../../protocols/body.ts'
 import type { Bytes } from '../decode.ts'
 import type { Reading } from '../fields/reading.ts'
-import { joinBytes } from '../peek.ts'
 import { HEADER_ROWS, headerScore } from './header.ts'
 import { isBlank, type Row, type Sheet } from './row.ts'
 

@@ -1,8 +1,8 @@
 import type { HonoRequest } from 'hono'
 import { InputError, LimitError } from '../../errors.ts'
 import { isObject, type JsonObject } from '../../formats/json/records.ts'
-import { joinBytes, lengthOf, peek } from '../../formats/peek.ts'
-import { decode } from '../../protocols/body.ts'
+import { lengthOf, peek } from '../../formats/peek.ts'
+import { decode, joinBytes } from '../../protocols/body.ts'
 import type { GatewaySettings } from '../settings.ts'
 
 type Bytes = AsyncIterable<Uint8Array>

@@ -9,8 +9,7 @@ import {
   solvedProgramSchema,
 } from '../../stats/quantile-regression/program.ts'
 import { solveProgram } from '../../stats/quantile-regression/solve.ts'
-import type { PlannedDesign } from '../design/design.ts'
-import { designOptions, floorUnder, UNLIKE_EXAMPLES } from '../design/design.ts'
+import { designOptions, floorUnder, type PlannedDesign, UNLIKE_EXAMPLES } from '../design/design.ts'
 
 export const conditionalOptions = {
   ...designOptions,

@@ -1,6 +1,5 @@
 import { z } from 'zod'
-import type { Rated } from '../../core/answer.ts'
-import { judgedOnly } from '../../core/answer.ts'
+import { judgedOnly, type Rated } from '../../core/answer.ts'
 import { type Loss, lossOf, lossOptions } from '../../core/loss.ts'
 import type { FitTask, Method } from '../../core/method.ts'
 import { confidenceOptions, type Options } from '../../core/options.ts'

@@ -1,6 +1,6 @@
 import { visit } from 'jsonc-parser'
 import type { Edit, Span } from '../../claims/claim.ts'
-import { applyEdits } from '../../formats/apply-edits.ts'
+import { applyEdits } from '../../claims/edits.ts'
 import { tryJson } from '../json.ts'
 
 /** One stretch of an answer's text, such as a content part or a string in JSON. */

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest'
 import { atMostFalse } from '../../../src/core/loss.ts'
-import { smoothRetention } from '../../../src/fitting/learning/smooth-retention.ts'
+import { smoothRetention } from '../../../src/fitting/learning/boosted.ts'
 import { createAdam } from '../../../src/stats/learning/adam.ts'
 import { matrixOf } from '../../../src/stats/learning/matrix.ts'
 import { seededRandom, shuffled } from '../../../src/stats/random.ts'
