@@ -6,7 +6,7 @@ import { Scanner } from './scan/scanner.ts'
 import { spanOf } from './sentences.ts'
 import { overlapping, overlapsAny } from './spans.ts'
 import { type Cut, carve, keepWhole } from './write/parts.ts'
-import { Writer } from './write/writer.ts'
+import { type WriteOptions, Writer } from './write/writer.ts'
 
 function isPlaced(claim: Claim, text: string): claim is PlacedClaim {
   return claim.span !== undefined && claim.span[0] < claim.span[1] && claim.span[1] <= text.length
@@ -18,10 +18,15 @@ function joinKept(text: string, claims: readonly Claim[], kept: readonly boolean
   return { text: joined, edits, orphans: [] }
 }
 
-function cutOut(text: string, claims: readonly PlacedClaim[], kept: readonly boolean[]): Rendering {
+function cutOut(
+  text: string,
+  claims: readonly PlacedClaim[],
+  kept: readonly boolean[],
+  options: WriteOptions,
+): Rendering {
   const { spans, standIns } = findCuts(text, claims, kept)
   const scanner = new Scanner(LOOSE_LIMITS)
-  const writer = new Writer()
+  const writer = new Writer(options)
   const cutFor = (span: Span): Cut => {
     const texts = standIns.get(span[0])?.map((index) => claims[index].text)
     standIns.delete(span[0])
@@ -52,11 +57,12 @@ export function render(
   text: string,
   claims: readonly Claim[],
   kept: readonly boolean[],
+  options: WriteOptions = {},
 ): Rendering {
   const keptCount = claims.reduce((count, _, index) => count + (kept[index] ? 1 : 0), 0)
   if (keptCount === claims.length && text !== '') return { text, edits: [], orphans: [] }
   if (keptCount > 0 && claims.every((claim) => isPlaced(claim, text))) {
-    return cutOut(text, claims, kept)
+    return cutOut(text, claims, kept, options)
   }
   return joinKept(text, claims, kept)
 }

@@ -5,7 +5,7 @@ import type { Piece } from './scan/piece.ts'
 import { Scanner } from './scan/scanner.ts'
 import { CodeBlocks, claimsIn, spanOf } from './sentences.ts'
 import { carve, keepWhole } from './write/parts.ts'
-import { Writer } from './write/writer.ts'
+import { type WriteOptions, Writer } from './write/writer.ts'
 
 /** `splitSentences` and `render` for text that arrives in chunks, with the same results. */
 export interface ClaimStream {
@@ -21,7 +21,7 @@ export interface ClaimStream {
 
 class SentenceStream implements ClaimStream {
   private readonly scanner: Scanner
-  private readonly writer = new Writer()
+  private readonly writer: Writer
   private readonly code = new CodeBlocks()
   private pieces: Piece[] = []
   private written = 0
@@ -30,7 +30,8 @@ class SentenceStream implements ClaimStream {
   private length = 0
   private hasEnded = false
 
-  constructor(limits: SplitLimits) {
+  constructor(limits: SplitLimits, options?: WriteOptions) {
+    this.writer = new Writer(options)
     this.scanner = new Scanner(limits)
   }
 
@@ -92,6 +93,9 @@ class SentenceStream implements ClaimStream {
   }
 }
 
-export function createClaimStream(limits?: Partial<SplitLimits>): ClaimStream {
-  return new SentenceStream(settleLimits(limits))
+export function createClaimStream(
+  limits?: Partial<SplitLimits>,
+  options?: WriteOptions,
+): ClaimStream {
+  return new SentenceStream(settleLimits(limits), options)
 }

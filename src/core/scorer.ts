@@ -1,5 +1,6 @@
 import type { Claim, Split } from '../claims/claim.ts'
 import type { ClaimStream } from '../claims/stream.ts'
+import type { WriteOptions } from '../claims/write/writer.ts'
 import type { Resources } from './resources.ts'
 
 /** What is known of an answer before it is split. Absent text is the empty string. */
@@ -48,7 +49,7 @@ export interface Splitter {
   fingerprint: Fingerprint
   split(answer: AnswerText, run: Run): Split | Promise<Split>
   /** Present when it can split a text as it arrives, into the claims that `split` would find. */
-  open?(): ClaimStream
+  open?(options?: WriteOptions): ClaimStream
 }
 
 /** One row for each claim, and in it one finite number for each of the scorer's `signals`. */

@@ -15,7 +15,7 @@ export function createSentenceSplitter(resources: Resources): Splitter {
   return {
     fingerprint: { name: 'sentences', version: 1 },
     split: ({ response }: AnswerText): Split => splitWithinLimits(response, resources),
-    open: () => createClaimStream(splitLimitsOf(resources.limits)),
+    open: (options) => createClaimStream(splitLimitsOf(resources.limits), options),
   }
 }
 

@@ -1,9 +1,15 @@
 import type { Rendering, Span } from '../claim.ts'
 import { overlapsAny } from '../spans.ts'
+import { IntroducedCode } from './introduced.ts'
 import { Layout } from './layout.ts'
 import { Outline } from './outline.ts'
 import { Output } from './output.ts'
 import type { Entry } from './parts.ts'
+
+export interface WriteOptions {
+  /** Whether code goes along with the claim that introduces it. */
+  tiesCode?: boolean
+}
 
 /** Turns entries into text as they come. If nothing is cut, the text is the original. */
 export class Writer {
@@ -13,7 +19,14 @@ export class Writer {
   private isCut = false
   private text = ''
 
-  add(entry: Entry): void {
+  private readonly code: IntroducedCode | undefined
+
+  constructor({ tiesCode }: WriteOptions = {}) {
+    if (tiesCode) this.code = new IntroducedCode()
+  }
+
+  add(given: Entry): void {
+    const entry = this.code?.tie(given) ?? given
     this.isCut ||= entry.isCut
     this.outline.add(entry)
   }
