@@ -50,7 +50,7 @@ it('imports all of a file or none, adds nothing twice, and filters by a policy',
   const load = (name: string, ...more: string[]) =>
     claimgate('import', path(name), '--set', 's', ...more)
 
-  await expect(load('bad.jsonl')).rejects.toThrow(/line 1501: claims\[0\]\.label.*--true-labels/)
+  await expect(load('bad.jsonl')).rejects.toThrow(/line 1501: claims\[0\]\.label.*`trueLabels/)
   expect(await load('a.jsonl')).toBe('Set s: 3 added, 0 already there, 3 in all.')
   expect(JSON.parse(await load('a.csv', '--json'))).toMatchObject({ added: 0, total: 3 })
 
