@@ -5,7 +5,8 @@ import { guaranteeSchema } from './guarantee.ts'
 import { profileSchema } from './profile.ts'
 import { scoreModelSchema } from './score/model.ts'
 
-export const FORMAT_VERSION = 1
+/** Version 2 adds optional fields, which a reader of version 1 would drop unnoticed. */
+export const FORMAT_VERSION = 2
 
 const fingerprintSchema = z
   .object({ name: z.string(), version: z.int() })
@@ -20,7 +21,7 @@ const variantSchema = z.object({
 })
 
 export const calibrationSchema = z.object({
-  formatVersion: z.literal(FORMAT_VERSION),
+  formatVersion: z.literal([1, FORMAT_VERSION]),
   /** A hash of all the rest, so the same fit has the same id. */
   id: z.string(),
   method: z.string(),

@@ -144,7 +144,7 @@ describe('partly labelled answers', () => {
 describe('a stored calibration', () => {
   it('is refused if its format is newer, or if it is none', async () => {
     const calibration = await fit(examples)
-    expect(() => parseCalibration({ ...calibration, formatVersion: 2 })).toThrow(/newer.*Upgrade/)
+    expect(() => parseCalibration({ ...calibration, formatVersion: 3 })).toThrow(/newer.*Upgrade/)
     expect(() => parseCalibration(examples[0], 'a.json')).toThrow(
       /^a.json: this is not a calibration/,
     )
