@@ -49,7 +49,10 @@ describe('JSON and JSON Lines', () => {
 
   it.each([
     [`${text}\n{"claims": [{"text": 5}]}`, 'file, line 5: claims[0].text:'],
-    [`${text}{"claims": [{"text": "a", "label": "maybe"}]}`, /line 4: claims\[0\].label.*`trueLabels/],
+    [
+      `${text}{"claims": [{"text": "a", "label": "maybe"}]}`,
+      /line 4: claims\[0\].label.*`trueLabels/,
+    ],
     [`${text}{"response": "cut sh`, 'file, line 4: not valid JSON'],
     [`${text}{"prompt": "a"}`, 'line 4: response: an example needs'],
     [`${text}[1]`, 'line 4: expected an object'],
