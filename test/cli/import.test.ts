@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs'
 import { Command } from 'commander'
 import { expect, it, onTestFinished, vi } from 'vitest'
 import { withDatabase } from '../../src/cli/database.ts'
+import { defineFilter } from '../../src/cli/filter.ts'
 import { defineImport } from '../../src/cli/import.ts'
 import { saveCalibration } from '../../src/store/calibrations.ts'
 import { savePolicy } from '../../src/store/policies.ts'
@@ -14,6 +15,7 @@ async function claimgate(...args: string[]) {
   const log = vi.spyOn(console, 'log').mockImplementation(() => undefined)
   const program = new Command()
   defineImport(program)
+  defineFilter(program)
   try {
     await program.parseAsync(args, { from: 'user' })
     return log.mock.calls.join('\n')
