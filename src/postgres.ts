@@ -20,7 +20,7 @@ export {
   streamExamples,
 } from './store/examples.ts'
 export { type ImportOptions, type ImportResult, importExamples } from './store/import.ts'
-export { createKey, type Key, listKeys, revokeKey } from './store/keys.ts'
+export { createKey, type Key, listKeys, revokeKey, updateKey } from './store/keys.ts'
 export { migrate } from './store/migrate.ts'
 export { openStore, type StoreOptions } from './store/open.ts'
 export type { Page, PageQuery } from './store/page.ts'

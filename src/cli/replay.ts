@@ -22,7 +22,7 @@ async function startOf({ calibration: path, policy: named }: ReplayFlags): Promi
     throw new InputError('Give --calibration FILE or --policy NAME, not both.')
   }
   if (path !== undefined) return { calibration: await readCalibration(path) }
-  const { DEFAULT_POLICY } = await import('../http/policies/served.ts')
+  const { DEFAULT_POLICY } = await import('../service/reach.ts')
   const name = named ?? DEFAULT_POLICY
   const { findPolicy } = await import('../store/policies.ts')
   const policy = await withStore((store) => findPolicy(store, name))

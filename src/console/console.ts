@@ -2,8 +2,8 @@ import { type Context, Hono } from 'hono'
 import type { ContentfulStatusCode } from 'hono/utils/http-status'
 import { ClaimgateError, NotFoundError } from '../errors.ts'
 import { errorBody, HttpError, statusOf } from '../http/errors.ts'
-import { DEFAULT_POLICY } from '../http/policies/served.ts'
 import { readRequestBody } from '../http/request-body.ts'
+import { choosePolicy, DEFAULT_POLICY, mayUse } from '../service/reach.ts'
 import { getPolicySummary, policyRevisions } from '../store/policies.ts'
 import { annotate } from './annotate.ts'
 import styles from './assets/console.css'
@@ -53,9 +53,14 @@ async function visitOf(c: Context, services: ConsoleOptions, session: Session): 
   const body = c.req.method === 'POST' ? await formOf(c, services) : {}
   if (c.req.method === 'POST') requireFormToken(session, body.token)
   const query = c.req.query()
-  const policies = [...(await policyRevisions(services.store)).keys()].sort()
+  const policies = [...(await policyRevisions(services.store)).keys()]
+    .filter((name) => mayUse(session.caller, name))
+    .sort()
   const usual = policies.includes(DEFAULT_POLICY) ? DEFAULT_POLICY : policies[0]
-  const name = query.policy || usual || DEFAULT_POLICY
+  const name = choosePolicy(
+    session.caller,
+    query.policy || (session.caller.policies ? undefined : usual),
+  )
   const policy = policies.includes(name) ? await getPolicySummary(services.store, name) : undefined
   const call = { ...services, ...session, request: c.req, signal: c.req.raw.signal, query, body }
   return { ...call, page: c.req.param('page') ?? '', name, policy, policies }

@@ -1,5 +1,6 @@
 import type { Context } from 'hono'
 import { deleteCookie, getCookie, setCookie } from 'hono/cookie'
+import { admitCaller } from '../http/access/guard.ts'
 import type { Caller, Keyring } from '../http/access/keyring.ts'
 import { HttpError } from '../http/errors.ts'
 import { hashToken, isSameHash } from '../store/tokens.ts'
@@ -18,14 +19,15 @@ const COOKIE = 'claimgate_console'
 export async function readSession(c: Context, keyring: Keyring): Promise<Session | undefined> {
   const cookie = getCookie(c, COOKIE) ?? ''
   const [, seat, token] = /^([\w-]{36})\.(.+)$/.exec(cookie) ?? []
-  const caller = token ? await keyring.admit(token) : undefined
+  const caller = token ? await admitCaller(c, keyring, token) : undefined
   if (!caller || caller.role === 'client') return undefined
   return { caller, seat: `${caller.id} ${seat}`, formToken: hashToken(`form ${cookie}`) }
 }
 
 export async function signIn(c: Context, keyring: Keyring, token: string): Promise<void> {
-  const caller = await keyring.admit(token)
-  if (!caller) throw new HttpError(401, 'invalid_api_key', 'That key is unknown or revoked.')
+  const caller = await admitCaller(c, keyring, token)
+  if (!caller)
+    throw new HttpError(401, 'invalid_api_key', 'That key is unknown, revoked or expired.')
   if (caller.role === 'client') {
     throw new HttpError(
       403,

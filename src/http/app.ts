@@ -6,12 +6,13 @@ import { NotFoundError, parseInput, UnavailableError } from '../errors.ts'
 import { parseJson } from '../protocols/json.ts'
 import type { Protocol } from '../protocols/protocol.ts'
 import type { Log } from '../service/log.ts'
+import { choosePolicy } from '../service/reach.ts'
 import { requireClientKey } from './access/guard.ts'
 import type { Keyring } from './access/keyring.ts'
 import type { Defer, GatewayContext, GatewayEnv } from './context.ts'
 import { protocolErrorResponse } from './errors.ts'
 import type { PolicyCache } from './policies/cache.ts'
-import { DEFAULT_POLICY, type ServedPolicy } from './policies/served.ts'
+import type { ServedPolicy } from './policies/served.ts'
 import { filterAnswers, type ProxyParts, passThrough, refuseRoute } from './proxy/handlers.ts'
 import { clientLeft, type Transport } from './proxy/transport.ts'
 import { createUpstream } from './proxy/upstream.ts'
@@ -111,7 +112,7 @@ function partsOf(options: AppOptions, registry: Registry): ProxyParts {
   const { settings, policies, transport, log, defer, observers = [], capture } = options
 
   async function policyOf(c: GatewayContext): Promise<ServedPolicy> {
-    const name = c.req.header('x-claimgate-policy') || DEFAULT_POLICY
+    const name = choosePolicy(c.get('caller'), c.req.header('x-claimgate-policy'))
     const policy = await policies.get(name, (work) => defer(work, c))
     c.set('policy', name)
     return policy

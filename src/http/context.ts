@@ -1,10 +1,15 @@
 import type { Span } from '@opentelemetry/api'
 import type { Context } from 'hono'
+import type { Reach } from '../service/reach.ts'
 
 export interface GatewayEnv {
   Variables: {
     requestId: string
     span: Span | undefined
+    /** The id of the Claimgate key that was sent, even if it was refused. */
+    keyId: string | undefined
+    /** Absent when the gateway asks for no key. */
+    caller: Reach | undefined
     /** The name of the policy, once it is known to exist. */
     policy: string | undefined
     /** Set by a handler that has put the request id among its headers itself. */

@@ -13,6 +13,7 @@ import {
 import { ReplyError } from '../protocols/errors.ts'
 import { type ErrorBody, openAiConventions } from '../protocols/openai.ts'
 import type { Protocol, WireError } from '../protocols/protocol.ts'
+import { PermissionError } from '../service/reach.ts'
 
 /** A refusal that exists only over HTTP, such as 401, 429 or 504. */
 export class HttpError extends ClaimgateError {
@@ -33,6 +34,7 @@ const STATUSES: [new (...details: never[]) => ClaimgateError, number][] = [
   [LimitError, 413],
   [TooFewExamplesError, 422],
   [InputError, 400],
+  [PermissionError, 403],
   [NotFoundError, 404],
   [ConflictError, 409],
   [FingerprintError, 409],

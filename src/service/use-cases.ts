@@ -24,11 +24,12 @@ import {
   type JobRequest,
 } from '../store/jobs.ts'
 import { type Labelling, labelCapture, unlabelCapture } from '../store/monitoring/audits.ts'
-import { addCapture, type Capture } from '../store/monitoring/captures.ts'
+import { addCapture, type Capture, findCapture } from '../store/monitoring/captures.ts'
 import { getPolicySummary, type PolicySummary, savePolicy } from '../store/policies.ts'
 import { setId } from '../store/sets.ts'
 import type { Store } from '../store/store.ts'
 import type { CalibrationEvaluation, SetJobRequest } from './jobs/requests.ts'
+import { choosePolicy, type Reach } from './reach.ts'
 
 export interface ServiceOptions {
   store: Store
@@ -40,7 +41,7 @@ export interface ServiceOptions {
 
 /** One request, by someone who is allowed to make it. */
 export interface ServiceCall extends ServiceOptions {
-  caller: { id: string; name: string }
+  caller: Reach & { id: string; name: string }
   /** Aborted when the caller leaves. */
   signal: AbortSignal
   idempotencyKey?: string
@@ -94,9 +95,10 @@ export async function uploadCalibration(
 
 /** Stores an answer for review. It never calibrates, monitors or steers. */
 export async function flagAnswer(
-  { store, resources }: ServiceCall,
-  { policy, example: answer, note }: { policy: string; example: Example; note?: string },
+  { store, resources, caller }: ServiceCall,
+  { policy: named, example: answer, note }: { policy?: string; example: Example; note?: string },
 ): Promise<Capture> {
+  const policy = choosePolicy(caller, named)
   const { capture } = (await getPolicySummary(store, policy)).settings
   if (!capture) {
     throw new ConflictError(
@@ -108,20 +110,28 @@ export async function flagAnswer(
   return addCapture(store, { policy, kind: 'flagged', example, note, days: capture.days })
 }
 
-export function labelAudit(
-  call: ServiceCall,
-  id: string,
-  labelling: Omit<Labelling, 'by'>,
-): Promise<Capture> {
-  return publish(call, labelCapture(call.store, id, { ...labelling, by: call.caller.name }))
+export function getAudit({ store, caller }: ServiceCall, id: string): Promise<Capture> {
+  return store.run((db) => findCapture(db, id, caller.policies))
 }
 
-export function unlabelAudit(
+export async function labelAudit(
+  call: ServiceCall,
+  id: string,
+  labelling: Omit<Labelling, 'by' | 'key'>,
+): Promise<Capture> {
+  await getAudit(call, id)
+  const { name: by, id: key } = call.caller
+  return publish(call, labelCapture(call.store, id, { ...labelling, by, key }))
+}
+
+export async function unlabelAudit(
   call: ServiceCall,
   id: string,
   options: { overrule?: boolean; holder?: string },
 ): Promise<Capture> {
-  return publish(call, unlabelCapture(call.store, id, { ...options, by: call.caller.name }))
+  await getAudit(call, id)
+  const { name: by, id: key } = call.caller
+  return publish(call, unlabelCapture(call.store, id, { ...options, by, key }))
 }
 
 /** Says who asks for a job, and under which idempotency key. */

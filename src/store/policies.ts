@@ -34,7 +34,7 @@ function noSuchPolicy(name: string): NotFoundError {
 }
 
 /** Only what was set is stored, so a setting that is added later has its default. */
-function summarise(row: PolicyRow): PolicySummary {
+function summarise({ deletedAt: _deletedAt, ...row }: PolicyRow): PolicySummary {
   return { ...row, settings: parseInput(storedSettingsSchema, row.settings, `Policy ${row.name}`) }
 }
 

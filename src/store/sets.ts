@@ -1,4 +1,4 @@
-import { and, asc, eq, gt, isNull, type SQL, sql } from 'drizzle-orm'
+import { and, asc, eq, gt, inArray, isNull, type SQL, sql } from 'drizzle-orm'
 import { z } from 'zod'
 import { type Message, NotFoundError, parseInput } from '../errors.ts'
 import { AUDIT_SET_SUFFIX, nameSchema } from './names.ts'
@@ -18,7 +18,7 @@ export const setSchema = z.object({
 
 export type SetSummary = z.output<typeof setSchema>
 
-function noSuchSet(name: string): NotFoundError {
+export function noSuchSet(name: string): NotFoundError {
   const opening = `There is no set named ${JSON.stringify(name)}.`
   const message: Message = name.endsWith(AUDIT_SET_SUFFIX)
     ? `${opening} A policy's audits become a set once the first is labelled, in the console or at /admin/audits.`
@@ -50,7 +50,7 @@ export async function lockOrCreateSet(tx: Database, name: string, by?: string): 
   return lockSet(tx, name)
 }
 
-function summaries(db: Database, where: SQL, limit: number): Promise<SetSummary[]> {
+function summaries(db: Database, where: SQL | undefined, limit: number): Promise<SetSummary[]> {
   return db
     .select({
       id: sets.id,
@@ -75,8 +75,13 @@ export async function getSet(store: Store, name: string): Promise<SetSummary> {
   return found
 }
 
-export function listSets(store: Store, query: PageQuery = {}): Promise<Page<SetSummary>> {
-  const after = gt(sets.id, positionOf(query, 'rising'))
+/** With `names`, only those. */
+export function listSets(
+  store: Store,
+  query: PageQuery = {},
+  names?: string[],
+): Promise<Page<SetSummary>> {
+  const after = and(gt(sets.id, positionOf(query, 'rising')), names && inArray(sets.name, names))
   return paginate(
     query,
     (count) => store.run((db) => summaries(db, after, count)),

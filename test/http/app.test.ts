@@ -148,7 +148,7 @@ describe('what is not set up', () => {
     const ask = async (name) => errorOf(await post(chatUrl, CHAT, { 'x-claimgate-policy': name }))
     expect(await ask('typo')).toMatchObject({
       status: 404,
-      message: expect.stringContaining('default, new'),
+      message: expect.not.stringMatching(/default|new/),
     })
     const uncalibrated = await ask('new')
     expect(uncalibrated).toMatchObject({ status: 503, code: 'no_calibration' })

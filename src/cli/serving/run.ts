@@ -5,12 +5,13 @@ import { readCalibration } from '../../formats/calibration.ts'
 import { createGateway, type Gateway, type HostOptions } from '../../gateway.ts'
 import { listen } from '../../http/node-server.ts'
 import { REFRESH_MS } from '../../http/policies/cache.ts'
-import { DEFAULT_POLICY, howToActivate, type ServedPolicy } from '../../http/policies/served.ts'
+import { howToActivate, type ServedPolicy } from '../../http/policies/served.ts'
 import { createUndiciTransport } from '../../http/proxy/undici-transport.ts'
 import { type GatewaySettings, settingsFromVariables } from '../../http/settings.ts'
 import { createGate, describeParts } from '../../library.ts'
 import { probeJudge } from '../../scorers/judge/probe.ts'
 import { createLog, errorFields } from '../../service/log.ts'
+import { DEFAULT_POLICY } from '../../service/reach.ts'
 
 const POLICIES_SHOWN = 10
 

@@ -1,4 +1,4 @@
-import type { HonoRequest, MiddlewareHandler } from 'hono'
+import type { Context, HonoRequest, MiddlewareHandler } from 'hono'
 import { openAiConventions } from '../../protocols/openai.ts'
 import type { Protocol } from '../../protocols/protocol.ts'
 import type { Role } from '../../store/tokens.ts'
@@ -17,18 +17,29 @@ function unauthorised(message: string): HttpError {
   return new HttpError(401, 'invalid_api_key', message, { 'www-authenticate': 'Bearer' })
 }
 
+/** Who holds the token. The key's id goes to the request's log line, span and metrics. */
+export function admitCaller(
+  c: Context,
+  keyring: Keyring,
+  token: string,
+): Promise<Caller | undefined> {
+  return keyring.admit(token, (id) => c.set('keyId', id))
+}
+
 /** The caller, if its key has one of `roles`. An admin may do everything. */
 export async function authorise(
-  request: HonoRequest,
+  c: Context,
   keyring: Keyring,
   roles: readonly Role[],
   protocol?: Protocol,
 ): Promise<Caller> {
-  const token = (protocol ?? openAiConventions).readKey(request.raw.headers)
+  const token = (protocol ?? openAiConventions).readKey(c.req.raw.headers)
   if (!token) throw unauthorised('Send a Claimgate key, in the header "Authorization: Bearer KEY".')
-  const caller = await keyring.admit(token)
+  const caller = await admitCaller(c, keyring, token)
   if (!caller) {
-    throw unauthorised('The key is unknown or revoked. `claimgate keys create` makes a new one.')
+    throw unauthorised(
+      'The key is unknown, revoked or expired. `claimgate keys create` makes a new one.',
+    )
   }
   if (caller.role === 'admin' || roles.includes(caller.role)) return caller
   const needed = [...roles, 'admin'].join(' or ')
@@ -45,14 +56,14 @@ export function requireClientKey(
   protocols: ReadonlyMap<string, Protocol>,
 ): MiddlewareHandler<GuardedEnv> {
   return async (c, next) => {
-    c.set('caller', await authorise(c.req, keyring, ['client'], protocols.get(c.req.path)))
+    c.set('caller', await authorise(c, keyring, ['client'], protocols.get(c.req.path)))
     await next()
   }
 }
 
 export function requireKey(keyring: Keyring, ...roles: Role[]): MiddlewareHandler<GuardedEnv> {
   return async (c, next) => {
-    c.set('caller', await authorise(c.req, keyring, roles))
+    c.set('caller', await authorise(c, keyring, roles))
     await next()
   }
 }

@@ -1,8 +1,10 @@
 import { UnavailableError } from '../../errors.ts'
+import type { Reach } from '../../service/reach.ts'
 import type { KeyRow } from '../../store/keys.ts'
 import type { Store } from '../../store/store.ts'
 import { hashToken, idOfToken, isSameHash, type Role } from '../../store/tokens.ts'
 import { HttpError } from '../errors.ts'
+import { createMissBudget, shareRuns, within } from '../refreshing.ts'
 
 const MINUTE_MS = 60_000
 
@@ -35,7 +37,7 @@ export interface KeyCache {
   refresh(): Promise<void>
 }
 
-/** Holds every live key, so that none needs a query and all outlast an outage of the database. */
+/** Holds every key, so that none needs a query and all outlast an outage of the database. */
 export function createKeyCache(store: Store): KeyCache {
   let keys = new Map<string, KeyRow>()
   let revision: number | undefined
@@ -47,8 +49,8 @@ export function createKeyCache(store: Store): KeyCache {
   async function load(): Promise<true> {
     const turn = ++started
     // Loaded late, so that a gateway with no database loads none of its code.
-    const { liveKeys } = await import('../../store/keys.ts')
-    const found = await liveKeys(store, revision)
+    const { changedKeys } = await import('../../store/keys.ts')
+    const found = await changedKeys(store, revision)
     if (found && turn > applied) {
       keys = new Map(found.keys.map((key) => [key.id, key]))
       revision = found.revision
@@ -58,19 +60,21 @@ export function createKeyCache(store: Store): KeyCache {
   }
 
   async function refresh(): Promise<void> {
-    // During an outage one request waits for the database, and the others go on.
-    if (isFailing) checkedAt = Date.now()
-    let timer: ReturnType<typeof setTimeout> | undefined
-    const silence = new Promise<false>((resolve) => {
-      timer = setTimeout(() => resolve(false), PATIENCE_MS)
-    })
-    isFailing = !(await Promise.race([load().catch(() => false), silence]))
-    clearTimeout(timer)
+    isFailing = !(await within(load(), PATIENCE_MS).catch(() => false))
     checkedAt = Date.now()
   }
 
+  const refreshForAll = shareRuns(refresh)
+  const misses = createMissBudget()
+
   async function find(id: string): Promise<KeyRow | undefined> {
-    if (!keys.has(id) || Date.now() - checkedAt > STALE_MS) await refresh()
+    const isStale = Date.now() - checkedAt > STALE_MS
+    if (isStale || (!keys.has(id) && !misses.isSpent())) {
+      // During an outage one request waits for the database, and the others go on.
+      if (isFailing) checkedAt = Date.now()
+      await refreshForAll()
+      if (!keys.has(id)) misses.spend()
+    }
     if (keys.has(id) || !isFailing) return keys.get(id)
     throw new UnavailableError(
       'The database cannot be reached, and this gateway has no copy of the key. Try again shortly.',
@@ -80,7 +84,7 @@ export function createKeyCache(store: Store): KeyCache {
   return { find, refresh }
 }
 
-export interface Caller {
+export interface Caller extends Reach {
   id: string
   /** What histories and labels credit. */
   name: string
@@ -94,8 +98,11 @@ export interface KeyringOptions {
 }
 
 export interface Keyring {
-  /** Who holds this token, if anyone. Each call counts against the key's rate limit. */
-  admit(token: string): Promise<Caller | undefined>
+  /**
+   * Who holds this token, if anyone. Each call counts against the key's rate limit. `onKey` is told
+   * the id of a real key, even one that is then refused.
+   */
+  admit(token: string, onKey?: (id: string) => void): Promise<Caller | undefined>
   /** Reads the keys again. It never rejects. */
   refresh(): Promise<void>
 }
@@ -116,17 +123,23 @@ export function createKeyring({ adminToken, store }: KeyringOptions = {}): Keyri
   const cache = store && createKeyCache(store)
   const countRequest = createRateLimiter()
 
-  async function admit(token: string): Promise<Caller | undefined> {
+  const admit: Keyring['admit'] = async (token, onKey) => {
     const hash = hashToken(token)
-    if (adminHash && isSameHash(hash, adminHash)) return ADMIN
+    if (adminHash && isSameHash(hash, adminHash)) {
+      onKey?.(ADMIN.id)
+      return ADMIN
+    }
     const id = idOfToken(token)
     const key = id && (await cache?.find(id))
     if (!key || !isSameHash(hash, key.hash)) return undefined
+    onKey?.(key.id)
+    if (key.revokedAt || (key.expiresAt && Date.parse(key.expiresAt) <= Date.now()))
+      return undefined
     if (key.rateLimit !== null) {
       const seconds = countRequest(key.id, key.rateLimit)
       if (seconds > 0) throw tooMany(key.rateLimit, seconds)
     }
-    return { id: key.id, name: key.name, role: key.role }
+    return { id: key.id, name: key.name, role: key.role, policies: key.policies ?? undefined }
   }
 
   return { admit, refresh: async () => cache?.refresh() }

@@ -1,6 +1,6 @@
 import { type Context, Hono } from 'hono'
 import { parseJson } from '../../protocols/json.ts'
-import { authorise, bearerToken, requireKey } from '../access/guard.ts'
+import { admitCaller, authorise, bearerToken, requireKey } from '../access/guard.ts'
 import type { Caller } from '../access/keyring.ts'
 import { HttpError } from '../errors.ts'
 import { readRequestBody } from '../request-body.ts'
@@ -12,9 +12,9 @@ import { ROUTES } from './routes/index.ts'
 /** On an open gateway a client's token may be its key for the upstream, which is no fault. */
 async function callerOf(c: Context, { roles = [] }: Route, services: Services): Promise<Caller> {
   const { keyring, settings } = services
-  if (settings.ownKeys || !roles.includes('client')) return authorise(c.req, keyring, roles)
+  if (settings.ownKeys || !roles.includes('client')) return authorise(c, keyring, roles)
   const token = bearerToken(c.req)
-  return (token ? await keyring.admit(token) : undefined) ?? ANYONE
+  return (token ? await admitCaller(c, keyring, token) : undefined) ?? ANYONE
 }
 
 /** The content type is not looked at, since `curl -d` calls everything a form. */

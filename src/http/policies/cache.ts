@@ -1,22 +1,16 @@
 import { policySettingsSchema } from '../../core/policy.ts'
 import type { Resources } from '../../core/resources.ts'
-import { ClaimgateError, NotFoundError, UnavailableError } from '../../errors.ts'
+import { type ClaimgateError, InputError, NotFoundError, UnavailableError } from '../../errors.ts'
 import { errorFields, type Log } from '../../service/log.ts'
-import {
-  DEFAULT_POLICY,
-  howToActivate,
-  notSetUp,
-  type PolicySource,
-  prepare,
-  type ServedPolicy,
-} from './served.ts'
+import { DEFAULT_POLICY } from '../../service/reach.ts'
+import { createMissBudget, shareRuns, within } from '../refreshing.ts'
+import { howToActivate, notSetUp, type PolicySource, prepare, type ServedPolicy } from './served.ts'
 
 export const REFRESH_MS = 1000
 /** A copy this old, as in an isolate that sat idle, is not served before the source is asked. */
 const STALE_MS = 5000
 /** A database that has gone silent must not hold up requests, or the next attempt. */
 const PATIENCE_MS = 3000
-const NAMES_SHOWN = 5
 
 type KeepAlive = (work: Promise<void>) => void
 
@@ -42,31 +36,15 @@ export interface PolicyCache {
   isCurrent(): boolean
 }
 
-function withinPatience<Result>(work: Promise<Result>): Promise<Result> {
-  return new Promise((resolve, reject) => {
-    const silent = (): void => reject(new UnavailableError('The database does not answer.'))
-    const timer = setTimeout(silent, PATIENCE_MS)
-    work.then(resolve, reject).finally(() => clearTimeout(timer))
-  })
+async function withinPatience<Result>(work: Promise<Result>): Promise<Result> {
+  const answer = await within(Promise.all([work]), PATIENCE_MS)
+  if (!answer) throw new UnavailableError('The database does not answer.')
+  return answer[0]
 }
 
-/** Calls made during a run share the next one, since that run may have missed their change. */
-function oneAtATime(task: () => Promise<void>): () => Promise<void> {
-  let last = Promise.resolve()
-  let waiting: Promise<void> | undefined
-  return (): Promise<void> => {
-    waiting ??= last.then(() => {
-      waiting = undefined
-      return task()
-    })
-    last = waiting
-    return waiting
-  }
-}
-
-function unknownPolicy(name: string, known: string[]): ClaimgateError {
-  const names = known.slice(0, NAMES_SHOWN).join(', ')
-  const choice = names && `, or pick one with the header x-claimgate-policy: ${names}`
+/** It names no other policy, since any client may read it. */
+function unknownPolicy(name: string): ClaimgateError {
+  const choice = ', or pick one from "claimgate policies list" with the header x-claimgate-policy'
   if (name !== DEFAULT_POLICY) {
     return new NotFoundError(`There is no such policy. ${howToActivate('POLICY')}${choice}.`)
   }
@@ -77,11 +55,13 @@ function unknownPolicy(name: string, known: string[]): ClaimgateError {
 export function createPolicyCache(options: PolicyCacheOptions): PolicyCache {
   const { source, resources, log, preload } = options
   const entries = new Map<string, { revision: number; policy: ServedPolicy }>()
-  const asked = new Set<string>()
+  /** The names that requests are waiting for, with how many wait for each. */
+  const asked = new Map<string, number>()
   let revisions: ReadonlyMap<string, number> = new Map()
   let health: 'unknown' | 'current' | 'failing' = 'unknown'
   let checkedAt = -Infinity
-  let isChecking = false
+  let promptedAt = -Infinity
+  const misses = createMissBudget()
   /** While a scorer loads, which may take long, traffic goes on with the gates that it has. */
   let isReadying = false
   /** Every policy whose gate is open, with the number of requests that use it. */
@@ -106,13 +86,16 @@ export function createPolicyCache(options: PolicyCacheOptions): PolicyCache {
     }
   }
 
-  /** A stored calibration that cannot be read refuses its own traffic, and no other policy's. */
+  /**
+   * A stored calibration that cannot be read refuses its own traffic, and no other policy's. That
+   * is kept until the policy changes. A failure of the database may pass, so it is never kept.
+   */
   async function read(name: string): Promise<ServedPolicy | undefined> {
     try {
       const policy = await withinPatience(source.find(name))
       return policy && prepare(policy, resources)
     } catch (error) {
-      if (!(error instanceof ClaimgateError) || error instanceof UnavailableError) throw error
+      if (!(error instanceof InputError)) throw error
       const refusal = notSetUp(error.code, `The policy "${name}" cannot be read. ${error.message}`)
       return { name, settings: policySettingsSchema.parse({}), refusal, proxyRefusal: refusal }
     }
@@ -128,6 +111,8 @@ export function createPolicyCache(options: PolicyCacheOptions): PolicyCache {
     })
     isReadying = false
     users.set(policy, 0)
+    // A run that was given up for lost may still end, after a newer one.
+    if (revisions.get(name) !== revision) return
     entries.set(name, { revision, policy })
     const { calibration, settings, proxyRefusal } = policy
     const fields = { policy: name, mode: settings.mode, calibration: calibration?.id }
@@ -137,19 +122,21 @@ export function createPolicyCache(options: PolicyCacheOptions): PolicyCache {
   }
 
   async function catchUp(): Promise<void> {
-    const wanted = new Set([...entries.keys(), ...asked])
-    asked.clear()
+    isReadying = false
     revisions = await withinPatience(source.revisions())
     for (const name of entries.keys()) if (!revisions.has(name)) entries.delete(name)
+    const failures: unknown[] = []
     for (const [name, revision] of revisions) {
       const isChanged = entries.get(name)?.revision !== revision
-      if (isChanged && (preload || wanted.has(name))) await load(name, revision)
+      if (isChanged && (preload || entries.has(name) || asked.has(name))) {
+        await load(name, revision).catch((error) => failures.push(error))
+      }
     }
     for (const policy of users.keys()) closeIfUnused(policy)
+    if (failures.length > 0) throw failures[0]
   }
 
-  const refresh = oneAtATime(async () => {
-    isChecking = true
+  const refresh = shareRuns(async () => {
     try {
       await catchUp()
       if (health === 'failing') log('info', 'database_restored')
@@ -158,19 +145,27 @@ export function createPolicyCache(options: PolicyCacheOptions): PolicyCache {
       if (health !== 'failing') log('error', 'database_lost', errorFields(error))
       health = 'failing'
     }
-    isChecking = false
     checkedAt = Date.now()
   })
 
-  async function getFresh(name: string, defer?: KeepAlive): Promise<ServedPolicy> {
-    asked.add(name)
+  async function lookUp(name: string, defer?: KeepAlive): Promise<void> {
+    asked.set(name, (asked.get(name) ?? 0) + 1)
     const work = refresh()
     // Workers drop a request's I/O when its client leaves, and other requests may be waiting on it.
     defer?.(work)
     await work
+    const others = (asked.get(name) ?? 1) - 1
+    if (others > 0) asked.set(name, others)
+    else asked.delete(name)
+    if (!entries.has(name)) misses.spend()
+  }
+
+  async function getFresh(name: string, defer?: KeepAlive): Promise<ServedPolicy> {
+    const isKnown = revisions.has(name) && health === 'current'
+    if (isKnown || !misses.isSpent()) await lookUp(name, defer)
     const entry = entries.get(name)
     if (entry) return entry.policy
-    if (health === 'current') throw unknownPolicy(name, [...revisions.keys()])
+    if (health === 'current') throw unknownPolicy(name)
     throw new UnavailableError(
       'The database cannot be reached, and this gateway has no copy of the policy. Try again shortly.',
     )
@@ -181,7 +176,8 @@ export function createPolicyCache(options: PolicyCacheOptions): PolicyCache {
     const age = Date.now() - checkedAt
     if (!entry || (age > STALE_MS && health === 'current' && !isReadying))
       return getFresh(name, defer)
-    if (age > 2 * REFRESH_MS && !isChecking) {
+    if (age > 2 * REFRESH_MS && Date.now() - promptedAt > REFRESH_MS) {
+      promptedAt = Date.now()
       const work = refresh()
       defer?.(work)
     }

@@ -5,9 +5,8 @@ import type { Resources } from '../../core/resources.ts'
 import { ClaimgateError } from '../../errors.ts'
 import { createGate, describeParts } from '../../library.ts'
 import { type AdaptiveThreshold, adaptThreshold, type Policy } from '../../monitoring/adapting.ts'
+import { DEFAULT_POLICY } from '../../service/reach.ts'
 import { HttpError } from '../errors.ts'
-
-export const DEFAULT_POLICY = 'default'
 
 /** Where policies come from: the database, or one calibration file. */
 export interface PolicySource {

@@ -60,6 +60,7 @@ function endSpan(span: Span, c: GatewayContext, route: string): void {
     'http.route': route,
     'http.response.status_code': status,
     'claimgate.request_id': c.get('requestId'),
+    'claimgate.key_id': c.get('keyId'),
     'claimgate.policy': c.get('policy'),
   })
   if (status >= 500) span.setStatus({ code: SpanStatusCode.ERROR })
@@ -79,6 +80,11 @@ export function watchRequests(registry: Registry, log: Log): MiddlewareHandler<G
     'route',
     'status',
   ])
+  const keyRequests = registry.counter(
+    'claimgate_key_requests_total',
+    'Requests answered, by the id of their key.',
+    ['key', 'status'],
+  )
   const durations = registry.histogram(
     'claimgate_request_duration_seconds',
     "Time until a response's headers.",
@@ -102,6 +108,8 @@ export function watchRequests(registry: Registry, log: Log): MiddlewareHandler<G
     const elapsed = performance.now() - startedAt
     endSpan(span, c, route)
     requests.add([route, `${status}`])
+    const key = c.get('keyId')
+    if (key) keyRequests.add([key, `${status}`])
     durations.observe([route], elapsed / 1000)
     if (PROBES.has(route) && !c.error) return
     log(status >= 500 ? 'error' : 'info', 'request', {
@@ -110,6 +118,7 @@ export function watchRequests(registry: Registry, log: Log): MiddlewareHandler<G
       route,
       status,
       milliseconds: Math.round(elapsed),
+      key,
       policy: c.get('policy'),
       ...(c.error && failureFields(c.error, status)),
     })

@@ -100,7 +100,16 @@ export function createReporter(options: ReporterOptions): Reporter {
     measure(policy.name, report)
     recordSpan(c, policy.name, report)
     const { mode } = report
-    log('info', 'verdict', { requestId, policy: policy.name, mode, status, kept, removed, reason })
+    log('info', 'verdict', {
+      requestId,
+      key: c.get('keyId'),
+      policy: policy.name,
+      mode,
+      status,
+      kept,
+      removed,
+      reason,
+    })
     for (const observer of observers) defer(notify(observer, { ...report, policy, requestId }), c)
     const sampling = policy.settings.capture
     if (capture && sampling && Math.random() < sampling.rate) {

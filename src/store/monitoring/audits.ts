@@ -1,4 +1,4 @@
-import { and, asc, eq, gt, lte, sql } from 'drizzle-orm'
+import { and, asc, eq, gt, inArray, lte, sql } from 'drizzle-orm'
 import type { Calibration } from '../../core/calibration.ts'
 import { type Example, isModelLabelled } from '../../core/example.ts'
 import { ConflictError, InputError } from '../../errors.ts'
@@ -10,7 +10,7 @@ import { AUDIT_SET_SUFFIX } from '../names.ts'
 import { lockPolicy } from '../policies.ts'
 import { NOW } from '../schema/columns.ts'
 import { audits, captures } from '../schema/monitoring.ts'
-import { policies } from '../schema/policies.ts'
+import { policies, policyVersions } from '../schema/policies.ts'
 import type { Database, Store } from '../store.ts'
 import { closeAlarm, raiseAlarms } from './alarms.ts'
 import { type Capture, findCapture, holdOnly } from './captures.ts'
@@ -75,6 +75,8 @@ export interface Labelling {
   /** One for each claim. */
   labels: boolean[]
   by: string
+  /** The id of the labeller's key. Two keys may have one name. */
+  key?: string
   /** "model" or "model:NAME" if a model gave them. */
   labelledBy?: string
   /** Lets these replace labels that someone else gave. */
@@ -86,6 +88,30 @@ const LONGEST_NAME = 200
 /** The set that holds a policy's labelled random answers, for as long as they are kept. */
 export function auditSetOf(policy: string): string {
   return [...policy].slice(0, LONGEST_NAME - AUDIT_SET_SUFFIX.length).join('') + AUDIT_SET_SUFFIX
+}
+
+export async function isAuditSet(store: Store, set: string): Promise<boolean> {
+  const all = await store.run((db) => db.select({ name: policies.name }).from(policies))
+  return all.some(({ name }) => auditSetOf(name) === set)
+}
+
+/** The sets that belong to some policies: their audits, and what their calibrations were fitted on. */
+export async function listPolicySets(store: Store, names: readonly string[]): Promise<string[]> {
+  const { set, policy } = policyVersions
+  const fitted = await store.run((db) =>
+    db
+      .selectDistinct({ set })
+      .from(policyVersions)
+      .where(inArray(policy, [...names])),
+  )
+  return [...names.map(auditSetOf), ...fitted.flatMap((row) => row.set ?? [])]
+}
+
+function isOwnLabelling(
+  { labelledBy, labelledByKey }: Capture,
+  { by, key }: Pick<Labelling, 'by' | 'key'>,
+): boolean {
+  return labelledByKey === null ? labelledBy === by : labelledByKey === key
 }
 
 const exampleIdOf = ({ id }: Pick<Capture, 'id'>): string => `audit-${id}`
@@ -126,10 +152,10 @@ export function labelCapture(
   id: number | string,
   labelling: Labelling,
 ): Promise<Capture> {
-  const { labels, by, overrule } = labelling
+  const { labels, by, key = null, overrule } = labelling
   return withCapture(store, id, async (tx, capture) => {
     const example = labelledExample(capture, labelling)
-    if (capture.labels && capture.labelledBy !== by && !overrule) {
+    if (capture.labels && !isOwnLabelling(capture, labelling) && !overrule) {
       throw new ConflictError(
         `${capture.labelledBy} has labelled this answer already. An admin can replace those labels.`,
       )
@@ -140,7 +166,14 @@ export function labelCapture(
     }
     const [labelled] = await tx
       .update(captures)
-      .set({ labels, labelledBy: by, labelledAt: NOW, holder: null, heldUntil: null })
+      .set({
+        labels,
+        labelledBy: by,
+        labelledByKey: key,
+        labelledAt: NOW,
+        holder: null,
+        heldUntil: null,
+      })
       .where(eq(captures.id, capture.id))
       .returning()
     return labelled
@@ -151,16 +184,16 @@ export function labelCapture(
 export function unlabelCapture(
   store: Store,
   id: number | string,
-  { by, overrule, holder }: Pick<Labelling, 'by' | 'overrule'> & { holder?: string },
+  { by, key, overrule, holder }: Pick<Labelling, 'by' | 'key' | 'overrule'> & { holder?: string },
 ): Promise<Capture> {
   return withCapture(store, id, async (tx, capture) => {
     if (!capture.labels) return capture
-    if (capture.labelledBy !== by && !overrule) {
+    if (!isOwnLabelling(capture, { by, key }) && !overrule) {
       throw new ConflictError(`${capture.labelledBy} gave these labels. An admin can undo them.`)
     }
     await enterAudit(tx, capture)
     await eraseExamples(tx, auditSetOf(capture.policy), [exampleIdOf(capture)])
-    const cleared = { labels: null, labelledBy: null, labelledAt: null }
+    const cleared = { labels: null, labelledBy: null, labelledByKey: null, labelledAt: null }
     await tx.update(captures).set(cleared).where(eq(captures.id, capture.id))
     if (holder) await holdOnly(tx, capture.id, holder)
     return { ...capture, ...cleared }

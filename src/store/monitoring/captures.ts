@@ -1,4 +1,17 @@
-import { and, count, desc, eq, gt, isNotNull, isNull, lt, or, type SQL, sql } from 'drizzle-orm'
+import {
+  and,
+  count,
+  desc,
+  eq,
+  gt,
+  inArray,
+  isNotNull,
+  isNull,
+  lt,
+  or,
+  type SQL,
+  sql,
+} from 'drizzle-orm'
 import { z } from 'zod'
 import { NotFoundError } from '../../errors.ts'
 import type { Captured } from '../../monitoring/capture.ts'
@@ -51,8 +64,17 @@ export async function shortenCaptures(tx: Database, policy: string, days: number
   await tx.update(captures).set({ expiresAt }).where(where)
 }
 
-export async function findCapture(db: Database, id: number | string): Promise<Capture> {
-  const where = and(eq(captures.id, Number(id)), IS_LIVE)
+function isUnder(policies?: readonly string[]): SQL | undefined {
+  return policies && inArray(captures.policy, [...policies])
+}
+
+/** With `policies`, an answer of any other policy looks like one that does not exist. */
+export async function findCapture(
+  db: Database,
+  id: number | string,
+  policies?: readonly string[],
+): Promise<Capture> {
+  const where = and(eq(captures.id, Number(id)), IS_LIVE, isUnder(policies))
   const [found] = /^\d{1,15}$/.test(`${id}`) ? await db.select().from(captures).where(where) : []
   if (found) return found
   throw new NotFoundError(
@@ -64,10 +86,12 @@ export async function findCapture(db: Database, id: number | string): Promise<Ca
 export function listCaptures(
   store: Store,
   query: Partial<z.output<typeof captureQuerySchema>> = {},
+  policies?: readonly string[],
 ): Promise<Page<Capture>> {
   const { policy, kind, status, cursor } = query
   const where = and(
     IS_LIVE,
+    isUnder(policies),
     policy === undefined ? undefined : eq(captures.policy, policy),
     kind && eq(captures.kind, kind),
     status && (status === 'pending' ? isNull : isNotNull)(captures.labels),

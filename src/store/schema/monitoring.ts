@@ -38,6 +38,8 @@ export const captures = claimgate.table(
     isUntested: boolean('is_untested').notNull().default(false),
     labels: exactJson('labels').$type<boolean[]>(),
     labelledBy: exactText('labelled_by'),
+    /** The id of the labeller's key. Labels from release 0.1.0 have only the name. */
+    labelledByKey: exactText('labelled_by_key'),
     labelledAt: moment('labelled_at'),
     /** Until `heldUntil`, it is given to nobody but `holder`. */
     holder: exactText('holder'),

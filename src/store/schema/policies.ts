@@ -17,6 +17,8 @@ export const policies = claimgate.table('policies', {
   /** Rises with every change, so that a gateway can poll cheaply. */
   revision: integer('revision').notNull().default(1),
   updatedAt: moment('updated_at').notNull().default(NOW),
+  /** A deleted policy keeps its row, since its history and its calibrations cannot be changed. */
+  deletedAt: moment('deleted_at'),
 })
 
 export const ofPolicyAndCalibration = {
@@ -57,7 +59,7 @@ export const evaluations = claimgate.table(
   (table) => [primaryKey({ columns: [table.policy, table.calibration] })],
 )
 
-export const ACTIONS = ['activate', 'rollback', 'configure'] as const
+export const ACTIONS = ['activate', 'rollback', 'configure', 'delete'] as const
 
 /** Who did what to a policy. Rows can only be added. */
 export const history = claimgate.table(

@@ -5,6 +5,7 @@ import { describeAccess } from './suite/access.ts'
 import { describeBatches } from './suite/batches.ts'
 import { describeCalibrations } from './suite/calibrations.ts'
 import { describeJobs } from './suite/jobs.ts'
+import { describeReach } from './suite/reach.ts'
 import { describeSets } from './suite/sets.ts'
 
 // One file for the whole suite, since creating a database takes seconds.
@@ -20,6 +21,7 @@ for (const define of [
   describeCalibrations,
   describeJobs,
   describeBatches,
+  describeReach,
 ]) {
   define(() => store)
 }

@@ -62,7 +62,7 @@ it('does not let a refresh under way hide a later change', async () => {
 
 it('finds a new policy at once, and forgets a deleted one', async () => {
   const { source, cache, served } = setUp()
-  await expect(served('new')).rejects.toThrow('x-claimgate-policy: default')
+  await expect(served('new')).rejects.toThrow(/^There is no such policy(?!.*default)/)
   source.put('new', second)
   expect(await served('new')).toBe(second.id)
   source.remove('new')

@@ -1,13 +1,13 @@
 import { z } from 'zod'
 import { exampleFieldsSchema, exampleSchema } from '../../../core/example.ts'
 import { alarmSchema, monitorSchema } from '../../../monitoring/report.ts'
-import { flagAnswer, labelAudit, unlabelAudit } from '../../../service/use-cases.ts'
+import { choosePolicy, DEFAULT_POLICY } from '../../../service/reach.ts'
+import { flagAnswer, getAudit, labelAudit, unlabelAudit } from '../../../service/use-cases.ts'
 import { dismissAlarm } from '../../../store/monitoring/alarms.ts'
 import { deleteCapture } from '../../../store/monitoring/audits.ts'
 import {
   type Capture,
   captureQuerySchema,
-  findCapture,
   listCaptures,
   takeNext,
 } from '../../../store/monitoring/captures.ts'
@@ -15,7 +15,6 @@ import { readMonitor } from '../../../store/monitoring/monitor.ts'
 import { pageSchemaOf } from '../../../store/page.ts'
 import { getPolicySummary } from '../../../store/policies.ts'
 import { CAPTURE_KINDS } from '../../../store/schema/monitoring.ts'
-import { DEFAULT_POLICY } from '../../policies/served.ts'
 import { type Call, deletedSchema, route } from '../route.ts'
 
 /** It has no score and no verdict, which would sway whoever labels it. */
@@ -34,7 +33,10 @@ const auditSchema = z.object({
   expiresAt: z.string(),
 })
 
-const policy = z.string().default(DEFAULT_POLICY)
+const policy = z
+  .string()
+  .optional()
+  .meta({ default: DEFAULT_POLICY, description: 'For a confined key, the default is its first.' })
 
 const flagSchema = z.strictObject({
   policy,
@@ -88,8 +90,9 @@ export const auditRoutes = [
     roles: ['annotator'],
     query: captureQuerySchema,
     response: pageSchemaOf(auditSchema),
-    async handle({ store, query }) {
-      const { data, next } = await listCaptures(store, query)
+    async handle({ store, query, caller }) {
+      choosePolicy(caller, query.policy)
+      const { data, next } = await listCaptures(store, query, caller.policies)
       return { data: data.map(shown), next }
     },
   }),
@@ -110,7 +113,8 @@ export const auditRoutes = [
     roles: ['annotator'],
     body: nextSchema,
     response: z.object({ audit: auditSchema.nullable() }),
-    async handle({ store, caller, body: { seat, ...queue } }) {
+    async handle({ store, caller, body: { seat, kind, policy: named } }) {
+      const queue = { kind, policy: choosePolicy(caller, named) }
       await getPolicySummary(store, queue.policy)
       const taken = await takeNext(store, queue, `${caller.id} ${seat}`)
       return { audit: taken ? shown(taken) : null }
@@ -122,7 +126,7 @@ export const auditRoutes = [
     summary: 'Read a captured answer',
     roles: ['annotator'],
     response: auditSchema,
-    handle: async ({ store, params }) => shown(await store.run((db) => findCapture(db, params.id))),
+    handle: async (call) => shown(await getAudit(call, call.params.id)),
   }),
   route({
     method: 'put',

@@ -5,6 +5,7 @@ import { EXPORT_TYPES } from '../../../formats/export.ts'
 import { splitRecords } from '../../../formats/json/records.ts'
 import { readOptionsSchema } from '../../../formats/options.ts'
 import { openText } from '../../../formats/sniff.ts'
+import { choosePolicy } from '../../../service/reach.ts'
 import { identifyRequest, waitForJob } from '../../../service/use-cases.ts'
 import {
   type BatchInput,
@@ -24,7 +25,7 @@ import {
 import { everyItem, pageQuerySchema, pageSchemaOf } from '../../../store/page.ts'
 import { getPolicy } from '../../../store/policies.ts'
 import type { Caller } from '../../access/keyring.ts'
-import { DEFAULT_POLICY, prepare } from '../../policies/served.ts'
+import { prepare } from '../../policies/served.ts'
 import { download } from '../download.ts'
 import { accepted, type Call, deletedSchema, route, waitQuerySchema } from '../route.ts'
 import { type Upload, withUpload } from '../upload.ts'
@@ -77,7 +78,10 @@ const resultsQuerySchema = z.object({
 async function inputOf(call: Call<{ policy?: string }>, { fields }: Upload): Promise<BatchInput> {
   const { store, resources, request, query } = call
   const named = request.header('x-claimgate-policy') || query.policy || fields.policy
-  const name = parseInput(z.string(), named ?? DEFAULT_POLICY, 'policy')
+  const name = choosePolicy(
+    call.caller,
+    parseInput(z.string().nullish(), named, 'policy') ?? undefined,
+  )
   const { gate, refusal, settings } = prepare(await getPolicy(store, name), resources)
   if (!gate) throw refusal
   return { policy: name, calibration: gate.calibration.id, settings }

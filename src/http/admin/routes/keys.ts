@@ -1,13 +1,22 @@
 import {
   createKey,
+  keyChangeSchema,
   keyRequestSchema,
   keySchema,
   listKeys,
   newKeySchema,
   revokeKey,
+  updateKey,
 } from '../../../store/keys.ts'
 import { pageQuerySchema, pageSchemaOf } from '../../../store/page.ts'
-import { route } from '../route.ts'
+import { type Call, route } from '../route.ts'
+
+/** Ends once this gateway goes by the change. */
+async function publish<Result>({ keyring }: Call, change: Promise<Result>): Promise<Result> {
+  const result = await change
+  await keyring.refresh()
+  return result
+}
 
 export const keyRoutes = [
   route({
@@ -25,17 +34,21 @@ export const keyRoutes = [
     body: keyRequestSchema,
     response: newKeySchema,
     status: 201,
-    handle: ({ store, body, caller }) => createKey(store, body, caller.name),
+    handle: (call) => publish(call, createKey(call.store, call.body, call.caller.name)),
+  }),
+  route({
+    method: 'put',
+    path: '/admin/keys/:id',
+    summary: "Change a key's policies or its expiry",
+    body: keyChangeSchema,
+    response: keySchema,
+    handle: (call) => publish(call, updateKey(call.store, call.params.id, call.body)),
   }),
   route({
     method: 'delete',
     path: '/admin/keys/:id',
     summary: 'Revoke a key',
     response: keySchema,
-    async handle({ store, keyring, params }) {
-      const key = await revokeKey(store, params.id)
-      await keyring.refresh()
-      return key
-    },
+    handle: (call) => publish(call, revokeKey(call.store, call.params.id)),
   }),
 ]

@@ -9,6 +9,7 @@ import { InputError, parseInput } from '../../../errors.ts'
 import { EXPORT_TYPES, writeExamples } from '../../../formats/export.ts'
 import { readOptionsSchema } from '../../../formats/options.ts'
 import { readExampleStream } from '../../../formats/stream.ts'
+import { PermissionError } from '../../../service/reach.ts'
 import {
   currentVersions,
   deleteExample,
@@ -19,8 +20,9 @@ import {
   streamVersions,
 } from '../../../store/examples.ts'
 import { importExamples, importResultSchema } from '../../../store/import.ts'
+import { isAuditSet, listPolicySets } from '../../../store/monitoring/audits.ts'
 import { pageQuerySchema, pageSchemaOf } from '../../../store/page.ts'
-import { getSet, listSets, setSchema } from '../../../store/sets.ts'
+import { getSet, listSets, noSuchSet, setSchema } from '../../../store/sets.ts'
 import type { Store } from '../../../store/store.ts'
 import type { StoredExample } from '../../../store/versions.ts'
 import { download } from '../download.ts'
@@ -63,6 +65,18 @@ async function importUpload(
   return { name, ...result, notices }
 }
 
+/** Undefined for a key that may see every set. */
+async function listOwnSets({ store, caller }: Call): Promise<string[] | undefined> {
+  return caller.policies && listPolicySets(store, caller.policies)
+}
+
+/** The set in the path. One beyond a confined key's reach looks like one that does not exist. */
+async function ownSet(call: Call): Promise<string> {
+  const { name } = call.params
+  if ((await listOwnSets(call))?.includes(name) === false) throw noSuchSet(name)
+  return name
+}
+
 export const setRoutes = [
   route({
     method: 'get',
@@ -71,7 +85,7 @@ export const setRoutes = [
     roles: ['annotator'],
     query: pageQuerySchema,
     response: pageSchemaOf(setSchema),
-    handle: ({ store, query }) => listSets(store, query),
+    handle: async (call) => listSets(call.store, call.query, await listOwnSets(call)),
   }),
   route({
     method: 'post',
@@ -96,7 +110,7 @@ export const setRoutes = [
     summary: 'Count what a set holds',
     roles: ['annotator'],
     response: setSchema,
-    handle: ({ store, params }) => getSet(store, params.name),
+    handle: async (call) => getSet(call.store, await ownSet(call)),
   }),
   route({
     method: 'delete',
@@ -175,8 +189,8 @@ export const exampleRoutes = [
     roles: ['annotator'],
     query: pageQuerySchema,
     response: pageSchemaOf(storedExampleSchema),
-    async handle({ store, params, query }) {
-      const { data, next } = await listExamples(store, params.name, query)
+    async handle(call) {
+      const { data, next } = await listExamples(call.store, await ownSet(call), call.query)
       return { data: data.map(shown), next }
     },
   }),
@@ -195,7 +209,7 @@ export const exampleRoutes = [
     summary: 'Read an example',
     roles: ['annotator'],
     response: storedExampleSchema,
-    handle: async ({ store, params }) => shown(await getExample(store, params.name, params.id)),
+    handle: async (call) => shown(await getExample(call.store, await ownSet(call), call.params.id)),
   }),
   route({
     method: 'put',
@@ -204,7 +218,19 @@ export const exampleRoutes = [
     roles: ['annotator'],
     body: labellingSchema,
     response: storedExampleSchema,
-    async handle({ store, params: { name, id }, body, caller }) {
+    async handle(call) {
+      const {
+        store,
+        params: { id },
+        body,
+        caller,
+      } = call
+      const name = await ownSet(call)
+      if (caller.role !== 'admin' && (await isAuditSet(store, name))) {
+        throw new PermissionError(
+          "This set is a copy of a policy's audits. Label them with PUT /admin/audits/ID/labels.",
+        )
+      }
       await reviseExample(store, name, id, (example) => relabel(example, body), caller.name)
       return shown(await getExample(store, name, id))
     },
