@@ -13,7 +13,8 @@ import type { Example } from '../core/example.ts'
 import type { Gate, GateOptions } from '../core/gate.ts'
 import { readThreshold } from '../core/threshold.ts'
 import type { Verdict } from '../core/verdict.ts'
-import { guaranteeForWhole, type WholeGuarantee } from '../core/whole-report.ts'
+import { addUnchecked } from '../core/verdict.ts'
+import { excludeUnchecked, guaranteeForWhole, type WholeGuarantee } from '../core/whole-report.ts'
 import { InputError, parseInput, parseOptions, type SpellOption, spellInCode } from '../errors.ts'
 import { REDLINE_START, redlineEnd, redlineOf } from '../formats/html/redline.ts'
 import type { Decisions, DocumentFormat } from '../formats/reports/document.ts'
@@ -142,7 +143,8 @@ export async function filterDocument(
   const { openDocument } = await import('../formats/reports/document.ts')
   const document = openDocument(text, format, setting.id)
   const report = await checkReport(document.text, setting, gate, spell).catch(locateAt(setting.id))
-  const { sections, whole, warnings } = report
+  const { sections, warnings } = report
+  const whole = document.unchecked.length > 0 ? excludeUnchecked(report.whole) : report.whole
   const parts = sections.map(({ span, verdict }, index) => {
     const place = { file: setting.id, section: index + 1, sections: sections.length, span }
     return {
@@ -173,13 +175,16 @@ export async function checkReport(
   const most = Math.max(1, profile.mostClaims)
   const found = findSections(text, { most, usual: profile.usualClaims })
   const check = ({ span }: Section, turn: number): Promise<Verdict> =>
-    gate.filter({
-      ...setting,
-      id: found.length === 1 ? id : `${id}#${turn + 1}`,
-      response: text.slice(...span),
-      conversation: id,
-      turn,
-    })
+    gate.filter(
+      {
+        ...setting,
+        id: found.length === 1 ? id : `${id}#${turn + 1}`,
+        response: text.slice(...span),
+        conversation: id,
+        turn,
+      },
+      { isSection: true },
+    )
   const limit = pLimit(SECTIONS_AT_ONCE)
   const verdicts = await Promise.all(found.map((section, turn) => limit(check, section, turn)))
   const placed = found.map((section, index) => placeClaims(section, verdicts[index]))
@@ -202,7 +207,10 @@ export async function checkReport(
     kept: claims.map(({ kept }) => kept),
     sections,
     fallback: verdicts.find(({ status }) => status === 'withheld')?.text ?? '',
-    whole: guaranteeForWhole(verdicts, guarantee),
+    whole: guaranteeForWhole(
+      sections.map(({ verdict }) => verdict),
+      guarantee,
+    ),
     warnings: warningsOn(claims.length, found.length, gate.calibration, spell),
   }
 }
@@ -266,7 +274,7 @@ function reconcile(verdict: Verdict, decided: readonly Decided[], shown: () => s
 function withCode(verdict: Verdict, section: string): Verdict {
   if (verdict.status !== 'withheld' || verdict.claims.length === 0) return verdict
   const { unchecked } = splitSentences(section, LOOSE_LIMITS)
-  return unchecked.length > 0 ? { ...verdict, unchecked } : verdict
+  return addUnchecked({ ...verdict }, unchecked)
 }
 
 function indexEdits(edits: readonly Edit[]): (span: Span) => Edit[] {

@@ -1,3 +1,4 @@
+import { reword } from '../core/guarantee.ts'
 import { parseInput } from '../errors.ts'
 import { CURVE_ALPHAS, type Evaluation } from '../fitting/evaluation/evaluate.ts'
 import { type Html, type HtmlValue, html } from '../formats/html/escape.ts'
@@ -174,7 +175,7 @@ async function preview(
   return html`<section class="card preview">
     <div class="stack">
       <h2>Version ${record.version}</h2>
-      <p class="statement">${record.guarantee.statement}</p>
+      <p class="statement">${reword(record.guarantee).statement}</p>
       <p class="quiet">${tested ? "A test fits on three quarters of a version's own labelled answers, and tries the rest." : 'This version has not been tested. Its promise holds all the same.'}</p>
       ${notes.length > 0 && html`<ul class="quiet">${notes}</ul>`}
       <div class="actions">

@@ -1,3 +1,4 @@
+import { reword } from '../core/guarantee.ts'
 import { type Html, html } from '../formats/html/escape.ts'
 import type { Figure } from '../formats/plots/evaluation-plots.ts'
 import { type LinePlot, linePlot, type Point } from '../formats/plots/line-plot.ts'
@@ -193,7 +194,7 @@ function record({ guarantee, alarms, pastAlarms }: Monitor): Html {
     return html`<li>${ALARM_TITLES[kind]}<br><span class="quiet">${moment(raisedAt)}, ${alarms.includes(alarm) ? 'standing' : ended}</span></li>`
   })
   return html`<section class="card stack">
-    <h2>What verdicts promise</h2><p>${guarantee?.statement ?? 'Nothing, until a version is active.'}</p>
+    <h2>What verdicts promise</h2><p>${guarantee ? reword(guarantee).statement : 'Nothing, until a version is active.'}</p>
     <h2>Alarms</h2>${rows.length > 0 ? html`<ul class="log">${rows}</ul>` : html`<p class="quiet">None so far.</p>`}
   </section>`
 }

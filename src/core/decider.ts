@@ -3,7 +3,7 @@ import { hasScorers, type Observed, type Rated, rate } from './answer.ts'
 import type { Calibration, Variant } from './calibration.ts'
 import { type Catalog, createScorer, createSplitter, findMethod } from './catalog.ts'
 import { contentHash } from './content-hash.ts'
-import { amendGuarantee, assuming, type Guarantee } from './guarantee.ts'
+import { amendGuarantee, assuming, type Guarantee, reword } from './guarantee.ts'
 import type { Method } from './method.ts'
 import type { Observation, Observer } from './observer.ts'
 import type { Resources } from './resources.ts'
@@ -14,6 +14,7 @@ export interface Decision {
   answer: Rated
   threshold: number
   guarantee: Guarantee
+  warnings?: string[]
   /** Why the threshold is +∞, when it is. */
   reason?: string
 }
@@ -27,16 +28,18 @@ export interface Decider {
 export function createDecider(variant: Variant, method: Method, seed: number): Decider {
   const scoreClaims = loadScore(variant.score)
   const rule = method.load(parseInput(method.rule, variant.rule, 'calibration, rule'))
+  const stated = reword(variant.guarantee)
   return {
     scoreClaims,
     decide(observed) {
       const answer = rate(observed, scoreClaims(observed), seed)
-      const { threshold, terms: own, reason, assumption } = rule(answer)
-      const guarantee = own ? amendGuarantee(variant.guarantee, own) : variant.guarantee
+      const { threshold, terms: own, reason, assumption, warnings } = rule(answer)
+      const guarantee = own ? amendGuarantee(stated, own) : stated
       return {
         answer,
         threshold: Number.isNaN(threshold) ? Infinity : threshold,
         guarantee: assumption ? assuming(guarantee, assumption) : guarantee,
+        warnings,
         reason,
       }
     },

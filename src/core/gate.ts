@@ -18,7 +18,7 @@ export interface GateOptions extends Partial<PolicySettings>, Resources {
   steer?: Steer
 }
 
-export type GateRun = Pick<Run, 'signal' | 'resample'>
+export type GateRun = Pick<Run, 'signal' | 'resample' | 'isSection'>
 
 export interface Gate {
   /** The calibration that it filters by. */
@@ -43,8 +43,11 @@ export function createGate(catalog: Catalog, options: GateOptions): Gate {
   const loaded = loadCalibration(catalog, calibration, resources, options.steer)
   const { observer } = loaded
   const samples = samplesWanted(observer.scorers)
-  const { mode, fallback, onFailure } = parseOptions(policySettingsSchema.strip(), options)
-  const rules = { calibration, mode, fallback, onFailure }
+  const { mode, fallback, onFailure, onUnusual } = parseOptions(
+    policySettingsSchema.strip(),
+    options,
+  )
+  const rules = { calibration, mode, fallback, onFailure, onUnusual }
   const { ready, close } = manageScorers(observer.scorers)
   const load = observer.scorers.some((scorer) => scorer.ready) ? ready : undefined
 
@@ -56,7 +59,11 @@ export function createGate(catalog: Catalog, options: GateOptions): Gate {
       const split = await observer.splitter.split(text, run)
       const decision = loaded.decide(await observe(observer, example, split, run))
       const rendering = render(response, decision.answer.claims, passes(decision))
-      const filtered = decided({ response, decision, rendering, unchecked: split.unchecked }, rules)
+      const { unchecked } = split
+      const filtered = decided(
+        { response, decision, rendering, unchecked, isSection: run.isSection },
+        rules,
+      )
       return withId(filtered, example.id, run.usage)
     } catch (error) {
       run.signal?.throwIfAborted()
@@ -65,8 +72,8 @@ export function createGate(catalog: Catalog, options: GateOptions): Gate {
     }
   }
 
-  function start(example: Example, { signal, resample }: GateRun = {}): Run {
-    const run: Run = { signal, resample, usage: noUsage() }
+  function start(example: Example, { signal, resample, isSection }: GateRun = {}): Run {
+    const run: Run = { signal, resample, isSection, usage: noUsage() }
     if (samples > 0) {
       run.resample ??= catalog.createResampler(textOf(example, observer), samples, resources, run)
     }

@@ -10,6 +10,8 @@ export const termsSchema = z.object({
   maxFalse: z.int().nonnegative(),
   /** What the promise is averaged over: all traffic, each group, a conversation, and so on. */
   scope: z.enum(['marginal', 'group', 'cluster', 'conversation', 'long-run']),
+  /** Present when `level` is a share of the answers that are shown. Otherwise withheld ones count. */
+  among: z.literal('shown').optional(),
   /** For a conversation: how many turns the promise reaches. */
   turns: z.int().optional(),
   /** How many of those turns may break the promise. */
@@ -50,6 +52,22 @@ const LABEL_CAVEATS: Record<LabelSource, string[]> = {
   mixed: ['A model gave some of the labels, so "false" partly means what it would call false.'],
 }
 
+const WITHHELD_COUNT = 'Withheld answers count as successes, so those shown may fail more often.'
+const WITHHELD_LEFT_OUT = 'Withheld answers are not counted.'
+const OF_SHOWN = 'of the answers that are shown'
+const LUCK = 'Luck in which examples were labelled can put the real rate above or below it.'
+const WEAK = 'This is a weak guarantee: most answers may fail.'
+
+/** What one verdict may have to add to its calibration's statement. */
+export const CAVEATS = {
+  unchecked: 'Parts listed as unchecked, such as code, are not covered.',
+  unusual:
+    'This answer is unlike the examples, as its warnings say, so the guarantee may not hold.',
+}
+
+const wordConfidence = (confidence: string): string =>
+  `It holds with ${confidence} confidence, which allows for luck in which examples were labelled.`
+
 /** What should hold of an answer: with the chance `level`, or else on average. */
 export interface Bound {
   /** Such as "no false claim remains". */
@@ -60,6 +78,7 @@ export interface Bound {
 /** What a promise is averaged over. */
 export type Extent =
   | { over: 'answers' }
+  | { over: 'shown' }
   | { over: 'groups'; fields: readonly string[]; features: readonly string[] }
   | { over: 'clusters'; sharing: readonly string[] }
   | { over: 'turns'; late: 'withhold' | 'filter' }
@@ -86,6 +105,10 @@ export function wordBound({ outcome, level }: Bound): string {
   return `${level === undefined ? 'On average' : `With probability ${percent(level)}`}, ${outcome}`
 }
 
+export function wordAmongShown({ outcome, level = 0 }: Bound): string {
+  return `In at least ${percent(level)} ${OF_SHOWN}, ${outcome}`
+}
+
 function wordLongRun({ outcome, level }: Bound, allowance: number | undefined): string {
   const aim =
     level === undefined
@@ -96,20 +119,19 @@ function wordLongRun({ outcome, level }: Bound, allowance: number | undefined): 
   return (
     `In the long run, ${aim}, however the traffic changes. ${extent} So far, up to ${allowance} ` +
     "more audits may have failed, plus as many as ever awaited labels, or a gateway's next " +
-    'refresh, at once. Without audits, nothing is promised.'
+    'refresh, at once. Without audits, nothing is guaranteed.'
   )
 }
 
 function wordExtent({ bound, extent, confidence, turns, maxBadTurns }: DraftTerms): string {
   const promise = wordBound(bound)
-  const draw =
-    confidence === undefined
-      ? 'over the draw of those examples'
-      : `holds for this very calibration with ${percent(confidence)} confidence`
-  const like = `like the calibration's examples, and ${draw}`
+  const luck = confidence === undefined ? LUCK : wordConfidence(percent(confidence))
+  const like = `like the calibration's examples. ${luck}`
   switch (extent.over) {
     case 'answers':
-      return `${promise}. This is an average over answers ${like}.`
+      return `${promise}. This is an average over answers ${like}`
+    case 'shown':
+      return `${wordAmongShown(bound)}. This is an average over answers ${like}`
     case 'groups': {
       const { fields, features } = extent
       const apart = fields.length > 1 ? ', taking one field at a time' : ''
@@ -117,26 +139,26 @@ function wordExtent({ bound, extent, confidence, turns, maxBadTurns }: DraftTerm
         fields.length > 0
           ? `This holds within each group by ${quoted(fields)}${apart}, as an average over the group's`
           : 'This is an average over'
-      const reweighted = ` It still holds if traffic is reweighted linearly in ${quoted(features)}, but is not promised at each single value.`
-      return `${promise}. ${average} answers ${like} and the seed.${features.length > 0 ? reweighted : ''}`
+      const reweighted = ` It still holds if traffic is reweighted linearly in ${quoted(features)}, but is not guaranteed at each single value.`
+      return `${promise}. ${average} answers ${like}${features.length > 0 ? reweighted : ''}`
     }
     case 'clusters':
       return (
         `${promise}. Answers with the same ${extent.sharing.join(' or ')} are one cluster. ` +
-        `This is an average over the answers of a new cluster ${like}.`
+        `This is an average over the answers of a new cluster ${like}`
       )
     case 'turns': {
       const covered = turns === 1 ? 'the first turn' : `every one of the first ${turns} turns`
       const spared = maxBadTurns ? ` except at most ${maxBadTurns}` : ''
-      const late = extent.late === 'withhold' ? 'are withheld' : 'are filtered with no promise'
+      const late = extent.late === 'withhold' ? 'are withheld' : 'are filtered with no guarantee'
       return (
         `${promise}, in ${covered} of this conversation${spared}. Later turns ${late}. ` +
-        `This is an average over conversations ${like}.`
+        `This is an average over conversations ${like}`
       )
     }
     case 'level': {
       const { strongest } = extent
-      const among = `among answers ${like} and the seed.`
+      const among = `among answers ${like}`
       if (strongest === undefined) {
         return `${promise}. This is an average over the answers that are given this level, ${among}`
       }
@@ -150,8 +172,62 @@ function wordExtent({ bound, extent, confidence, turns, maxBadTurns }: DraftTerm
 
 /** The one place where a promise is put into words. */
 export function wordPromise(draft: DraftTerms): string {
-  return [wordExtent(draft), ...(draft.remarks ?? [])].join(' ')
+  const { among, bound, remarks = [] } = draft
+  const weak = (bound.level ?? 1) < 0.5 ? [WEAK] : []
+  const withheld = among ? WITHHELD_LEFT_OUT : WITHHELD_COUNT
+  return [wordExtent(draft), withheld, ...weak, ...remarks].join(' ')
 }
+
+/** How release 0.1.0 ended the sentence on what a promise is averaged over. */
+const RELEASED_ENDING =
+  /, and (?:over the draw of those examples|holds for this very calibration with (\S+) confidence)(?: and the seed)?\./
+
+/** A stored promise in today's words, with the conditions that its release left unsaid. */
+export function reword<Stated extends Pick<Terms, 'statement'>>(terms: Stated): Stated {
+  const statement = terms.statement.replace(
+    RELEASED_ENDING,
+    (_, confidence?: string) =>
+      `. ${confidence === undefined ? LUCK : wordConfidence(confidence)} ${WITHHELD_COUNT}`,
+  )
+  return statement === terms.statement ? terms : { ...terms, statement }
+}
+
+/**
+ * For a policy that shows other answers than the fit counted on. What is proved of those shown
+ * still holds of all answers, if the withheld ones count as successes.
+ */
+export function countWithheld(guarantee: Guarantee): Guarantee {
+  if (!guarantee.among) return guarantee
+  const { among: _among, statement, ...rest } = guarantee
+  return {
+    ...rest,
+    statement: statement
+      .replace(OF_SHOWN, 'of all answers')
+      .replace(WITHHELD_LEFT_OUT, WITHHELD_COUNT),
+  }
+}
+
+/** Makes each variation of a guarantee once, so that an answer costs no more than a look-up. */
+function remember<Key>(
+  vary: (guarantee: Guarantee, key: Key) => Guarantee,
+): (guarantee: Guarantee, key: Key) => Guarantee {
+  const made = new WeakMap<Guarantee, Map<Key, Guarantee>>()
+  return (guarantee, key) => {
+    const variations = made.get(guarantee) ?? new Map<Key, Guarantee>()
+    const known = variations.get(key)
+    if (known) return known
+    const variation = vary(guarantee, key)
+    made.set(guarantee, variations.set(key, variation))
+    return variation
+  }
+}
+
+/** A guarantee whose statement also holds this fixed sentence. */
+export const addCaveat = remember((guarantee, caveat: string) =>
+  guarantee.statement.includes(caveat)
+    ? guarantee
+    : { ...guarantee, statement: `${guarantee.statement} ${caveat}` },
+)
 
 /** Ends a statement with all that it rests on, so that the statement alone tells the whole promise. */
 function withConditions(guarantee: Guarantee): Guarantee {
@@ -177,20 +253,21 @@ export function stateGuarantee(
   })
 }
 
-/** One answer's own terms still rest on everything that the calibration assumes. */
-export function amendGuarantee(guarantee: Guarantee, own: Partial<Terms>): Guarantee {
+/**
+ * One answer's own terms still rest on everything that the calibration assumes. A method makes its
+ * few kinds of terms when it loads, and not for each answer.
+ */
+export const amendGuarantee = remember((guarantee, own: Partial<Terms>) => {
   const amended = { ...guarantee, ...own }
-  return own.statement === undefined ? amended : withConditions(amended)
-}
+  return own.statement === undefined ? amended : withConditions(reword(amended))
+})
 
 /** A guarantee that is already stated, with one more thing that it rests on. */
-export function assuming(guarantee: Guarantee, assumption: string): Guarantee {
-  return {
-    ...guarantee,
-    assumptions: [...(guarantee.assumptions ?? []), assumption],
-    statement: `${guarantee.statement} ${assumption}`,
-  }
-}
+export const assuming = remember((guarantee, assumption: string) => ({
+  ...guarantee,
+  assumptions: [...(guarantee.assumptions ?? []), assumption],
+  statement: `${guarantee.statement} ${assumption}`,
+}))
 
 /** Rounds down, so that the words never promise more than the number. */
 export function percent(level: number): string {

@@ -35,10 +35,12 @@ export interface Fitted<Rule> {
 /** What a method decides for one answer. */
 export interface Ruling {
   threshold: number
-  /** Where this answer's promise differs from the calibration's. */
+  /** Where this answer's promise differs from the calibration's. Make each once, in `load`. */
   terms?: Partial<Terms>
   /** What this answer's promise rests on besides, in a sentence. */
   assumption?: string
+  /** Ways in which the answer is unlike the examples, that only the method knows of. */
+  warnings?: string[]
   /** Why the threshold is +∞, when it is. */
   reason?: string
 }

@@ -16,6 +16,11 @@ export const policySettingsSchema = z.strictObject({
     .enum(['withhold', 'pass'])
     .default('withhold')
     .describe('When an answer cannot be checked, `pass` sends it on, marked unchecked.'),
+  /** An answer unlike the calibration's examples gets `warnings` (the default), or is withheld too. */
+  onUnusual: z
+    .enum(['warn', 'withhold'])
+    .default('warn')
+    .describe("What happens to an answer that is unlike the calibration's examples."),
   /** For the proxy and the middleware: whether a request may ask for the claims, removed ones too. */
   explain: z
     .boolean()

@@ -31,6 +31,8 @@ export interface Run {
   usage: JudgeUsage
   /** Gives other answers to the same request, for an answer that has no `samples`. */
   resample?: () => Promise<readonly string[]>
+  /** The answer is a section of a report, so its `turn` is no sign of a long chat. */
+  isSection?: boolean
   /** Make no call, and add an estimate to `usage`. The scores that come back mean nothing. */
   dry?: boolean
 }

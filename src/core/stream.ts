@@ -136,9 +136,10 @@ function incremental(
 }
 
 export function openAnswerStream(gate: GateInternals, example: Example, run: Run): AnswerStream {
-  const { calibration, mode } = gate.rules
-  const claims =
-    calibration.streaming && mode !== 'shadow' && gate.loaded.observer.splitter.open?.()
+  const { calibration, mode, onUnusual } = gate.rules
+  // Only a whole answer is known to be like the examples.
+  const mayRelease = mode !== 'shadow' && onUnusual !== 'withhold'
+  const claims = calibration.streaming && mayRelease && gate.loaded.observer.splitter.open?.()
   if (claims) return incremental(gate, claims, example, run)
   return {
     push: async () => '',

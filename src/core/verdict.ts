@@ -4,7 +4,7 @@ import { keeps } from './answer.ts'
 import type { Calibration } from './calibration.ts'
 import type { Decision } from './decider.ts'
 import { spanSchema } from './example.ts'
-import { guaranteeSchema } from './guarantee.ts'
+import { addCaveat, CAVEATS, guaranteeSchema } from './guarantee.ts'
 import { reasonFor } from './observer.ts'
 import type { PolicySettings } from './policy.ts'
 import { warningsFor } from './profile.ts'
@@ -73,6 +73,7 @@ export interface EditedVerdict {
 /** What a verdict depends on besides the answer. */
 export interface Rules extends Pick<PolicySettings, 'fallback' | 'onFailure'> {
   mode?: PolicySettings['mode']
+  onUnusual?: PolicySettings['onUnusual']
   calibration?: Calibration
 }
 
@@ -82,9 +83,20 @@ export interface Decided {
   decision: Decision
   rendering: Rendering
   unchecked: Unchecked[]
+  isSection?: boolean
 }
 
 const SHADOW = 'Shadow mode removed nothing. The counts say what would have been removed.'
+
+const UNUSUAL = "This answer is unlike the calibration's examples, as its warnings say."
+
+/** Lists parts that go out without a check, and has the verdict's statement exclude them. */
+export function addUnchecked(verdict: Verdict, parts: readonly Unchecked[]): Verdict {
+  if (parts.length === 0) return verdict
+  verdict.unchecked = [...(verdict.unchecked ?? []), ...parts]
+  verdict.guarantee &&= addCaveat(verdict.guarantee, CAVEATS.unchecked)
+  return verdict
+}
 
 export function passes({ answer, threshold }: Decision, from = 0): boolean[] {
   return answer.scores.slice(from).map((score) => keeps(score, threshold))
@@ -124,7 +136,7 @@ export function failed(response: string, error: unknown, rules: Rules): EditedVe
 }
 
 export function decided(
-  { response, decision, rendering, unchecked }: Decided,
+  { response, decision, rendering, unchecked, isSection }: Decided,
   rules: Required<Rules>,
 ): EditedVerdict {
   const { answer, threshold, guarantee, reason } = decision
@@ -133,7 +145,13 @@ export function decided(
     outcome.verdict.unchecked = unchecked
     return outcome
   }
-  const passed = passes(decision)
+  const warnings = warningsFor(
+    isSection ? { ...answer, turn: 0 } : answer,
+    rules.calibration.profile,
+  )
+  for (const own of decision.warnings ?? []) if (!warnings.includes(own)) warnings.push(own)
+  const isRefused = warnings.length > 0 && rules.onUnusual === 'withhold'
+  const passed = isRefused ? answer.scores.map(() => false) : passes(decision)
   for (const index of rendering.orphans) passed[index] = false
   const kept = passed.filter(Boolean).length
   const verdict: Verdict = {
@@ -143,7 +161,7 @@ export function decided(
     threshold: writeThreshold(threshold),
     kept,
     removed: passed.length - kept,
-    guarantee,
+    guarantee: warnings.length > 0 ? addCaveat(guarantee, CAVEATS.unusual) : guarantee,
     claims: answer.claims.map(({ text, span }, index) => {
       const score = answer.scores[index]
       return span
@@ -151,18 +169,16 @@ export function decided(
         : { text, score, kept: passed[index] }
     }),
   }
-  const warnings = warningsFor(answer, rules.calibration.profile)
   if (warnings.length > 0) verdict.warnings = warnings
   if (rules.mode === 'shadow') {
     const { guarantee: _void, ...found } = verdict
     return { verdict: { ...found, status: 'unchecked', reason: SHADOW, text: response }, edits: [] }
   }
   if (kept === 0 && passed.length > 0) {
-    verdict.reason = reason ?? 'No claim scored above the threshold.'
+    verdict.reason = isRefused ? UNUSUAL : (reason ?? 'No claim scored above the threshold.')
     return withhold(response, verdict, rules)
   }
-  if (unchecked.length > 0) verdict.unchecked = unchecked
-  return { verdict, edits: rendering.edits }
+  return { verdict: addUnchecked(verdict, unchecked), edits: rendering.edits }
 }
 
 /** Adds the answer's id, and what the judge spent on it. */

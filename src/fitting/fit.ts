@@ -30,6 +30,9 @@ function calibrate(prepared: Prepared, request: FitRequest): Calibration {
     const fitted = tryVariant(prepared, subset, request)
     return fitted ? { scorers: subset, ...fitted.variant } : []
   })
+  const profile = profileOf([...main.training, ...main.answers])
+  // A promise for a conversation says itself which turns it reaches.
+  if (main.variant.guarantee.turns !== undefined) delete profile.lastTurn
   const content = {
     method: chooseMethod(request).name,
     seed: options.seed,
@@ -40,10 +43,7 @@ function calibrate(prepared: Prepared, request: FitRequest): Calibration {
     fingerprint: contentHash({ splitter, scorers, embedder }),
     ...main.variant,
     outages,
-    profile: {
-      ...profileOf([...main.training, ...main.answers]),
-      meanScores: meanScoresOf(main.answers),
-    },
+    profile: { ...profile, meanScores: meanScoresOf(main.answers) },
     provenance: {
       ...(set !== undefined && { set }),
       data: prepared.data,

@@ -1,6 +1,6 @@
 // What the person who fits or evaluates should know about the set, a sentence or two each.
 import { clustersOf, groupBy, type Placed } from '../core/clusters.ts'
-import { count, type Terms } from '../core/guarantee.ts'
+import { count, percent, type Terms } from '../core/guarantee.ts'
 import type { FitOptions } from '../fitting/settings.ts'
 import { sum } from '../stats/summary.ts'
 import type { Prepared } from './prepare.ts'
@@ -43,6 +43,21 @@ export function notesOnSharing(
   return notes
 }
 
+/** Catches `alpha: 0.9` where a promise of 90% was meant. */
+export function notesOnRisks({ alpha, delta = 0 }: FitOptions): string[] {
+  const risks = [
+    { name: 'alpha', risk: alpha, result: 'a guarantee' },
+    { name: 'delta', risk: delta, result: 'a confidence' },
+  ]
+  return risks
+    .filter(({ risk }) => risk > 0.5)
+    .map(
+      ({ name, risk, result }) =>
+        `The ${name} is the risk that you accept, so ${risk} gives ${result} of only ${percent(1 - risk)}. ` +
+        `For ${percent(risk)}, use --${name} ${Number((1 - risk).toFixed(12))}.`,
+    )
+}
+
 export function notesOnSources({ observer, labelled }: Prepared): string[] {
   const reads = observer.scorers.some(({ uses }) => uses.sources)
   if (!reads || labelled.some(({ context }) => context)) return []
@@ -63,7 +78,10 @@ function notesOnGivenClaims({ observer: { splitter, scorers } }: Prepared): stri
 
 export function notesOnFit(prepared: Prepared, terms: Terms, request: FitRequest): string[] {
   const { labelled } = withClaims(prepared, request)
-  const notes = notesOnSharing(labelled, terms, request.options)
+  const notes = [
+    ...notesOnRisks(request.options),
+    ...notesOnSharing(labelled, terms, request.options),
+  ]
   const claimless = prepared.labelled.length - labelled.length
   if (claimless > 0) notes.push(`Left out ${count(claimless, 'example')} with no claim to check.`)
   if (labelled.every(({ claims }) => claims.every(({ label }) => label))) {

@@ -3,7 +3,7 @@ import type { Unchecked } from '../claims/claim.ts'
 import type { Example } from '../core/example.ts'
 import type { GateOptions } from '../core/gate.ts'
 import { type PolicySettings, policySettingsSchema } from '../core/policy.ts'
-import { brief, type Verdict } from '../core/verdict.ts'
+import { addUnchecked, brief, type Verdict } from '../core/verdict.ts'
 import { parseInput } from '../errors.ts'
 import { createGate } from '../library.ts'
 import { readMessages } from '../protocols/request.ts'
@@ -92,8 +92,7 @@ export function createChecker(options: LangChainOptions): Checker {
     // Beside a tool call, the fallback would tell the model that it had already given up.
     const text = found.status === 'withheld' && original.tool_calls?.length ? '' : found.text
     const { message, unchecked } = rewrite(original, text, settings)
-    const passed = [...(found.unchecked ?? []), ...unchecked]
-    const verdict = { ...found, text, ...(passed.length > 0 && { unchecked: passed }) }
+    const verdict = addUnchecked({ ...found, text }, unchecked)
     await options.onVerdict?.(verdict, answer)
     if (settings.mode === 'shadow') return original
     Object.assign(message.response_metadata, {

@@ -116,7 +116,12 @@ export function createAdaptiveThreshold(
       // A stream's threshold is fixed at its first claim, and must equal the whole answer's.
       const threshold = course.threshold(calibration.streaming ? undefined : answer.scores)
       if (threshold === undefined) return { ...decision, guarantee }
-      return { answer, threshold, guarantee, ...(threshold === Infinity && { reason: REPAYING }) }
+      return {
+        ...decision,
+        threshold,
+        guarantee,
+        reason: threshold === Infinity ? REPAYING : undefined,
+      }
     },
   }
 }

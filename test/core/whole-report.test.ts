@@ -12,7 +12,8 @@ function whole(sections: number, terms = {}) {
 }
 
 it('adds the chances of failing, and the false claims allowed', () => {
-  expect(whole(3, { maxFalse: 1, confidence: 0.95 })).toEqual({
+  const statement = 'With probability 90%, at most 1 false claim remains.'
+  expect(whole(3, { maxFalse: 1, confidence: 0.95, statement })).toEqual({
     level: 0.7,
     statement: expect.stringMatching(/^With probability 70%, at most 3 false .* 95% confidence/),
   })
@@ -38,7 +39,7 @@ it('promises nothing from a long-run rate, or past an unchecked section', () => 
   expect(whole(2, { scope: 'long-run' }).level).toBeUndefined()
   const sections = [{ status: 'checked', guarantee: base }, { status: 'unchecked' }]
   expect(guaranteeForWhole(sections, base)).toEqual({
-    statement: 'Nothing is promised: 1 section went unchecked.',
+    statement: 'Nothing is guaranteed: 1 section went unchecked.',
   })
 })
 

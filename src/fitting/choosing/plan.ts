@@ -8,6 +8,7 @@ import { conformalRank, firstTrue } from '../../stats/conformal.ts'
 import { binomialCdf } from '../../stats/distributions.ts'
 import { assess } from '../evaluation/assess.ts'
 import { pauseFor } from '../evaluation/evaluate.ts'
+import { notesOnRisks } from '../notes.ts'
 import { type Prepared, prepare } from '../prepare.ts'
 import { type Examples, isForPlanning, type Selection, selectExamples } from '../select.ts'
 import {
@@ -165,7 +166,7 @@ async function planOn(
       ...basis,
       examples: { ...sizes, planning: 0, heldBack: all },
       methods: basis.methods.map(withRoomFor(all)),
-      notes: [...selection.notes, note],
+      notes: [...basis.notes, ...selection.notes, note],
     }
   }
   const heldBack = all - labelled.length
@@ -178,7 +179,7 @@ async function planOn(
     ...basis,
     examples: { ...sizes, planning: labelled.length, heldBack },
     methods: await tryAll(basis.methods.map(withRoomFor(heldBack)), prepared, request, splits),
-    notes: [...prepared.notes, spends(request.spell)],
+    notes: [...basis.notes, ...prepared.notes, spends(request.spell)],
   }
 }
 
@@ -210,7 +211,7 @@ export async function plan(
       2 * (needed ?? 0),
     ),
     methods: prospects,
-    notes: [],
+    notes: notesOnRisks(options),
   }
   if (examples === undefined) return basis
   return planOn(await selectExamples(examples, options, true), basis, request, splits)

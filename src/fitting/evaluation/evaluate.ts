@@ -5,7 +5,7 @@ import { requireExamples } from '../../core/method.ts'
 import { probability } from '../../core/options.ts'
 import { InputError, parseOptions } from '../../errors.ts'
 import type { FitOptions } from '../../fitting/settings.ts'
-import { notesOnSources } from '../notes.ts'
+import { notesOnRisks, notesOnSources } from '../notes.ts'
 import { type Prepared, prepare } from '../prepare.ts'
 import { type Examples, requireEveryTurn, selectExamples } from '../select.ts'
 import {
@@ -168,6 +168,6 @@ export async function evaluate(
     scorers: prepared.observer.scorers.map(({ fingerprint }) => fingerprint.name),
     methods,
     curve: curve.sort((a, b) => a.alpha - b.alpha),
-    notes: [...prepared.notes, ...notesOnSources(prepared)],
+    notes: [...notesOnRisks(request.options), ...prepared.notes, ...notesOnSources(prepared)],
   }
 }

@@ -17,6 +17,7 @@ import {
   type PlannedDesign,
   POOLED,
   planDesign,
+  ruleOn,
   UNLIKE_EXAMPLES,
 } from '../design/design.ts'
 import { conditionalOptions, cutoffsSchema, fitCutoffs, loadCutoffs } from './cutoffs.ts'
@@ -250,15 +251,19 @@ export const adaptive: Method<'adaptive', typeof adaptiveOptions, Rule> = {
   load({ design, levels, statements, ...cutoffs }) {
     const place = loadDesign(design)
     const cut = loadCutoffs(cutoffs)
+    const offers = statements.map((statement, at) => {
+      const own = { level: complement(levels.alphas[at]), statement }
+      return { own, pooled: { ...POOLED.terms, ...own } }
+    })
     return (answer) => {
       const placed = place(answer)
       if ('reason' in placed) return { threshold: Infinity, reason: placed.reason }
       const { alpha, row } = issue({ answer, row: placed.row }, levels)
-      const statement = statements[levels.alphas.indexOf(alpha)]
-      if (statement === undefined) return { threshold: Infinity, reason: UNLIKE_EXAMPLES }
-      const pooled = placed.pooled ? POOLED : undefined
-      const terms = { ...pooled?.terms, level: complement(alpha), statement }
-      return { ...cut(answer, row, alpha), ...pooled, terms }
+      const offer = offers[levels.alphas.indexOf(alpha)]
+      if (offer === undefined) return { threshold: Infinity, reason: UNLIKE_EXAMPLES }
+      const indicators = row.slice(placed.row.length)
+      const ruling = ruleOn(placed, (each) => cut(answer, [...each, ...indicators], alpha))
+      return { ...ruling, terms: placed.pooled ? offer.pooled : offer.own }
     }
   },
 

@@ -6,8 +6,8 @@ import {
   designSchema,
   designTerms,
   loadDesign,
-  POOLED,
   planDesign,
+  ruleOn,
 } from '../design/design.ts'
 import {
   type ConditionalOptions,
@@ -74,8 +74,7 @@ export const conditional: Method<
     return (answer) => {
       const placed = place(answer)
       if ('reason' in placed) return { threshold: Infinity, reason: placed.reason }
-      const ruling = cut(answer, placed.row, alpha)
-      return placed.pooled ? { ...ruling, ...POOLED } : ruling
+      return ruleOn(placed, (row) => cut(answer, row, alpha))
     }
   },
 }

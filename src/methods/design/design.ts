@@ -1,8 +1,15 @@
 import { z } from 'zod'
 import type { Rated } from '../../core/answer.ts'
 import type { DraftTerms } from '../../core/guarantee.ts'
-import { requireExamples } from '../../core/method.ts'
+import { type Ruling, requireExamples } from '../../core/method.ts'
 import { names, type Options } from '../../core/options.ts'
+import {
+  findRange,
+  type Range,
+  rangeSchema,
+  warnOfFeature,
+  widenRange,
+} from '../../core/profile.ts'
 import { InputError, TooFewExamplesError } from '../../errors.ts'
 import { fewestForQuantile } from '../../stats/conformal.ts'
 import { checkPresent, checkStreams, parseFeature, shadowed } from './features.ts'
@@ -24,6 +31,8 @@ export const designSchema = z.object({
       name: z.string(),
       /** Set when enough examples lack it for those to be a group, with a column of its own. */
       mayLack: z.boolean(),
+      /** What the examples had. Without it, a threshold follows the feature however far it goes. */
+      range: rangeSchema.optional(),
     }),
   ),
 })
@@ -93,10 +102,11 @@ function planFeatures(
   return [...new Set(features)].map((name) => {
     const feature = parseFeature(name)
     checkPresent(feature, answers)
-    const lacking = answers.filter((answer) => feature.of(answer) === undefined).length
+    const values = answers.flatMap((answer) => feature.of(answer) ?? [])
+    const lacking = answers.length - values.length
     const mayLack = lacking >= fewestForQuantile(alpha)
     if (lacking > 0) notes.push(gapNote(feature.name, lacking, mayLack))
-    return { name, mayLack }
+    return { name, mayLack, range: findRange(values) }
   })
 }
 
@@ -131,13 +141,58 @@ export function planDesign(answers: readonly Rated[], options: DesignOptions): P
   return planned
 }
 
-/** An answer's row, and whether it rests on a pool of small groups. Or why it has none. */
-export type Placement = { row: number[]; pooled: boolean } | { reason: string }
+export interface Position {
+  row: number[]
+  /** Whether it rests on a pool of small groups. */
+  pooled: boolean
+  /** For an answer outside the examples' range: rows within it, whose thresholds it must meet too. */
+  edges?: number[][]
+  warnings?: string[]
+}
+
+/** An answer's position, or why it has none. */
+export type Placement = Position | { reason: string }
+
+const clamp = (value: number, [least, most]: Range): number =>
+  Math.max(least, Math.min(value, most))
+
+/** A feature that lies outside the examples' range, and its column in the row. */
+interface Excess {
+  name: string
+  column: number
+  range: Range
+}
+
+/**
+ * Past the examples' range, a fitted slope is a guess, so it may raise a threshold and never lower
+ * one. Just outside, the answer must meet the near end's threshold. Further out, it must meet both.
+ */
+function confine(row: number[], pooled: boolean, excesses: readonly Excess[]): Position {
+  const [near, opposite] = [[...row], [...row]]
+  const warnings = new Set<string>()
+  for (const { name, column, range } of excesses) {
+    const value = row[column]
+    const isFar = clamp(value, widenRange(range)) !== value
+    near[column] = clamp(value, range)
+    opposite[column] = isFar ? range[value > range[1] ? 0 : 1] : near[column]
+    if (isFar) warnings.add(warnOfFeature(name.replace(/^features\./, '')))
+  }
+  return { row, pooled, edges: [near, opposite], warnings: [...warnings] }
+}
+
+/** The strictest ruling on a position's rows. Raising a threshold never breaks the guarantee. */
+export function ruleOn(position: Position, cut: (row: number[]) => Ruling): Ruling {
+  const { row, pooled, edges, warnings } = position
+  let ruling = cut(row)
+  for (const other of edges?.map(cut) ?? []) if (other.threshold > ruling.threshold) ruling = other
+  if (warnings) ruling = { ...ruling, warnings }
+  return pooled ? { ...ruling, ...POOLED } : ruling
+}
 
 /** The rows of the examples. Traffic goes through `loadDesign`. */
 export function loadRows(design: Design): (answer: Rated) => Placement {
   const groupings = design.groupings.map((each) => ({ ...each, of: loadGrouping(each) }))
-  const features = design.features.map(({ name, mayLack }) => ({ ...parseFeature(name), mayLack }))
+  const features = design.features.map((each) => ({ ...each, ...parseFeature(each.name) }))
   return (answer) => {
     const row = [1]
     let pooled = false
@@ -147,13 +202,17 @@ export function loadRows(design: Design): (answer: Rated) => Placement {
       row.push(...indicators)
       pooled ||= pool !== undefined && indicators.at(-1) === 1
     }
-    for (const { name, mayLack, of } of features) {
+    const excesses: Excess[] = []
+    for (const { name, mayLack, range, of } of features) {
       const value = of(answer)
       if (value === undefined && !mayLack) return { reason: lacksFeature(name) }
+      if (range && value !== undefined && clamp(value, range) !== value) {
+        excesses.push({ name, column: row.length, range })
+      }
       row.push(value ?? 0)
       if (mayLack) row.push(Number(value === undefined))
     }
-    return { row, pooled }
+    return excesses.length > 0 ? confine(row, pooled, excesses) : { row, pooled }
   }
 }
 

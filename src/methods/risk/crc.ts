@@ -21,8 +21,8 @@ import {
   designTerms,
   floorUnder,
   loadDesign,
-  POOLED,
   planDesign,
+  ruleOn,
   UNLIKE_EXAMPLES,
 } from '../design/design.ts'
 import { builtInFeatures, parseFeature } from '../design/features.ts'
@@ -185,10 +185,14 @@ export function loadAdaptiveRisk({
   return (answer) => {
     const placed = place(answer)
     if ('reason' in placed) return { threshold: Infinity, reason: placed.reason }
-    // The answer itself counts as the worst case, a loss of 1.
-    const threshold = cutoff([...placed.row, ...leavesOf(answer)], 1 - alpha)
-    if (!Number.isFinite(threshold)) return { threshold: Infinity, reason: UNLIKE_EXAMPLES }
-    return { threshold, ...(placed.pooled && POOLED) }
+    const leaves = leavesOf(answer)
+    return ruleOn(placed, (row) => {
+      // The answer itself counts as the worst case, a loss of 1.
+      const threshold = cutoff([...row, ...leaves], 1 - alpha)
+      return Number.isFinite(threshold)
+        ? { threshold }
+        : { threshold: Infinity, reason: UNLIKE_EXAMPLES }
+    })
   }
 }
 

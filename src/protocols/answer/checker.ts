@@ -3,6 +3,7 @@ import type { Gate, GateRun } from '../../core/gate.ts'
 import type { PolicySettings } from '../../core/policy.ts'
 import type { AnswerStream } from '../../core/stream.ts'
 import {
+  addUnchecked,
   type BriefVerdict,
   brief,
   type EditedVerdict,
@@ -133,9 +134,10 @@ export class Answer {
     const prose = json ? joinParts(json.fields) : whole
     const kinds = json?.hasOthers ? [...extras.passed, 'json'] : [...extras.passed]
     const { verdict, edits } = await this.check(prose.text, json)
-    if (kinds.length > 0) {
-      verdict.unchecked = [...(verdict.unchecked ?? []), ...kinds.map((kind) => ({ kind }))]
-    }
+    addUnchecked(
+      verdict,
+      kinds.map((kind) => ({ kind })),
+    )
     let cut: CutPart[]
     if (verdict.status === 'withheld') cut = replaceParts(json?.fields ?? parts, verdict.text)
     else if (!json && parts.length === 1) cut = [{ text: verdict.text, edits }]

@@ -82,7 +82,7 @@ it('withholds an answer far beyond the features, whatever its draw', () => {
   const answers = drawAnswers(100, world, seededRandom(2))
   const { decide } = calibrate(answers, { features: 'views' })
   for (const draw of [0.01, 0.5, 0.99]) {
-    expect(decide({ ...answers[0], draw, features: { views: 1e6 } })).toEqual({
+    expect(decide({ ...answers[0], draw, features: { views: 1e6 } })).toMatchObject({
       threshold: Infinity,
       reason: expect.stringContaining('too few examples like this answer'),
     })
