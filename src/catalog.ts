@@ -25,9 +25,10 @@ import { gespi } from './methods/risk/gespi.ts'
 import { ppi } from './methods/risk/ppi.ts'
 import { rcps } from './methods/risk/rcps.ts'
 import { spi } from './methods/risk/spi.ts'
-import { atomicSplitter } from './scorers/atomic.ts'
+import { atomicSplitters } from './scorers/atomic.ts'
 import { consistency } from './scorers/consistency.ts'
 import { entailment } from './scorers/entailment.ts'
+import { findEvidence } from './scorers/evidence.ts'
 import { frequency } from './scorers/frequency.ts'
 import { given } from './scorers/given.ts'
 import { grounding } from './scorers/grounding.ts'
@@ -36,7 +37,7 @@ import { offlineResampler } from './scorers/judge/samples.ts'
 import { position } from './scorers/position.ts'
 import { remote } from './scorers/remote.ts'
 import { selfEvaluation } from './scorers/self-evaluation.ts'
-import { givenSplitter, sentenceSplitter } from './scorers/splitters.ts'
+import { givenSplitters, sentenceSplitters } from './scorers/splitters.ts'
 import { tokenProbability } from './scorers/token-probability.ts'
 
 /** The order matters: see `Catalog.methods`. */
@@ -73,7 +74,7 @@ const SCORERS = [
   remote,
 ] as const
 
-const SPLITTERS = [sentenceSplitter, givenSplitter, atomicSplitter] as const
+const SPLITTERS = [...sentenceSplitters, ...givenSplitters, ...atomicSplitters] as const
 
 export type MethodName = (typeof METHODS)[number]['name']
 export type ScorerName = (typeof SCORERS)[number]['name']
@@ -97,6 +98,7 @@ export const catalog: Catalog = {
   scorers: SCORERS,
   methods: METHODS,
   options: fitOptionsSchema,
+  findEvidence,
   createEmbedder,
   createResampler: offlineResampler,
 }

@@ -1,6 +1,7 @@
 export { type FilteredReport, filterReport, type ReportOptions } from './batch/report.ts'
 export { fitOptionsSchema } from './catalog.ts'
 export type { Calibration } from './core/calibration.ts'
+export type { Evidence } from './core/evidence.ts'
 export { type Circumstances, type Example, exampleSchema } from './core/example.ts'
 export type { Gate, GateOptions } from './core/gate.ts'
 export type { Guarantee } from './core/guarantee.ts'
@@ -57,4 +58,4 @@ export {
 export type { Replay, ReplaySettings } from './monitoring/replay.ts'
 export { ReplyError } from './protocols/errors.ts'
 export { resourcesFromVariables } from './scorers/environment.ts'
-export { type Evidence, findEvidence } from './scorers/evidence.ts'
+export { findEvidence } from './scorers/evidence.ts'

@@ -1,6 +1,6 @@
 import pLimit from 'p-limit'
 import { z } from 'zod'
-import type { Edit, Span } from '../claims/claim.ts'
+import type { Edit, RulesVersion, Span } from '../claims/claim.ts'
 import type { PlacedClaim } from '../claims/cuts.ts'
 import { applyEdits } from '../claims/edits.ts'
 import { LOOSE_LIMITS } from '../claims/limits.ts'
@@ -11,6 +11,7 @@ import { keeps } from '../core/answer.ts'
 import type { Calibration } from '../core/calibration.ts'
 import type { Example } from '../core/example.ts'
 import type { Gate, GateOptions } from '../core/gate.ts'
+import { withoutShadow } from '../core/policy.ts'
 import { readThreshold } from '../core/threshold.ts'
 import type { Verdict } from '../core/verdict.ts'
 import { addUnchecked } from '../core/verdict.ts'
@@ -33,7 +34,7 @@ export interface CheckedReport extends Decisions {
   sections: CheckedSection[]
   whole: WholeGuarantee
   warnings: string[]
-  /** What the gate showed for a section that it withheld. */
+  /** What the gate shows if nothing is left. */
   fallback: string
 }
 
@@ -55,7 +56,7 @@ interface ReportInput extends Pick<Example, 'prompt' | 'group' | 'features'> {
 }
 
 export type ReportOptions = ReportInput &
-  (Omit<GateOptions, 'mode'> | { gate: Gate; fallback?: string })
+  ((Omit<GateOptions, 'mode'> & { mode?: 'enforce' | 'flag' }) | { gate: Gate; fallback?: string })
 
 export interface FilteredReport {
   /** The report in its own format, less what was removed. The fallback, if that is all of it. */
@@ -78,7 +79,6 @@ const reportInputSchema = z.object({
   format: z.enum(['markdown', 'text', 'html']).optional(),
   id: z.string().default('report'),
   redline: z.boolean().optional(),
-  fallback: z.string().optional(),
 })
 
 /**
@@ -91,8 +91,10 @@ const reportInputSchema = z.object({
  */
 export async function filterReport(text: string, options: ReportOptions): Promise<FilteredReport> {
   parseInput(z.string(), text, 'The report')
-  const { context, format, id, redline, fallback } = parseOptions(reportInputSchema, options)
+  const { context, format, id, redline } = parseOptions(reportInputSchema, options)
   const { prompt, group, features } = options
+  const fallback =
+    'gate' in options ? parseInput(z.string().optional(), options.fallback, 'fallback') : undefined
   const sources = [context].flat().join('\n\n') || undefined
   const setting = { prompt, group, features, id, fallback, context: sources }
   const document = { text, format: format ?? (looksLikeHtml(text) ? 'html' : 'markdown') }
@@ -117,7 +119,7 @@ async function withGate<Result>(
   options: GateOptions,
   task: (gate: Gate) => Promise<Result>,
 ): Promise<Result> {
-  const gate = createGate({ ...options, mode: 'enforce' })
+  const gate = createGate({ ...options, mode: withoutShadow(options.mode) })
   await gate.ready()
   return task(gate).finally(gate.close)
 }
@@ -141,7 +143,7 @@ export async function filterDocument(
 ): Promise<FilteredItem & { whole: WholeGuarantee }> {
   // The HTML parser is large, and most programs never filter a report.
   const { openDocument } = await import('../formats/reports/document.ts')
-  const document = openDocument(text, format, setting.id)
+  const document = openDocument(text, format, setting.id, gate.planWriting(setting.prompt))
   const report = await checkReport(document.text, setting, gate, spell).catch(locateAt(setting.id))
   const { sections, warnings } = report
   const whole = document.unchecked.length > 0 ? excludeUnchecked(report.whole) : report.whole
@@ -173,7 +175,8 @@ export async function checkReport(
 ): Promise<CheckedReport> {
   const { profile, guarantee } = gate.calibration
   const most = Math.max(1, profile.mostClaims)
-  const found = findSections(text, { most, usual: profile.usualClaims })
+  const writing = gate.planWriting(setting.prompt)
+  const found = findSections(text, { most, usual: profile.usualClaims }, writing.version)
   const check = ({ span }: Section, turn: number): Promise<Verdict> =>
     gate.filter(
       {
@@ -193,20 +196,24 @@ export async function checkReport(
     text,
     claims,
     claims.map(({ kept }) => kept),
+    writing,
   )
   for (const index of rendering.orphans) claims[index].kept = false
   const editsIn = indexEdits(rendering.edits)
   const sections = found.map(({ span }, index) => {
     const shown = (): string => applyEdits(text, span, editsIn(span)).trim()
-    const verdict = reconcile(verdicts[index], placed[index], shown)
-    return { span, verdict: rendering.text ? withCode(verdict, text.slice(...span)) : verdict }
+    const verdict = reconcile(verdicts[index], placed[index], shown, writing.cuts === 'flagged')
+    return {
+      span,
+      verdict: rendering.text ? withCode(verdict, text.slice(...span), writing.version) : verdict,
+    }
   })
   return {
-    text: rendering.text,
+    ...rendering,
     claims,
     kept: claims.map(({ kept }) => kept),
     sections,
-    fallback: verdicts.find(({ status }) => status === 'withheld')?.text ?? '',
+    fallback: gate.chooseFallback(text, setting.prompt),
     whole: guaranteeForWhole(
       sections.map(({ verdict }) => verdict),
       guarantee,
@@ -258,22 +265,27 @@ function placeClaims({ span, headers }: Section, verdict: Verdict): Decided[] {
 }
 
 /** Brings a section's verdict into line with the report as it was rendered. */
-function reconcile(verdict: Verdict, decided: readonly Decided[], shown: () => string): Verdict {
+function reconcile(
+  verdict: Verdict,
+  decided: readonly Decided[],
+  shown: () => string,
+  flags: boolean,
+): Verdict {
   if (verdict.claims.every(({ kept }, index) => kept === decided[index].kept)) return verdict
   const { reason, ...rest } = verdict
   const claims = verdict.claims.map((claim, index) => ({ ...claim, kept: decided[index].kept }))
   const kept = claims.filter((claim) => claim.kept).length
   const outcome: Partial<Verdict> =
-    kept > 0
+    kept > 0 || flags
       ? { status: 'checked' }
       : { status: 'withheld', reason: reason ?? 'Nothing was left under its heading.' }
   return { ...rest, ...outcome, text: shown(), claims, kept, removed: claims.length - kept }
 }
 
 /** In a report, code stays even where all the prose around it goes. */
-function withCode(verdict: Verdict, section: string): Verdict {
+function withCode(verdict: Verdict, section: string, version?: RulesVersion): Verdict {
   if (verdict.status !== 'withheld' || verdict.claims.length === 0) return verdict
-  const { unchecked } = splitSentences(section, LOOSE_LIMITS)
+  const { unchecked } = splitSentences(section, LOOSE_LIMITS, version)
   return addUnchecked({ ...verdict }, unchecked)
 }
 

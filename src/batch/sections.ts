@@ -1,4 +1,4 @@
-import type { Span } from '../claims/claim.ts'
+import type { RulesVersion, Span } from '../claims/claim.ts'
 import { LOOSE_LIMITS } from '../claims/limits.ts'
 import { CODE_INDENT } from '../claims/scan/code.ts'
 import type { Piece } from '../claims/scan/piece.ts'
@@ -85,8 +85,8 @@ function cutToSize(section: Run[], { most, usual }: SectionSize): Run[][] {
 }
 
 /** Cuts Markdown or plain text at its headings, and again where a section is too long. */
-export function findSections(text: string, size: SectionSize): Section[] {
-  const runs = runsOf(new Scanner(LOOSE_LIMITS).read(text, true))
+export function findSections(text: string, size: SectionSize, version?: RulesVersion): Section[] {
+  const runs = runsOf(new Scanner(LOOSE_LIMITS, version).read(text, true))
   const parts = groupAt(runs, (run) => run.opensWithHeading).flatMap((section) =>
     cutToSize(section, size),
   )

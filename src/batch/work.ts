@@ -1,5 +1,6 @@
 import type { Example } from '../core/example.ts'
 import type { Gate } from '../core/gate.ts'
+import { withoutShadow } from '../core/policy.ts'
 import type { Resources } from '../core/resources.ts'
 import { brief, type Verdict } from '../core/verdict.ts'
 import { ClaimgateError, InputError } from '../errors.ts'
@@ -34,7 +35,7 @@ export function filterItem(item: BatchItem, scope: InputScope): Promise<Filtered
   if (item.kind === 'record') return filterRecord(item, scope)
   if (item.kind === 'gathered') return filterGathered(item, scope)
   const { job, gate, layout } = scope
-  const setting = { ...job.shared, id: layout.name, fallback: job.settings.fallback }
+  const setting = { ...job.shared, id: layout.name }
   return filterDocument(item, setting, gate, SPELLINGS[job.spelling])
 }
 
@@ -168,8 +169,8 @@ async function attempt(item: BatchItem, scope: InputScope): Promise<FilteredItem
 }
 
 /** Holds the item's place in the output, and none of its text. */
-function unreadable(title: string, reason: string, { job, layout }: InputScope): FilteredItem {
-  const text = job.settings.fallback
+function unreadable(title: string, reason: string, { gate, layout }: InputScope): FilteredItem {
+  const text = gate.chooseFallback('')
   const verdict: Verdict = { status: 'withheld', reason, text, kept: 0, removed: 0, claims: [] }
   const write = (): string => {
     if (layout.table) return writeRows([[]], {}, verdict, layout.table)
@@ -198,7 +199,12 @@ export async function openGate(
   { settings, calibration }: FilterJob,
   resources: Resources,
 ): Promise<Gate> {
-  const gate = createGate({ ...settings, ...resources, calibration, mode: 'enforce' })
+  const gate = createGate({
+    ...settings,
+    ...resources,
+    calibration,
+    mode: withoutShadow(settings.mode),
+  })
   await gate.ready()
   return gate
 }

@@ -1,4 +1,4 @@
-import type { Claim, Span, Unchecked } from './claim.ts'
+import type { Claim, RulesVersion, Span, Unchecked } from './claim.ts'
 import { LOOSE_LIMITS } from './limits.ts'
 import { splitSentences } from './sentences.ts'
 import { overlapping, union } from './spans.ts'
@@ -19,9 +19,13 @@ function outside(text: string, span: Span, covered: readonly Span[]): Span[] {
 }
 
 /** The code and the prose that lie in no claim's span, in order. */
-export function uncovered(text: string, claims: readonly Claim[]): Unchecked[] {
+export function uncovered(
+  text: string,
+  claims: readonly Claim[],
+  version?: RulesVersion,
+): Unchecked[] {
   const covered = union(claims.flatMap(({ span }) => (span ? [span] : [])))
-  const split = splitSentences(text, LOOSE_LIMITS)
+  const split = splitSentences(text, LOOSE_LIMITS, version)
   const prose = split.claims.map(({ span }) => ({ kind: 'unclaimed', span }))
   return [...split.unchecked, ...prose]
     .flatMap(({ kind, span }) =>

@@ -4,8 +4,9 @@ import { type SplitLimits, settleLimits } from './limits.ts'
 import type { Piece } from './scan/piece.ts'
 import { Scanner } from './scan/scanner.ts'
 import { CodeBlocks, claimsIn, spanOf } from './sentences.ts'
+import type { WriteOptions } from './write/options.ts'
 import { carve, keepWhole } from './write/parts.ts'
-import { type WriteOptions, Writer } from './write/writer.ts'
+import { Writer } from './write/writer.ts'
 
 /** `splitSentences` and `render` for text that arrives in chunks, with the same results. */
 export interface ClaimStream {
@@ -32,7 +33,7 @@ class SentenceStream implements ClaimStream {
 
   constructor(limits: SplitLimits, options?: WriteOptions) {
     this.writer = new Writer(options)
-    this.scanner = new Scanner(limits)
+    this.scanner = new Scanner(limits, options?.version)
   }
 
   push(chunk: string): Claim[] {
@@ -56,11 +57,11 @@ class SentenceStream implements ClaimStream {
     if (this.writeUpToClaim() || !this.hasEnded) {
       throw new ClaimgateError('Call end() and decide every claim before finish().')
     }
-    const { rest, text, edits } = this.writer.finish(this.scanner.rest, this.length)
+    const { rest, ...written } = this.writer.finish(this.scanner.rest, this.length)
     const orphans = this.decided.flatMap((span, index) =>
       span && !this.writer.shows(span, 'kept') ? [index] : [],
     )
-    return { rest, rendering: { text, edits, orphans }, unchecked: this.code.found }
+    return { rest, rendering: { ...written, orphans }, unchecked: this.code.found }
   }
 
   private queue(pieces: Piece[]): Claim[] {

@@ -1,18 +1,19 @@
 import { once } from 'node:events'
 import { type Command, InvalidArgumentError, Option } from 'commander'
 import type { FileFilterOptions } from '../batch/run.ts'
-import { policySettingsSchema } from '../core/policy.ts'
+import { policySettingsSchema, withoutShadow } from '../core/policy.ts'
 import { InputError, spellAsFlag } from '../errors.ts'
 import { readCalibration } from '../formats/calibration.ts'
 import { STANDARD_INPUT } from '../formats/file.ts'
 import { addFileFlags, append, readOptionsFrom } from './file-flags.ts'
+import { addPolicyFlags, applyPolicyFlags, type PolicyFlags, parseShare } from './policy-flags.ts'
 import { showProgress } from './progress.ts'
 import { withStore } from './source.ts'
 
 type SharedOption = 'out' | 'json' | 'annotate' | 'context' | 'prompt' | 'group' | 'requests'
 type RunOption = 'maxRemoved' | 'keepGoing' | 'restart' | 'threads'
 
-interface FilterFlags extends Pick<FileFilterOptions, SharedOption | RunOption> {
+interface FilterFlags extends Pick<FileFilterOptions, SharedOption | RunOption>, PolicyFlags {
   calibration?: string
   policy?: string
   feature?: string[]
@@ -27,12 +28,6 @@ Exit codes: 0 done, 1 bad input, 2 more was removed than --max-removed allows.
 Examples:
   claimgate filter answers.jsonl --calibration calibration.json --out filtered.jsonl
   claimgate filter report.md --policy default --context sources/ --annotate --out redline.html`
-
-function parseShare(text: string): number {
-  const share = text.endsWith('%') ? Number(text.slice(0, -1)) / 100 : Number(text)
-  if (/\d/.test(text) && share >= 0 && share <= 1) return share
-  throw new InvalidArgumentError('Expected a share from 0 to 1, such as 0.3 or 30%.')
-}
 
 function parseThreads(text: string): number {
   if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= 256) return Number(text)
@@ -74,6 +69,7 @@ export function defineFilter(program: Command): void {
     .action(async (paths: string[], flags: FilterFlags) => {
       process.exitCode = await runFilter(paths, flags)
     })
+  addPolicyFlags(command)
   addFileFlags(command, DOCUMENT_FORMATS)
 }
 
@@ -90,7 +86,7 @@ async function readStoredRules(name: string): Promise<Rules> {
   if (settings.mode === 'shadow') {
     console.error(`The policy "${name}" is in shadow mode for traffic. Files are still filtered.`)
   }
-  return { calibration, settings: { ...settings, mode: 'enforce' } }
+  return { calibration, settings: { ...settings, mode: withoutShadow(settings.mode) } }
 }
 
 async function readRules({ calibration, policy }: FilterFlags): Promise<Rules> {
@@ -130,10 +126,12 @@ export async function runFilter(paths: readonly string[], flags: FilterFlags): P
   const document = DOCUMENT_FORMATS.find((format) => format === flags.format)
   const format = document ? undefined : flags.format
   const { onNotice, spell, ...reading } = readOptionsFrom({ ...flags, format })
+  const { calibration, settings } = await readRules(flags)
+  const rules = { calibration, settings: applyPolicyFlags(settings, flags) }
   const progress = showProgress()
   const { tally, breaches } = await filterFiles(paths.length > 0 ? paths : [STANDARD_INPUT], {
     ...flags,
-    ...(await readRules(flags)),
+    ...rules,
     calibrationFile: flags.calibration,
     features: parseFeatures(flags),
     reading: { ...reading, document },

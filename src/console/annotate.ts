@@ -1,8 +1,8 @@
+import type { Evidence } from '../core/evidence.ts'
 import { InputError } from '../errors.ts'
 import { type Html, type HtmlValue, html } from '../formats/html/escape.ts'
 import { HttpError } from '../http/errors.ts'
 import { plan } from '../library.ts'
-import type { Evidence } from '../scorers/evidence.ts'
 import { DEFAULT_POLICY } from '../service/reach.ts'
 import { changePolicy, labelAudit, unlabelAudit } from '../service/use-cases.ts'
 import {

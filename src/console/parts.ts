@@ -1,9 +1,10 @@
+import type { Evidence } from '../core/evidence.ts'
 import type { Example } from '../core/example.ts'
 import { type Html, type HtmlValue, html } from '../formats/html/escape.ts'
 import type { Figure } from '../formats/plots/evaluation-plots.ts'
 import { asPercent } from '../formats/plots/scale.ts'
 import type { CaptureSettings } from '../monitoring/settings.ts'
-import { type Evidence, findEvidence } from '../scorers/evidence.ts'
+import { findEvidence } from '../scorers/evidence.ts'
 import type { JobError } from '../store/jobs.ts'
 import { type Fields, linkTo, PROMISES, type Visit } from './visit.ts'
 

@@ -1,5 +1,6 @@
 import type { z } from 'zod'
 import { FingerprintError, InputError, ScorerError } from '../errors.ts'
+import type { FindEvidence } from './evidence.ts'
 import type { Method } from './method.ts'
 import type { BaseOptions } from './options.ts'
 import { type Plugin, type PluginClaim, parsePlugins } from './plugin.ts'
@@ -23,6 +24,7 @@ export interface Catalog {
   methods: readonly Method[]
   /** The common options, merged with those of every method. */
   options: z.ZodType<BaseOptions>
+  findEvidence: FindEvidence
   createEmbedder(resources: Resources): Embedder
   /** Draws other answers to a request, where no proxy can. Undefined if nothing can draw them. */
   createResampler(

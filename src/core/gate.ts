@@ -1,8 +1,10 @@
 import { render } from '../claims/render.ts'
+import type { WriteOptions } from '../claims/write/options.ts'
 import { InputError, parseInput, parseOptions } from '../errors.ts'
 import { type Calibration, parseCalibration } from './calibration.ts'
 import type { Catalog } from './catalog.ts'
 import { loadCalibration, type Steer } from './decider.ts'
+import { addEvidence } from './evidence.ts'
 import { type Example, exampleSchema } from './example.ts'
 import { manageScorers, observe, samplesWanted, textOf } from './observer.ts'
 import { type PolicySettings, policySettingsSchema } from './policy.ts'
@@ -10,6 +12,7 @@ import { type Resources, resourcesOf } from './resources.ts'
 import { noUsage, type Run } from './scorer.ts'
 import { type AnswerStream, openAnswerStream } from './stream.ts'
 import { decided, type EditedVerdict, failed, passes, type Verdict, withId } from './verdict.ts'
+import { chooseFallback, planWriting } from './wording.ts'
 
 export interface GateOptions extends Partial<PolicySettings>, Resources {
   /** The result of `fit`, or the JSON of a calibration file. */
@@ -18,7 +21,10 @@ export interface GateOptions extends Partial<PolicySettings>, Resources {
   steer?: Steer
 }
 
-export type GateRun = Pick<Run, 'signal' | 'resample' | 'isSection'>
+export interface GateRun extends Pick<Run, 'signal' | 'resample' | 'isSection'> {
+  /** Whether to give the source passage of each kept claim. The default is the gate's setting. */
+  evidence?: boolean
+}
 
 export interface Gate {
   /** The calibration that it filters by. */
@@ -31,6 +37,10 @@ export interface Gate {
   check(example: Example, run?: GateRun): Promise<EditedVerdict>
   /** As `check`, for a response that arrives in pieces. */
   open(example: Example, run?: GateRun): AnswerStream
+  /** How it writes an answer to `prompt`, for a text that is checked in parts and written once. */
+  planWriting(prompt?: string): WriteOptions
+  /** What it would show in place of this answer, if nothing could be kept. */
+  chooseFallback(response: string, prompt?: string): string
   /** Loads the scorers now, and throws if one cannot load. Otherwise the first answer waits for them. */
   ready(): Promise<void>
   /** Frees what the scorers loaded. Call it once no answer is being checked. */
@@ -43,32 +53,31 @@ export function createGate(catalog: Catalog, options: GateOptions): Gate {
   const loaded = loadCalibration(catalog, calibration, resources, options.steer)
   const { observer } = loaded
   const samples = samplesWanted(observer.scorers)
-  const { mode, fallback, onFailure, onUnusual } = parseOptions(
-    policySettingsSchema.strip(),
-    options,
-  )
-  const rules = { calibration, mode, fallback, onFailure, onUnusual }
+  const rules = { ...parseOptions(policySettingsSchema.strip(), options), calibration }
+  const version = observer.splitter.rules
+  const plan = (prompt?: string): WriteOptions => planWriting(rules, version, prompt)
   const { ready, close } = manageScorers(observer.scorers)
   const load = observer.scorers.some((scorer) => scorer.ready) ? ready : undefined
 
   async function checkWhole(example: Example, run: Run): Promise<EditedVerdict> {
     const text = textOf(example, observer)
-    const { response } = text
+    const { response, prompt } = text
+    const own = { ...rules, prompt }
     try {
       if (load) await load()
       const split = await observer.splitter.split(text, run)
       const decision = loaded.decide(await observe(observer, example, split, run))
-      const rendering = render(response, decision.answer.claims, passes(decision))
+      const rendering = render(response, decision.answer.claims, passes(decision), plan(prompt))
       const { unchecked } = split
       const filtered = decided(
         { response, decision, rendering, unchecked, isSection: run.isSection },
-        rules,
+        own,
       )
       return withId(filtered, example.id, run.usage)
     } catch (error) {
       run.signal?.throwIfAborted()
       if (error instanceof InputError) throw error
-      return withId(failed(response, error, rules), example.id, run.usage)
+      return withId(failed(response, error, own), example.id, run.usage)
     }
   }
 
@@ -80,16 +89,33 @@ export function createGate(catalog: Catalog, options: GateOptions): Gate {
     return run
   }
 
-  const internals = { loaded, rules, load, checkWhole, limits: options.limits }
+  function cite(outcome: EditedVerdict, example: Example, run?: GateRun): EditedVerdict {
+    const { verdict, edits } = outcome
+    if ((run?.evidence ?? rules.evidence) && verdict.guarantee) {
+      addEvidence(verdict.claims, edits, example, catalog.findEvidence)
+    }
+    return outcome
+  }
+
+  async function check(example: Example, run?: GateRun): Promise<EditedVerdict> {
+    return cite(await checkWhole(example, start(example, run)), example, run)
+  }
+
+  const internals = { loaded, rules, load, checkWhole, planWriting: plan, limits: options.limits }
   return {
     calibration,
     samples,
     async filter(input, run): Promise<Verdict> {
       const example = parseInput(exampleSchema, input, 'Answer')
-      return (await checkWhole(example, start(example, run))).verdict
+      return (await check(example, run)).verdict
     },
-    check: (example, run) => checkWhole(example, start(example, run)),
-    open: (example, run) => openAnswerStream(internals, example, start(example, run)),
+    check,
+    open(example, run): AnswerStream {
+      const { push, finish } = openAnswerStream(internals, example, start(example, run))
+      return { push, finish: async (response) => cite(await finish(response), example, run) }
+    },
+    planWriting: plan,
+    chooseFallback: (response, prompt) => chooseFallback(rules, version, response, prompt),
     ready,
     close,
   }

@@ -34,6 +34,8 @@ export const termsSchema = z.object({
 export const guaranteeSchema = termsSchema.extend({
   /** Who decided which of the examples' claims were false. */
   labelledBy: z.enum(['people', 'model', 'mixed']),
+  /** Present when doubtful claims were marked and not removed. Nothing is guaranteed of those. */
+  about: z.literal('unmarked').optional(),
 })
 
 export type Terms = z.output<typeof termsSchema>
@@ -301,4 +303,11 @@ export function boundFalseClaims(level: number, maxFalse: number): Bound {
 
 export function count(amount: number, noun: string): string {
   return `${amount} ${noun}${amount === 1 ? '' : 's'}`
+}
+
+export const ABOUT_UNMARKED =
+  'Doubtful claims are marked, not removed, and this guarantee is about the unmarked text only.'
+
+export function limitToUnmarked(guarantee: Guarantee): Guarantee {
+  return { ...guarantee, about: 'unmarked', statement: `${ABOUT_UNMARKED} ${guarantee.statement}` }
 }

@@ -1,4 +1,4 @@
-import type { Split } from '../claims/claim.ts'
+import type { RulesVersion, Split } from '../claims/claim.ts'
 import { DEFAULT_LIMITS as SPLIT_LIMITS, type SplitLimits } from '../claims/limits.ts'
 import { splitSentences } from '../claims/sentences.ts'
 import { LimitError } from '../errors.ts'
@@ -50,7 +50,8 @@ export function splitLimitsOf(limits: Partial<Limits> = {}): Partial<SplitLimits
 export function splitWithinLimits(
   response: string,
   { limits }: { limits?: Partial<Limits> },
+  version?: RulesVersion,
 ): Split {
   checkAnswerSize(response, limits)
-  return splitSentences(response, splitLimitsOf(limits))
+  return splitSentences(response, splitLimitsOf(limits), version)
 }

@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { render } from '../claims/render.ts'
+import type { WriteOptions } from '../claims/write/options.ts'
 import { InputError } from '../errors.ts'
 import { ascending } from '../stats/conformal.ts'
 import type { Staircase, Step } from '../stats/risk/staircase.ts'
@@ -136,13 +137,17 @@ function accumulated(steps: Staircase, add: (height: number, rise: number) => nu
 }
 
 /** The share counts what a reader sees: a heading left over nothing goes too, whatever its score. */
-function shareOfShown(answer: Scored, weights: Record<string, number>): Step[] {
+function shareOfShown(
+  answer: Scored,
+  weights: Record<string, number>,
+  writing?: WriteOptions,
+): Step[] {
   const { claims, scores, response } = answer
   const highestFalse = falseSteps(answer, weights)[0]?.at ?? -Infinity
   const cuts = [...new Set(scores)].filter((score) => score <= highestFalse).sort((a, b) => b - a)
   const heights = cuts.map((_, index) => {
     const kept = scores.map((score) => keeps(score, cuts[index + 1] ?? -Infinity))
-    for (const orphan of render(response, claims, kept).orphans) kept[orphan] = false
+    for (const orphan of render(response, claims, kept, writing).orphans) kept[orphan] = false
     const shown = claims.filter((_claim, at) => kept[at])
     const falseWeights = shown.map((claim) => (claim.label ? 0 : weightOf(claim, weights)))
     return sum(falseWeights) / Math.max(1, shown.length)
@@ -152,7 +157,11 @@ function shareOfShown(answer: Scored, weights: Record<string, number>): Step[] {
 
 type Shape = Pick<Loss, 'of'> & { outcome(alpha: number): string }
 
-function gradedLosses(weights: Record<string, number>, cap: number): Record<string, Shape> {
+function gradedLosses(
+  weights: Record<string, number>,
+  cap: number,
+  writing?: WriteOptions,
+): Record<string, Shape> {
   return {
     'any-false': {
       of: (answer) => accumulated(falseSteps(answer, weights), Math.max),
@@ -178,7 +187,7 @@ function gradedLosses(weights: Record<string, number>, cap: number): Record<stri
         `at most ${percentAtMost(alpha)} of an answer's original claims are false and remain`,
     },
     'false-share-kept': {
-      of: (answer) => shareOfShown(answer, weights),
+      of: (answer) => shareOfShown(answer, weights, writing),
       outcome: (alpha) =>
         `at most ${percentAtMost(alpha)} of the claims kept in an answer are false`,
     },
@@ -205,7 +214,8 @@ export function lossKind(options: LossChoice): Pick<Loss, 'name' | 'isBinary' | 
   return { name, isBinary, isMonotone: name !== 'false-share-kept' }
 }
 
-export function lossOf(options: LossChoice, criterion: Criterion): Loss {
+/** `writing` is needed only for a stored calibration, whose rules may be older than the newest. */
+export function lossOf(options: LossChoice, criterion: Criterion, writing?: WriteOptions): Loss {
   const kind = lossKind(options)
   if (kind.isBinary) {
     return {
@@ -215,7 +225,7 @@ export function lossOf(options: LossChoice, criterion: Criterion): Loss {
     }
   }
   const { errorWeights, cap = DEFAULT_CAP } = options
-  const { of, outcome } = gradedLosses(errorWeights ?? {}, cap)[kind.name]
+  const { of, outcome } = gradedLosses(errorWeights ?? {}, cap, writing)[kind.name]
   const listed = Object.entries(errorWeights ?? {}).map(([type, weight]) => `${type} ${weight}`)
   const weighting = errorWeights ? ` (errors weigh: ${listed.join(', ')}, any other 1)` : ''
   return { ...kind, of, bound: (alpha) => ({ outcome: outcome(alpha) + weighting }) }

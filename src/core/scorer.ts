@@ -1,6 +1,6 @@
-import type { Claim, Split } from '../claims/claim.ts'
+import type { Claim, RulesVersion, Split } from '../claims/claim.ts'
 import type { ClaimStream } from '../claims/stream.ts'
-import type { WriteOptions } from '../claims/write/writer.ts'
+import type { WriteOptions } from '../claims/write/options.ts'
 import type { Resources } from './resources.ts'
 
 /** What is known of an answer before it is split. Absent text is the empty string. */
@@ -49,6 +49,8 @@ export interface Fingerprint {
 
 export interface Splitter {
   fingerprint: Fingerprint
+  /** The rules that it splits by. What is left of an answer is rendered by the same. */
+  rules: RulesVersion
   split(answer: AnswerText, run: Run): Split | Promise<Split>
   /** Present when it can split a text as it arrives, into the claims that `split` would find. */
   open?(options?: WriteOptions): ClaimStream

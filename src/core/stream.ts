@@ -1,5 +1,6 @@
 import type { Claim } from '../claims/claim.ts'
 import type { ClaimStream } from '../claims/stream.ts'
+import type { WriteOptions } from '../claims/write/options.ts'
 import { InputError, ScorerError } from '../errors.ts'
 import { jitter, type Observed } from './answer.ts'
 import type { Decision, Loaded } from './decider.ts'
@@ -7,7 +8,7 @@ import type { Example } from './example.ts'
 import { checkAnswerSize, type Limits } from './limits.ts'
 import { addEmbedding, checkedSignals, reasonFor, unscored } from './observer.ts'
 import type { Run } from './scorer.ts'
-import { decided, type EditedVerdict, passes, type Rules, withId } from './verdict.ts'
+import { decided, type EditedVerdict, type GateRules, passes, withId } from './verdict.ts'
 
 /**
  * Scores an answer of a streaming calibration as its claims arrive. Each call takes the next
@@ -70,8 +71,9 @@ interface GateInternals {
   /** Present when a scorer has something to load. */
   load?: () => Promise<void>
   loaded: Loaded
-  rules: Required<Rules>
+  rules: GateRules
   limits?: Partial<Limits>
+  planWriting(prompt?: string): WriteOptions
   checkWhole(example: Example, run: Run): Promise<EditedVerdict>
 }
 
@@ -129,17 +131,22 @@ function incremental(
       if (hasGivenUp || !decision) return checkWhole({ ...example, response }, run)
       decision.answer.response = response
       const { rendering, unchecked } = claims.finish()
-      const outcome = decided({ response, decision, rendering, unchecked }, rules)
+      const outcome = decided(
+        { response, decision, rendering, unchecked },
+        { ...rules, prompt: example.prompt },
+      )
       return withId(outcome, example.id, run.usage)
     },
   }
 }
 
 export function openAnswerStream(gate: GateInternals, example: Example, run: Run): AnswerStream {
-  const { calibration, mode, onUnusual } = gate.rules
-  // Only a whole answer is known to be like the examples.
-  const mayRelease = mode !== 'shadow' && onUnusual !== 'withhold'
-  const claims = calibration.streaming && mayRelease && gate.loaded.observer.splitter.open?.()
+  const { calibration, mode, onUnusual, minKept } = gate.rules
+  // Text that has gone out cannot be withheld, and these two settings judge the whole answer.
+  const mayWithhold = onUnusual === 'withhold' || (mode === 'enforce' && minKept > 0)
+  const mayRelease = calibration.streaming && mode !== 'shadow' && !mayWithhold
+  const claims =
+    mayRelease && gate.loaded.observer.splitter.open?.(gate.planWriting(example.prompt))
   if (claims) return incremental(gate, claims, example, run)
   return {
     push: async () => '',

@@ -3,13 +3,22 @@ import type { Edit, Rendering, Unchecked } from '../claims/claim.ts'
 import { keeps } from './answer.ts'
 import type { Calibration } from './calibration.ts'
 import type { Decision } from './decider.ts'
+import { type Citation, citationSchema } from './evidence.ts'
 import { spanSchema } from './example.ts'
-import { addCaveat, CAVEATS, guaranteeSchema } from './guarantee.ts'
+import {
+  addCaveat,
+  CAVEATS,
+  countWithheld,
+  type Guarantee,
+  guaranteeSchema,
+  limitToUnmarked,
+} from './guarantee.ts'
 import { reasonFor } from './observer.ts'
 import type { PolicySettings } from './policy.ts'
 import { warningsFor } from './profile.ts'
 import type { JudgeUsage } from './scorer.ts'
 import { thresholdSchema, writeThreshold } from './threshold.ts'
+import { chooseFallback } from './wording.ts'
 
 export const verdictSchema = z.object({
   /** The answer's own `id`, if it had one. */
@@ -26,7 +35,7 @@ export const verdictSchema = z.object({
   threshold: thresholdSchema.optional(),
   /** How many claims remain. */
   kept: z.int(),
-  /** How many claims were removed. */
+  /** How many claims were removed, or in flag mode marked. */
   removed: z.int(),
   /** What is promised of `text`. Its `statement` says so in words. Absent when the answer is unchecked. */
   guarantee: guaranteeSchema.optional(),
@@ -37,6 +46,8 @@ export const verdictSchema = z.object({
       span: spanSchema.optional(),
       score: z.number(),
       kept: z.boolean(),
+      /** On request, the source passage that is closest to a kept claim. */
+      evidence: citationSchema.optional(),
     }),
   ),
   /** Parts that went out without a check, such as code blocks. */
@@ -57,11 +68,17 @@ export const verdictSchema = z.object({
 /** What happened to one answer. */
 export type Verdict = z.output<typeof verdictSchema>
 
-/** A verdict that is safe to send beside the filtered answer: it holds none of the text. */
-export type BriefVerdict = Omit<Verdict, 'text' | 'claims'>
+/** A verdict that is safe to send beside the filtered answer: it holds no removed text. */
+export type BriefVerdict = Omit<Verdict, 'text' | 'claims'> & {
+  /** On request, each kept claim that has a source passage, with that passage. */
+  evidence?: (Citation & { claim: string })[]
+}
 
-export function brief({ text: _text, claims: _claims, ...rest }: Verdict): BriefVerdict {
-  return rest
+export function brief({ text: _text, claims, ...rest }: Verdict): BriefVerdict {
+  const evidence = claims.flatMap((claim) =>
+    claim.evidence ? [{ claim: claim.text, ...claim.evidence }] : [],
+  )
+  return evidence.length > 0 ? { ...rest, evidence } : rest
 }
 
 /** A verdict, with the edits that turn the answer into its text. */
@@ -71,11 +88,15 @@ export interface EditedVerdict {
 }
 
 /** What a verdict depends on besides the answer. */
-export interface Rules extends Pick<PolicySettings, 'fallback' | 'onFailure'> {
+export interface Rules extends Pick<PolicySettings, 'fallback' | 'onFailure' | 'language'> {
   mode?: PolicySettings['mode']
   onUnusual?: PolicySettings['onUnusual']
   calibration?: Calibration
+  /** It gives the language of the fallback, if the answer is too short to. */
+  prompt?: string
 }
+
+export type GateRules = Rules & PolicySettings & { calibration: Calibration }
 
 /** An answer that has been decided on and rendered, whether whole or as it arrived. */
 export interface Decided {
@@ -120,7 +141,9 @@ export function leftUnchecked(
   return { verdict, edits: [] }
 }
 
-function withhold(response: string, verdict: Verdict, { fallback }: Rules): EditedVerdict {
+function withhold(response: string, verdict: Verdict, rules: Rules): EditedVerdict {
+  const version = rules.calibration?.splitter.version ?? 1
+  const fallback = chooseFallback(rules, version, response, rules.prompt)
   return {
     verdict: { ...verdict, status: 'withheld', text: fallback },
     edits: [{ span: [0, response.length], text: fallback }],
@@ -135,11 +158,21 @@ export function failed(response: string, error: unknown, rules: Rules): EditedVe
     : withhold(response, outcome.verdict, rules)
 }
 
+/** Flag mode and `minKept` change which answers are shown, so no guarantee among those holds. */
+function adaptGuarantee(
+  guarantee: Guarantee,
+  { mode, minKept }: Pick<PolicySettings, 'mode' | 'minKept'>,
+): Guarantee {
+  if (mode === 'flag') return limitToUnmarked(countWithheld(guarantee))
+  return minKept > 0 ? countWithheld(guarantee) : guarantee
+}
+
 export function decided(
   { response, decision, rendering, unchecked, isSection }: Decided,
-  rules: Required<Rules>,
+  rules: GateRules,
 ): EditedVerdict {
-  const { answer, threshold, guarantee, reason } = decision
+  const { answer, threshold, reason } = decision
+  const guarantee = adaptGuarantee(decision.guarantee, rules)
   if (answer.claims.length === 0 && unchecked.length > 0) {
     const outcome = leftUnchecked(response, 'The answer has no claim to check.', rules)
     outcome.verdict.unchecked = unchecked
@@ -173,6 +206,18 @@ export function decided(
   if (rules.mode === 'shadow') {
     const { guarantee: _void, ...found } = verdict
     return { verdict: { ...found, status: 'unchecked', reason: SHADOW, text: response }, edits: [] }
+  }
+  if (rules.mode === 'flag' && !isRefused) {
+    return { verdict: addUnchecked(verdict, unchecked), edits: rendering.edits }
+  }
+  if (kept > 0 && kept / passed.length < rules.minKept) {
+    const claims = verdict.claims.map((claim) => ({ ...claim, kept: false }))
+    const tooFew = `Only ${kept} of ${claims.length} claims could be kept, and "minKept" is ${rules.minKept}.`
+    return withhold(
+      response,
+      { ...verdict, reason: tooFew, claims, kept: 0, removed: claims.length },
+      rules,
+    )
   }
   if (kept === 0 && passed.length > 0) {
     verdict.reason = isRefused ? UNUSUAL : (reason ?? 'No claim scored above the threshold.')

@@ -1,5 +1,6 @@
 import { sum } from '../stats/summary.ts'
 import {
+  ABOUT_UNMARKED,
   boundFalseClaims,
   CAVEATS,
   count,
@@ -32,12 +33,21 @@ export function guaranteeForWhole(
     return { statement: `Nothing is guaranteed: ${count(unchecked, 'section')} went unchecked.` }
   }
   const guarantees = sections.map(({ guarantee = reword(calibrated) }) => guarantee)
+  if (!guarantees.some(({ about }) => about)) return combine(guarantees)
+  const opening = `${ABOUT_UNMARKED} `
+  const whole = combine(
+    guarantees.map((each) => ({ ...each, statement: each.statement.replace(opening, '') })),
+  )
+  return { ...whole, statement: opening + whole.statement }
+}
+
+function combine(guarantees: readonly Guarantee[]): WholeGuarantee {
   const weakest = guarantees.reduce((least, each) => (each.level < least.level ? each : least))
   const { level } = weakest
-  if (sections.length === 1) return { level, statement: weakest.statement }
+  if (guarantees.length === 1) return { level, statement: weakest.statement }
   const statement = joinConditions(countWithheld(weakest), guarantees.map(countWithheld))
   if (guarantees.every(({ scope }) => scope === 'conversation')) {
-    const turns = `Its ${sections.length} sections are the turns of one conversation.`
+    const turns = `Its ${guarantees.length} sections are the turns of one conversation.`
     return { ...(level > 0 && { level }), statement: `${turns} ${statement}` }
   }
   if (guarantees.some(({ scope }) => scope === 'long-run')) {

@@ -76,9 +76,10 @@ export function filterExample({
         parseJson(text, depth, 'The request'),
         'The request',
       )
+      const evidence = c.req.header('x-claimgate-evidence') === 'true' || undefined
       const startedAt = performance.now()
       const verdict = gate
-        ? await gate.filter(example, { signal: c.req.raw.signal })
+        ? await gate.filter(example, { signal: c.req.raw.signal, evidence })
         : uncalibrated(example, rules)
       const milliseconds = performance.now() - startedAt
       report(c, policy, { example, verdict, mode: rules.mode, streamed: false, milliseconds })

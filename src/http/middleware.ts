@@ -1,7 +1,7 @@
 import type { Context as HonoContext } from 'hono'
 import { PROTOCOLS } from '../catalog.ts'
 import type { Calibration } from '../core/calibration.ts'
-import { type PolicySettings, policySettingsSchema } from '../core/policy.ts'
+import { type PolicySettings, policySettingsSchema, withoutShadow } from '../core/policy.ts'
 import type { Resources } from '../core/resources.ts'
 import { ClaimgateError, InputError, parseInput, ScorerError } from '../errors.ts'
 import { createGate } from '../library.ts'
@@ -145,7 +145,8 @@ export function claimgate<Context extends HostContext = HonoContext>(
   const { calibration, resample, onVerdict } = options
   const pickProtocol = createProtocolPicker(PROTOCOLS, options.protocol)
   const { settings, limits } = settle(options)
-  const gate = calibration && createGate({ ...options, calibration, mode: 'enforce' })
+  const gate =
+    calibration && createGate({ ...options, calibration, mode: withoutShadow(settings.mode) })
 
   async function askAgain(c: HostContext, body: string, signal: AbortSignal): Promise<string> {
     const request = withBody(c.req.raw, body, signal)

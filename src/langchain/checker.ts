@@ -2,7 +2,7 @@ import { AIMessage, type BaseMessage, ChatMessage } from '@langchain/core/messag
 import type { Unchecked } from '../claims/claim.ts'
 import type { Example } from '../core/example.ts'
 import type { GateOptions } from '../core/gate.ts'
-import { type PolicySettings, policySettingsSchema } from '../core/policy.ts'
+import { type PolicySettings, policySettingsSchema, withoutShadow } from '../core/policy.ts'
 import { addUnchecked, brief, type Verdict } from '../core/verdict.ts'
 import { parseInput } from '../errors.ts'
 import { createGate } from '../library.ts'
@@ -73,7 +73,7 @@ export type Checker = (
 ) => Promise<AIMessage>
 
 export function createChecker(options: LangChainOptions): Checker {
-  const gate = createGate({ ...options, mode: 'enforce' })
+  const gate = createGate({ ...options, mode: withoutShadow(options.mode) })
   const settings = parseInput(policySettingsSchema.strip(), options, 'Options')
   const noText: Verdict = {
     status: 'unchecked',

@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { RULES_VERSIONS } from '../claims/claim.ts'
 import type { Rated } from '../core/answer.ts'
 import type { Calibration } from '../core/calibration.ts'
 import { atMostFalse, type Loss, lossOf, lossOptions } from '../core/loss.ts'
@@ -36,9 +37,10 @@ export function obstacleToAudits({ guarantee, provenance }: Calibration): string
 }
 
 /** The loss that a calibration's promise is about. */
-export function promisedLoss({ provenance, guarantee: { maxFalse } }: Calibration): Loss {
+export function promisedLoss({ provenance, splitter, guarantee: { maxFalse } }: Calibration): Loss {
   const options = z.object(lossOptions).parse(provenance.options)
-  return lossOf({ ...options, maxFalse }, atMostFalse(maxFalse))
+  const version = RULES_VERSIONS.find((known) => known === splitter.version)
+  return lossOf({ ...options, maxFalse }, atMostFalse(maxFalse), { version })
 }
 
 /** Evenly spaced quantiles stand for the scores of a long answer. */

@@ -20,6 +20,8 @@ export interface ExchangeOptions {
   signal?: AbortSignal
   /** Whether the request asked for its claims. The policy must allow that too. */
   explain?: boolean
+  /** Set when the request asked for the source passage of each kept claim. */
+  evidence?: true
   /** For scorers that compare with other answers. */
   send?: Send
   /** Called once for each answer, in either mode. */
@@ -110,7 +112,7 @@ class OpenExchange implements Exchange {
       settings,
       limits,
       gate,
-      run: { signal, resample: this.sampling?.samples },
+      run: { signal, resample: this.sampling?.samples, evidence: this.options.evidence },
       question,
       example,
       explain: explain && settings.explain,

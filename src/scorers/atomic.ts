@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import type { Claim, Split } from '../claims/claim.ts'
+import { type Claim, NEWEST_RULES, RULES_VERSIONS, type Split } from '../claims/claim.ts'
 import { checkClaimCount, splitWithinLimits } from '../core/limits.ts'
 import type { Resources } from '../core/resources.ts'
 import type { AnswerText, Definition, Run, Splitter } from '../core/scorer.ts'
@@ -25,12 +25,17 @@ const task: Task<z.output<typeof result>, string[]> = {
 }
 
 /** The judge rewrites each sentence as self-contained claims, which share the sentence's span. */
-export function createAtomicSplitter(resources: Resources): Splitter {
+export function createAtomicSplitter(resources: Resources, version = NEWEST_RULES): Splitter {
   const { fingerprint, examine } = createExaminer(task, resources)
   return {
-    fingerprint,
+    fingerprint: { ...fingerprint, version },
+    rules: version,
     async split(answer: AnswerText, run: Run): Promise<Split> {
-      const { claims: sentences, unchecked } = splitWithinLimits(answer.response, resources)
+      const { claims: sentences, unchecked } = splitWithinLimits(
+        answer.response,
+        resources,
+        version,
+      )
       const texts = sentences.map(({ text }) => text)
       const parts = await examine({ source: answer, fields: { prompt: answer.prompt }, texts }, run)
       // A sentence that yields nothing stays a claim, so that no prose goes unchecked.
@@ -43,10 +48,12 @@ export function createAtomicSplitter(resources: Resources): Splitter {
   }
 }
 
-export const atomicSplitter: Definition<Splitter, 'atomic'> = {
-  name: 'atomic',
-  version: 1,
-  uses: {},
-  cost: 'network',
-  create: createAtomicSplitter,
-}
+export const atomicSplitters = RULES_VERSIONS.map(
+  (version): Definition<Splitter, 'atomic'> => ({
+    name: 'atomic',
+    version,
+    uses: {},
+    cost: 'network',
+    create: (resources) => createAtomicSplitter(resources, version),
+  }),
+)

@@ -1,18 +1,11 @@
 import type { Claim, Span } from '../claims/claim.ts'
+import type { Evidence } from '../core/evidence.ts'
 import type { AnswerText } from '../core/scorer.ts'
 import { claimTokens } from './lexical/claim-tokens.ts'
 import { type Source, withSource } from './lexical/source.ts'
 import { Support } from './lexical/support.ts'
 
 type Sources = Pick<AnswerText, 'prompt' | 'context'>
-
-/** The sentence, line or record that shares most with a claim. It may well contradict it. */
-export interface Evidence {
-  field: keyof Sources
-  span: Span
-  /** The share of the claim's words that it holds. */
-  overlap: number
-}
 
 function trimmed(text: string, [start, end]: Span): Span {
   const passage = text.slice(start, end)

@@ -1,4 +1,4 @@
-import type { Split } from '../claims/claim.ts'
+import { NEWEST_RULES, RULES_VERSIONS, type Split } from '../claims/claim.ts'
 import { uncovered } from '../claims/markdown.ts'
 import { createClaimStream } from '../claims/stream.ts'
 import {
@@ -11,17 +11,19 @@ import type { Resources } from '../core/resources.ts'
 import type { AnswerText, Definition, Splitter } from '../core/scorer.ts'
 import { InputError } from '../errors.ts'
 
-export function createSentenceSplitter(resources: Resources): Splitter {
+export function createSentenceSplitter(resources: Resources, version = NEWEST_RULES): Splitter {
   return {
-    fingerprint: { name: 'sentences', version: 1 },
-    split: ({ response }: AnswerText): Split => splitWithinLimits(response, resources),
-    open: (options) => createClaimStream(splitLimitsOf(resources.limits), options),
+    fingerprint: { name: 'sentences', version },
+    rules: version,
+    split: ({ response }: AnswerText): Split => splitWithinLimits(response, resources, version),
+    open: (options) => createClaimStream(splitLimitsOf(resources.limits), { ...options, version }),
   }
 }
 
-export function createGivenSplitter({ limits }: Resources): Splitter {
+export function createGivenSplitter({ limits }: Resources, version = NEWEST_RULES): Splitter {
   return {
-    fingerprint: { name: 'given', version: 1 },
+    fingerprint: { name: 'given', version },
+    rules: version,
     split({ response, claims }: AnswerText): Split {
       if (claims === undefined) {
         throw new InputError(
@@ -39,24 +41,28 @@ export function createGivenSplitter({ limits }: Resources): Splitter {
           ...(span && { span }),
           ...(scores && { scores }),
         })),
-        unchecked: uncovered(response, claims),
+        unchecked: uncovered(response, claims, version),
       }
     },
   }
 }
 
-export const sentenceSplitter: Definition<Splitter, 'sentences'> = {
-  name: 'sentences',
-  version: 1,
-  uses: {},
-  cost: 'cpu',
-  create: createSentenceSplitter,
-}
+export const sentenceSplitters = RULES_VERSIONS.map(
+  (version): Definition<Splitter, 'sentences'> => ({
+    name: 'sentences',
+    version,
+    uses: {},
+    cost: 'cpu',
+    create: (resources) => createSentenceSplitter(resources, version),
+  }),
+)
 
-export const givenSplitter: Definition<Splitter, 'given'> = {
-  name: 'given',
-  version: 1,
-  uses: { ownClaims: true },
-  cost: 'cpu',
-  create: createGivenSplitter,
-}
+export const givenSplitters = RULES_VERSIONS.map(
+  (version): Definition<Splitter, 'given'> => ({
+    name: 'given',
+    version,
+    uses: { ownClaims: true },
+    cost: 'cpu',
+    create: (resources) => createGivenSplitter(resources, version),
+  }),
+)

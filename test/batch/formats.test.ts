@@ -11,7 +11,7 @@ describe('a report', () => {
     expect(output).toBe(
       fixture('report.md')
         .replace(` ${BAD}`, '')
-        .replace(/2\. Penguins.*\n3\./, '2.')
+        .replace(/2\. Penguins.*/, '2. […]')
         .replace(/## Volcanic[^#]*/, ''),
     )
     expect(messages).toContain('1 report in 4 sections: kept 9 of 13 claims')

@@ -38,11 +38,11 @@ it('keeps a title whose first section goes, and says so in that verdict', async 
   })
 })
 
-it('numbers a list through, although it was checked in parts', async () => {
+it('marks the gaps of a list, although it was checked in parts', async () => {
   const items = Array.from({ length: 14 }, (_, at) => `${at + 1}. ${at % 2 ? GOOD : BAD}\n`)
   const report = await checkReport(items.join(''), setting, gate)
   expect(report.sections).toHaveLength(3)
-  expect(report.text).toBe([1, 2, 3, 4, 5, 6, 7].map((at) => `${at}. ${GOOD}\n`).join(''))
+  expect(report.text).toBe(items.join('').replaceAll(BAD, '[…]'))
   expect(report.warnings).toEqual([expect.stringContaining('far longer')])
 })
 

@@ -1,16 +1,16 @@
 import MarkdownIt from 'markdown-it'
 import { describe, expect, it } from 'vitest'
-import type { Span } from '../../src/claims/claim.ts'
+import type { RulesVersion, Span } from '../../src/claims/claim.ts'
 import { moveSpan } from '../../src/claims/edits.ts'
 import { render } from '../../src/claims/render.ts'
 import { splitSentences } from '../../src/claims/sentences.ts'
 
 const markdown = new MarkdownIt()
 
-function withoutBad(text: string) {
-  const { claims } = splitSentences(text)
+function withoutBad(text: string, version?: RulesVersion) {
+  const { claims } = splitSentences(text, undefined, version)
   const kept = claims.map((claim) => !claim.text.includes('Bad'))
-  return render(text, claims, kept)
+  return render(text, claims, kept, { version })
 }
 
 /** The elements that markdown-it finds, in order. */
@@ -79,7 +79,13 @@ const MARKS: Case[] = [
 ]
 
 describe('removing sentences', () => {
-  const cases = [...LISTS, ...TABLES, ...OVER_NOTHING, ...MARKS]
+  const cases = [...TABLES, ...OVER_NOTHING, ...MARKS]
+
+  it.each([...LISTS, ...cases])('under version 1, %s', (_, before, after, elements) => {
+    const { text } = withoutBad(before, 1)
+    expect(text).toBe(after)
+    expect(elementsOf(text)).toBe(elements)
+  })
 
   it.each(cases)('%s', (_, before, after, elements) => {
     const { text } = withoutBad(before)

@@ -29,7 +29,7 @@ describe('a claim stream', () => {
     const stream = createClaimStream()
     expect([...stream.push('1. One\n2. Two\n3. Three'), ...stream.end()]).toHaveLength(3)
     const sent = stream.decide([false]) + stream.decide([]) + stream.decide([true, true])
-    expect(sent + stream.finish().rest).toBe('1. Two\n2. Three')
+    expect(sent + stream.finish().rest).toBe('1. […]\n2. Two\n3. Three')
   })
 
   it('gives the same result for a sentence so long that it is read less often', () => {

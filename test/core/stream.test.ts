@@ -65,6 +65,7 @@ it('stops, quoting nothing, when a scorer fails after text has gone out', async 
     loaded: { ...loaded, observer: { ...loaded.observer, scorers: [{ ...scorer, open }] } },
     rules: { calibration, fallback: FALLBACK, onFailure: 'pass' as const },
     checkWhole: gate.check,
+    planWriting: gate.planWriting,
   }
   const stream = openAnswerStream(machinery, { context: SOURCE }, { usage: noUsage() })
   const error = await feed(stream, ANSWER).catch((thrown) => thrown)

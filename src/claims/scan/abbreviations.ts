@@ -1,3 +1,5 @@
+// Version 1 of the rules for a full stop. Stored calibrations depend on it, so it never changes.
+
 function words(list: string): Set<string> {
   return new Set(list.trim().split(/\s+/))
 }

@@ -1,5 +1,7 @@
 import { LOOK_BEHIND, stopEndsSentence } from './abbreviations.ts'
+import { pastCitation } from './citations.ts'
 import { matchAt, matchesAt, type Source } from './piece.ts'
+import { CONTEXT_LENGTH, isFinalStop } from './stops.ts'
 import { pastUnbroken } from './unbroken.ts'
 
 export interface Boundary {
@@ -14,6 +16,13 @@ type Step = Boundary | number | undefined
 const SURE_STOPS = '。！？｡।॥؟۔։።፧။។།'
 const STOPS = `.!?…．${SURE_STOPS}`
 const CANDIDATE = new RegExp(`[${STOPS}\\r\\n\`[$\\\\<]|[\\u0e01-\\u0edf] `, 'g')
+/** Greek asks with a semicolon, and Armenian is often typed with a colon for its full stop. */
+const BORROWED_STOP =
+  /[\u037e‼⁇-⁉]|;(?<=[\u0386-\u03ce\u1f00-\u1fff]{2}[»)]?;)|:(?<=[\u0561-\u0587][»)]?:)/y
+const CANDIDATES = {
+  1: CANDIDATE,
+  2: new RegExp(`${CANDIDATE.source}|${BORROWED_STOP.source}`, 'g'),
+}
 
 /** What still belongs to a sentence after its stop: closing marks, citations and emoji. */
 const TRAILER = new RegExp(
@@ -61,7 +70,13 @@ function atLineBreak({ text, complete }: Source, start: number, at: number): Ste
   return endOfLine(text, start, at)
 }
 
-function endsSentence(text: string, start: number, at: number, end: number, next: number): boolean {
+function endsSentence(
+  { text, version }: Source,
+  start: number,
+  at: number,
+  end: number,
+  next: number,
+): boolean {
   if (matchesAt(CONTINUATION, text, next)) return false
   if (SURE_STOPS.includes(text[at])) return next > end || !'」』'.includes(text[end - 1])
   if (text[end - 1] === '>' && matchesAt(AFTER_LINE_TAG, text, end)) return true
@@ -72,13 +87,26 @@ function endsSentence(text: string, start: number, at: number, end: number, next
     return false
   }
   if (!isLoneStop) return true
-  const before = text.slice(Math.max(start, at - LOOK_BEHIND), at)
-  return stopEndsSentence(before, matchAt(WORD, text, next))
+  const [length, isFinal] =
+    version === 1 ? [LOOK_BEHIND, stopEndsSentence] : [CONTEXT_LENGTH, isFinalStop]
+  return isFinal(text.slice(Math.max(start, at - length), at), matchAt(WORD, text, next))
 }
 
-function atStop({ text, complete }: Source, start: number, at: number): Step {
-  let end = at + 1
-  while (matchesAt(TRAILER, text, end)) end = TRAILER.lastIndex
+/** The place after all that trails a stop, or undefined to wait for more text. */
+function pastTrailers(source: Source, from: number): number | undefined {
+  for (let end = from; ; ) {
+    const past = source.version === 1 ? end : pastCitation(source, end)
+    if (past === undefined) return undefined
+    if (past > end) end = past
+    else if (matchesAt(TRAILER, source.text, end)) end = TRAILER.lastIndex
+    else return end
+  }
+}
+
+function atStop(source: Source, start: number, at: number): Step {
+  const { text, complete } = source
+  const end = pastTrailers(source, at + 1)
+  if (end === undefined) return undefined
   if (!complete && matchesAt(TRAILER_SO_FAR, text, end)) return undefined
   const next = end + matchAt(SPACE, text, end).length
   if (next === text.length || text[next] === '\n' || text[next] === '\r') {
@@ -86,7 +114,7 @@ function atStop({ text, complete }: Source, start: number, at: number): Step {
   }
   const needsWord = !complete && !SURE_STOPS.includes(text[at])
   if (needsWord && next + matchAt(WORD, text, next).length === text.length) return undefined
-  return at > start && endsSentence(text, start, at, end, next) ? { end, endsLine: false } : end
+  return at > start && endsSentence(source, start, at, end, next) ? { end, endsLine: false } : end
 }
 
 function atThaiSpace({ text }: Source, start: number, at: number): Step {
@@ -98,18 +126,20 @@ function stepAt(source: Source, start: number, at: number): Step {
   const character = source.text[at]
   if (character === '\n' || character === '\r') return atLineBreak(source, start, at)
   if (character === ' ') return atThaiSpace(source, start, at)
-  return STOPS.includes(character) ? atStop(source, start, at) : pastUnbroken(source, at)
+  const isStop = STOPS.includes(character) || matchesAt(BORROWED_STOP, source.text, at)
+  return isStop ? atStop(source, start, at) : pastUnbroken(source, at)
 }
 
 /** Where the sentence that begins at `start` ends, if no later text can change that. */
 export function findBoundary(source: Source, start: number): Boundary | undefined {
   const { text, complete } = source
+  const candidate = CANDIDATES[source.version]
   let step: Step = start
   while (typeof step === 'number') {
-    if (!matchesAt(CANDIDATE, text, step)) {
+    if (!matchesAt(candidate, text, step)) {
       return complete ? endOfLine(text, start, text.length) : undefined
     }
-    step = stepAt(source, start, CANDIDATE.lastIndex - 1)
+    step = stepAt(source, start, candidate.lastIndex - 1)
   }
   return step
 }

@@ -1,5 +1,6 @@
 import { findBoundary } from './boundary.ts'
 import { CODE_INDENT, closesFence, type Fence, looksLikeCode, openingFence } from './code.ts'
+import { readFrontMatter } from './front-matter.ts'
 import { columnsOf, RULE } from './margins.ts'
 import { matchAt, matchesAt, type PieceKind, restOfLine, type Source } from './piece.ts'
 
@@ -21,6 +22,8 @@ export interface Surroundings {
   fence: Fence | undefined
   /** The kind of the line just above, if nothing parts the two. */
   above: PieceKind | undefined
+  /** Whether this is the text's very first line. */
+  isFirst: boolean
 }
 
 const HEADING = /#{1,6}[ \t]+(?=\S)/y
@@ -147,6 +150,9 @@ function readFenced(
 /** Reads what follows a line's margins. A line that cannot be a block is not waited for. */
 export function readContent(source: Source, at: number, around: Surroundings): Content | undefined {
   if (around.fence) return readFenced(source, at, around, around.fence)
+  const frontMatter = around.isFirst && source.version > 1 ? readFrontMatter(source, at) : ''
+  if (frontMatter === undefined) return undefined
+  if (frontMatter !== '') return whole('front-matter', frontMatter)
   const { text } = source
   const inTable = around.above === 'header' || around.above === 'row'
   const isIndented = around.indent !== '' && columnsOf(around.indent) >= CODE_INDENT

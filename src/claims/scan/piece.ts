@@ -1,3 +1,5 @@
+import type { RulesVersion } from '../claim.ts'
+
 /** A block quote or a list item. The lines inside it share the one object. */
 export interface Container {
   kind: 'quote' | 'bullet' | 'number'
@@ -27,7 +29,16 @@ export interface Line {
 }
 
 export type PieceKind =
-  'text' | 'heading' | 'header' | 'row' | 'fence' | 'code' | 'fence-end' | 'rule' | 'markup'
+  | 'text'
+  | 'heading'
+  | 'header'
+  | 'row'
+  | 'fence'
+  | 'code'
+  | 'fence-end'
+  | 'rule'
+  | 'markup'
+  | 'front-matter'
 
 /** A sentence, or the whole content of a line that is not split. Pieces cover all of the text. */
 export interface Piece {
@@ -52,6 +63,7 @@ export interface Piece {
 export interface Source {
   text: string
   complete: boolean
+  version: RulesVersion
 }
 
 /** What a sticky pattern matches at `at`, or ''. */

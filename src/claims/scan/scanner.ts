@@ -1,8 +1,17 @@
+import { NEWEST_RULES, type RulesVersion } from '../claim.ts'
 import { checkLimit, type SplitLimits } from '../limits.ts'
 import { type Fence, openingFence } from './code.ts'
 import { type Content, isProse, readContent, readSentence } from './content.ts'
 import { continueContainers, openContainers } from './margins.ts'
-import { type Line, matchAt, Parting, type Piece, type PieceKind, partingOf } from './piece.ts'
+import {
+  type Line,
+  matchAt,
+  Parting,
+  type Piece,
+  type PieceKind,
+  partingOf,
+  type Source,
+} from './piece.ts'
 
 const GAP = /(?:[\s>]*[\r\n])?/y
 const SPACE = /[^\S\r\n]*/y
@@ -30,10 +39,15 @@ export class Scanner {
   private claims = 0
   private last: Piece | undefined
   private fence: Fence | undefined
-  private readonly source = { text: '', complete: false }
+  private readonly source: Source
   private at = 0
 
-  constructor(private readonly limits: SplitLimits) {}
+  constructor(
+    private readonly limits: SplitLimits,
+    version: RulesVersion = NEWEST_RULES,
+  ) {
+    this.source = { text: '', complete: false, version }
+  }
 
   /** Returns the pieces that no later text can change. */
   read(chunk: string, isLast: boolean): Piece[] {
@@ -83,7 +97,8 @@ export class Scanner {
     const margin = source.text.slice(lineStart, found.end)
     const indent = matchAt(SPACE, source.text, found.end)
     const contentStart = found.end + indent.length
-    const content = readContent(source, contentStart, { margin, indent, fence, above })
+    const isFirst = !last && gap + margin === '' && (indent === '' || indent === '\ufeff')
+    const content = readContent(source, contentStart, { margin, indent, fence, above, isFirst })
     if (content === undefined) return undefined
 
     const { kind, opener } = content

@@ -1,4 +1,5 @@
-import type { Span } from '../claim.ts'
+import type { Edit, Span } from '../claim.ts'
+import { openingFence } from '../scan/code.ts'
 import { type Line, Parting, type Piece, partingOf } from '../scan/piece.ts'
 import { Lists } from './lists.ts'
 import { Marks } from './marks.ts'
@@ -12,8 +13,9 @@ const LINE_BREAK = /\r\n?|\n/
 export class Layout {
   /** The spans of the prose and code that went out, and those that added text replaced. */
   readonly shown: Record<'kept' | 'added', Span[]> = { kept: [], added: [] }
+  readonly markers: Edit[] = []
   hasShownClaim = false
-  private readonly lists = new Lists()
+  private readonly lists: Lists
   private readonly marks = new Marks()
   private block = 0
   /** The last piece of which anything was written. */
@@ -24,7 +26,15 @@ export class Layout {
   /** The first part removed since then, whose space parts the text on its two sides. */
   private removed: Part | undefined
 
-  constructor(private readonly output: Output) {}
+  /** The line that would close the code block which is being written. */
+  private fenceEnd = ''
+
+  constructor(
+    private readonly output: Output,
+    { renumbers }: { renumbers: boolean },
+  ) {
+    this.lists = new Lists(renumbers)
+  }
 
   add(entry: Entry): void {
     const { piece } = entry
@@ -36,10 +46,15 @@ export class Layout {
     }
     if (entry.shown && piece.kind === 'header') this.startLine(entry)
     if (piece.endsLine) this.endLine(entry)
+    if (piece.kind === 'fence-end') this.fenceEnd = ''
+    else if (piece.kind === 'fence' && entry.shown && piece.line.containers.length === 0) {
+      this.fenceEnd = `\n${openingFence(piece.text)?.marks}`
+    }
   }
 
   /** `space` is what follows the last piece, up to the text's `length`. */
-  finish(space: string, length: number): void {
+  finish(space: string, length: number, note?: string): void {
+    if (note) this.output.insert(`${this.fenceEnd}\n\n${note}`)
     const ending = this.hasSkippedLine || this.removed ? LINE_BREAK.exec(space) : undefined
     if (ending === undefined) this.output.copy(length - space.length, space)
     else if (ending) this.output.copy(length - space.length + ending.index, ending[0])
@@ -54,7 +69,7 @@ export class Layout {
   }
 
   private remove(part: Part): void {
-    if (part.fate === 'added') return
+    if (part.replaces) return
     this.output.insert(this.marks.remove(part.text))
     this.removed ??= part
   }
@@ -62,6 +77,14 @@ export class Layout {
   private write(entry: Entry, part: Part): void {
     if (this.last?.line === entry.piece.line) this.writeSpace(part)
     else this.startLine(entry)
+    this.removed = undefined
+    if (part.fate === 'marker' && part.replaces) {
+      this.output.insert(part.text)
+      // Ending the edit here keeps the marker in its own string, if the answer is several.
+      this.output.skipTo(part.start)
+      this.markers.push({ span: part.replaces, text: part.text.trim() })
+      return
+    }
     if (part.replaces) {
       this.output.insert(part.text)
       this.shown.added.push(part.replaces)
@@ -71,11 +94,10 @@ export class Layout {
       if (part.text !== '|') this.shown.kept.push([part.start, part.start + part.text.length])
     }
     this.hasShownClaim ||= entry.piece.isClaim && part.text !== '|'
-    this.removed = undefined
   }
 
   private writeSpace(part: Part): void {
-    if (this.removed && CLINGS_LEFT.test(part.text)) return
+    if (this.removed && part.fate !== 'marker' && CLINGS_LEFT.test(part.text)) return
     const { start, space } = part.space === '' ? (this.removed ?? part) : part
     this.output.copy(start - space.length, space)
   }

@@ -27,17 +27,20 @@ function nextMarker({ container: { marker }, count }: Place): string {
   return marker.replace(NUMBER, (old) => (Number(old) === number ? old : `${number}`))
 }
 
-/** Writes the margins of lines: it renumbers lists, and rehouses what a removed item held. */
+/** Writes the margins of lines: it may renumber lists, and rehouses what a removed item held. */
 export class Lists {
   private readonly root: Pick<Place, 'inner'> = {}
   private readonly places: Place[] = []
+
+  constructor(private readonly renumbers: boolean) {}
 
   /** Must see every line, whether or not it is written. */
   enter({ containers, inherited }: Line): void {
     if (this.places.length > inherited) this.places.length = inherited
     for (let depth = inherited; depth < containers.length; depth++) {
       const container = containers[depth]
-      const count = container.kind === 'number' ? this.countFor(container.marker) : undefined
+      const isCounted = this.renumbers && container.kind === 'number'
+      const count = isCounted ? this.countFor(container.marker) : undefined
       this.places.push({ container, count, dissolved: false })
     }
   }

@@ -1,6 +1,11 @@
-import type { Piece } from '../scan/piece.ts'
+import type { RulesVersion } from '../claim.ts'
+import type { Piece, PieceKind } from '../scan/piece.ts'
 import type { Entry } from './parts.ts'
 import { opensScope, type Scope, standsOver } from './scopes.ts'
+
+const NOT_CONTENT: readonly PieceKind[] = ['rule', 'markup', 'fence-end', 'front-matter']
+/** A full stop as it is often typed, and no lead-in. */
+const ARMENIAN_STOP = /[\u0561-\u0587]:$/
 
 /** Hides what would be left over nothing. It passes entries on in order, once they are settled. */
 export class Outline {
@@ -11,11 +16,14 @@ export class Outline {
   private hasShown = false
   private hasLost = false
 
-  constructor(private readonly pass: (entry: Entry) => void) {}
+  constructor(
+    private readonly pass: (entry: Entry) => void,
+    private readonly version: RulesVersion,
+  ) {}
 
   add(entry: Entry): void {
     const { kind, startsLine } = entry.piece
-    const isContent = kind !== 'rule' && kind !== 'markup' && kind !== 'fence-end'
+    const isContent = !NOT_CONTENT.includes(kind)
     if (isContent && startsLine) this.closeScopes(entry.piece)
     this.waiting.push(entry)
     if (isContent) this.addContent(entry)
@@ -32,7 +40,8 @@ export class Outline {
   private addContent(entry: Entry): void {
     const lost = !entry.shown
     if (lost) this.noteLoss()
-    if (opensScope(entry.piece)) this.scopes.push({ entry, lost })
+    const isSentence = this.version > 1 && ARMENIAN_STOP.test(entry.piece.text.slice(-2))
+    if (opensScope(entry.piece) && !isSentence) this.scopes.push({ entry, lost })
     else if (!lost) this.release()
     // A table needs its header row, if only a blank one.
     if (entry.piece.kind === 'header') entry.shown = true

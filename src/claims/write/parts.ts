@@ -10,11 +10,11 @@ export interface Cut {
 
 /** A stretch of a piece with one fate, and the white space before it. */
 export interface Part {
-  fate: 'kept' | 'removed' | 'added'
+  fate: 'kept' | 'removed' | 'added' | 'marker'
   space: string
   start: number
   text: string
-  /** For added text, the span that it stands in for. */
+  /** For added text and a marker, the span that it stands in for. */
   replaces?: Span
 }
 

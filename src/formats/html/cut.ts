@@ -79,7 +79,7 @@ class PageCutter {
 }
 
 /** Writes a character as an entity if the source did, since the page may declare no encoding. */
-function writeLike(text: string, source: string): string {
+export function writeLike(text: string, source: string): string {
   const literal = new Set(source)
   const escaped = text.replace(/[&<>"']|[^\0-\x7f]/gu, (character) => {
     if (literal.has(character) && !'&<'.includes(character)) return character

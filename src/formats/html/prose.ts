@@ -33,6 +33,7 @@ const INLINE = words(
   'a abbr b bdi bdo big cite code data del dfn em font i img ins kbd label mark nobr q rp rt ' +
     'ruby s samp small span strike strong sub sup time tspan tt u var wbr',
 )
+const MOST_NUMBERED = 999
 const WORD = /\S+/g
 /** Three of these would open a code block in Markdown, and what follows would go unchecked. */
 const FENCE_MARK = /`|~(?!\d)/g
@@ -52,7 +53,11 @@ class ProseWriter {
   /** What to write before the next word, if one comes. */
   private gap = ''
   private opener = ''
+  private readonly counts = new Map<Parent, number>()
   private isInRow = false
+
+  /** Without `numbers`, the items of an ordered list are written as bullets. */
+  constructor(private readonly numbers: boolean) {}
 
   walk(parent: Parent): void {
     for (const node of childrenOf(parent)) {
@@ -80,10 +85,17 @@ class ProseWriter {
     const isItem = tagName === 'li'
     const gap = isItem ? '\n' : '\n\n'
     this.part(gap)
-    if (isItem || level > 0) this.opener = isItem ? '- ' : `${'#'.repeat(level)} `
+    if (isItem || level > 0) this.opener = isItem ? this.markItem(element) : `${'#'.repeat(level)} `
     this.walk(element)
     this.opener = ''
     this.part(gap)
+  }
+
+  private markItem({ parentNode: list }: Element): string {
+    if (!this.numbers || list?.nodeName !== 'ol') return '- '
+    const number = Math.min(MOST_NUMBERED, (this.counts.get(list) ?? 0) + 1)
+    this.counts.set(list, number)
+    return `${number}. `
   }
 
   private addRow(row: Element): void {
@@ -132,9 +144,9 @@ function isDataRow(parent: Parent): boolean {
     .every((child) => !/^(table|h[1-6]|[uo]l)$/.test(child.tagName) && isDataRow(child))
 }
 
-export function readProse(source: string, name: string): Prose {
+export function readProse(source: string, name: string, numbers = false): Prose {
   const page = parsePage(source, name)
-  const writer = new ProseWriter()
+  const writer = new ProseWriter(numbers)
   writer.walk(page)
   return { page, text: writer.text, stretches: writer.stretches, unchecked: writer.unchecked }
 }

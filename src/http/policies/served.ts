@@ -1,6 +1,6 @@
 import type { Calibration } from '../../core/calibration.ts'
 import type { Gate } from '../../core/gate.ts'
-import type { PolicySettings } from '../../core/policy.ts'
+import { type PolicySettings, withoutShadow } from '../../core/policy.ts'
 import type { Resources } from '../../core/resources.ts'
 import { ClaimgateError } from '../../errors.ts'
 import { createGate, describeParts } from '../../library.ts'
@@ -73,7 +73,7 @@ export function prepare(policy: Policy, resources: Resources): ServedPolicy {
       calibration,
       ...settings,
       ...resources,
-      mode: 'enforce',
+      mode: withoutShadow(settings.mode),
       steer: adaptive?.steer,
     })
     return { ...policy, gate, adaptive, proxyRefusal: refuseForProxy(name, calibration, resources) }

@@ -128,6 +128,7 @@ export function filterAnswers(protocol: Protocol, parts: ProxyParts): Handler<Ga
         limits,
         signal,
         explain: c.req.header('x-claimgate-explain') === 'true',
+        evidence: c.req.header('x-claimgate-evidence') === 'true' || undefined,
         send: (body, stop = signal) => resample(c, body, stop, route),
         onVerdict: (result) => report(c, policy, result),
         defer: (work) => defer(work, c),

@@ -111,8 +111,8 @@ export class Answer {
   ) {
     const { example, settings, gate } = checker
     this.example = { ...example, model: typeof model === 'string' && model ? model : example.model }
-    const { fallback, onFailure } = settings
-    this.rules = { fallback, onFailure, calibration: gate?.calibration }
+    const { fallback, onFailure, language } = settings
+    this.rules = { fallback, onFailure, language, calibration: gate?.calibration }
   }
 
   /** Takes the next piece of the first part, and gives the text that is now safe to send. */

@@ -2,6 +2,7 @@ import pLimit from 'p-limit'
 import { catalog } from '../../catalog.ts'
 import { exampleSchema } from '../../core/example.ts'
 import type { Gate } from '../../core/gate.ts'
+import { withoutShadow } from '../../core/policy.ts'
 import type { Resources } from '../../core/resources.ts'
 import {
   ClaimgateError,
@@ -101,7 +102,12 @@ async function filterItem(gate: Gate, text: string, signal?: AbortSignal): Promi
 async function workBatch(work: Work<BatchInput>): Promise<void> {
   const { store, resources, job, input, task, signal } = work
   const calibration = await getCalibration(store, input.policy, input.calibration)
-  const gate = createGate({ calibration, ...input.settings, ...resources, mode: 'enforce' })
+  const gate = createGate({
+    calibration,
+    ...input.settings,
+    ...resources,
+    mode: withoutShadow(input.settings.mode),
+  })
   const limit = pLimit(ITEMS_AT_ONCE)
   const items = await pendingItems(store, task)
   try {
