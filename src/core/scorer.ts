@@ -59,6 +59,14 @@ export interface Splitter {
 /** One row for each claim, and in it one finite number for each of the scorer's `signals`. */
 export type Signals = number[][]
 
+/**
+ * What a higher value of a signal says of a claim. A learned score never reads it the other way.
+ * The last two run from 0 to 1, and from 0.5 on they put the claim under, or over, all others.
+ */
+export const DIRECTIONS = ['unknown', 'supports', 'doubts', 'contradicts', 'confirms'] as const
+
+export type Direction = (typeof DIRECTIONS)[number]
+
 export interface Scorer {
   fingerprint: Fingerprint
   /**
@@ -66,6 +74,8 @@ export interface Scorer {
    * If it names none, its first row says how many there are.
    */
   signals: readonly string[]
+  /** By the signal's name. The first signal always supports, and any other left out is `unknown`. */
+  directions?: Readonly<Record<string, Direction>>
   /** Whether it can be absent for an answer, so that a fit prepares to filter without it. */
   fallible: boolean
   /** Set when it compares with other answers: how many it wants. */

@@ -133,9 +133,10 @@ export function fitVariant(whole: Prepared, names: string[], request: FitRequest
     report: (done: number, total: number): void => onProgress?.({ stage, done, total }),
   })
 
-  const all = prepared.observer.scorers.map(({ fingerprint: { name }, signals }) => ({
+  const all = prepared.observer.scorers.map(({ fingerprint: { name }, signals, directions }) => ({
     name,
     signals,
+    directions,
   }))
   const scorers = all.filter(({ name }) => names.includes(name))
   const score = learnScore({ ...task('Learning the score'), training, scorers })

@@ -2,15 +2,20 @@ import { z } from 'zod'
 import { type Matrix, zeros } from '../../stats/learning/matrix.ts'
 import { rankOf } from '../../stats/learning/scaling.ts'
 import type { Observed } from '../answer.ts'
+import { DIRECTIONS, type Direction } from '../scorer.ts'
 
-/** What a learned score reads. Stored weights depend on it: any change here is a new `version`. */
+/**
+ * What a learned score reads. Stored weights depend on it: any change here is a new `version`.
+ * Both versions have the same columns. Version 2 also knows the direction of each signal.
+ */
 export const layoutSchema = z.object({
-  version: z.literal(1),
+  version: z.literal([1, 2]),
   streaming: z.boolean(),
   scorers: z.array(
     z.object({
       name: z.string(),
       signals: z.array(z.string()).min(1),
+      directions: z.array(z.enum(DIRECTIONS)).optional(),
       knots: z.array(z.number()).min(1),
       ranks: z.array(z.number()).min(1),
     }),
@@ -25,19 +30,11 @@ export type Role = 'score' | 'signal' | 'surrounding' | 'setting'
 export interface Column {
   name: string
   role: Role
+  direction: Direction
 }
 
-const SETTING = [
-  'meanRank',
-  'lowestRank',
-  'place',
-  'first',
-  'last',
-  'claims',
-  'length',
-  'digits',
-  'leadIn',
-]
+const ANSWER_RANKS = ['meanRank', 'lowestRank']
+const SETTING = [...ANSWER_RANKS, 'place', 'first', 'last', 'claims', 'length', 'digits', 'leadIn']
 
 /** In a stream, this many of the latest claims stand in for the whole answer. */
 const WINDOW = 8
@@ -47,21 +44,30 @@ const DIGIT = /[0-9０-９٠-٩۰-۹०-९]/
 const LEAD_IN = /[:?!：？！][\s*_]*$/
 
 export function columnsOf({ scorers }: Layout): Column[] {
-  const further = scorers.flatMap(({ name, signals }) =>
-    signals.slice(1).map((signal) => `${name}.${signal}`),
+  const further = scorers.flatMap(({ name, signals, directions }) =>
+    signals.slice(1).map(
+      (signal, index): Column => ({
+        name: `${name}.${signal}`,
+        role: 'signal',
+        direction: directions?.[index + 1] ?? 'unknown',
+      }),
+    ),
   )
-  const withRole = (role: Role, names: string[]): Column[] => names.map((name) => ({ name, role }))
   return [
-    ...withRole(
-      'score',
-      scorers.flatMap(({ name }) => [name, `rank(${name})`]),
+    ...scorers
+      .flatMap(({ name }) => [name, `rank(${name})`])
+      .map((name): Column => ({ name, role: 'score', direction: 'supports' })),
+    ...further,
+    ...further.map(
+      ({ name, direction }): Column => ({ name: `mean(${name})`, role: 'surrounding', direction }),
     ),
-    ...withRole('signal', further),
-    ...withRole(
-      'surrounding',
-      further.map((name) => `mean(${name})`),
+    ...SETTING.map(
+      (name): Column => ({
+        name,
+        role: 'setting',
+        direction: ANSWER_RANKS.includes(name) ? 'supports' : 'unknown',
+      }),
     ),
-    ...withRole('setting', SETTING),
   ]
 }
 

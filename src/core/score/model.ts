@@ -1,7 +1,8 @@
 import { z } from 'zod'
-import { multiply } from '../../stats/learning/matrix.ts'
+import { type Matrix, multiply } from '../../stats/learning/matrix.ts'
 import { standardise } from '../../stats/learning/scaling.ts'
 import type { Observed } from '../answer.ts'
+import { ceilingSchema, createStanding, findCeiling, placeInBand } from './evidence.ts'
 import { columnsOf, createFeatures, layoutSchema } from './features.ts'
 import { rank, rankingSchema, runningProduct } from './ranking.ts'
 
@@ -51,6 +52,8 @@ export const linearSchema = z
     intercept: z.number(),
     /** Empty unless the group says much that the signals do not. */
     groups: z.array(z.object({ name: z.string(), shift: z.number() })),
+    /** Absent with a layout of version 1. */
+    ceiling: ceilingSchema.optional(),
   })
   .refine(
     ({ layout, centres, scales, weights }) =>
@@ -73,15 +76,25 @@ export function groupOf({ group }: Observed): string | undefined {
   return Array.isArray(group) ? [...new Set(group)].sort().join(', ') || undefined : group
 }
 
+/** The part of each claim's log-odds that its own signals give. `features` are standardised. */
+export function createOwnEvidence({ layout, weights }: Linear): (features: Matrix) => Float64Array {
+  const own = Float64Array.from(columnsOf(layout), ({ role }, column) =>
+    role === 'score' || role === 'signal' ? weights[column] : 0,
+  )
+  return (features) => multiply(features, own)
+}
+
 /**
  * `finish` turns log-odds into scores. Traffic may leave out its group, and must not score higher
  * for that: with no known group, each claim gets the lowest score that any group would give it.
  */
-export function loadLinear(
+function loadLinear(
   linear: Linear,
   finish: (logits: number[], answer: Observed, from: number) => number[],
 ): ScoreClaims {
   const featuresOf = createFeatures(linear.layout)
+  const weighEvidence = createOwnEvidence(linear)
+  const { ceiling } = linear
   const weights = Float64Array.from(linear.weights)
   const shifts = new Map<string | undefined, number>(
     linear.groups.map(({ name, shift }) => [name, shift]),
@@ -92,7 +105,7 @@ export function loadLinear(
     const features = standardise(featuresOf(answer, from), linear)
     const logits = Array.from(multiply(features, weights, linear.intercept))
     const own = shifts.get(groupOf(answer))
-    return (own === undefined ? everyShift : [own])
+    const scores = (own === undefined ? everyShift : [own])
       .map((shift) =>
         finish(
           logits.map((logit) => logit + shift),
@@ -100,13 +113,29 @@ export function loadLinear(
           from,
         ),
       )
-      .reduce((lowest, scores) => lowest.map((each, index) => Math.min(each, scores[index])))
+      .reduce((lowest, other) => lowest.map((each, index) => Math.min(each, other[index])))
+    if (!ceiling) return scores
+    const evidence = weighEvidence(features)
+    return scores.map((each, index) => Math.min(each, findCeiling(ceiling, evidence[index])))
   }
   return linear.layout.streaming ? score : (answer, from = 0) => score(answer).slice(from)
 }
 
+/** Puts contradicted claims under all others, and confirmed ones over them. */
+function withBands(scoreClaims: ScoreClaims, { layout }: Linear): ScoreClaims {
+  const findStanding = createStanding(layout)
+  if (!findStanding) return scoreClaims
+  return (answer, from = 0) =>
+    scoreClaims(answer, from).map((score, index) =>
+      placeInBand(score, findStanding(answer, from + index)),
+    )
+}
+
 export function loadRanked({ linear, ranking }: RankedModel): ScoreClaims {
-  return loadLinear(linear, (logits) => rank(logits, ranking))
+  return withBands(
+    loadLinear(linear, (logits) => rank(logits, ranking)),
+    linear,
+  )
 }
 
 /**
@@ -131,7 +160,7 @@ export function gainOf(claims: number, weighsGain: boolean): number {
 
 export function loadBounded({ linear, bound, link, product }: BoundedModel): ScoreClaims {
   const scoreFrozen = loadMean({ scorers: linear.layout.scorers.map(({ name }) => name) })
-  return loadLinear(linear, (logits, answer, from) => {
+  const scoreCorrected = loadLinear(linear, (logits, answer, from) => {
     const gain = gainOf(answer.claims.length, !linear.layout.streaming && !product)
     const scores = scoreFrozen(answer, from).map((frozen, index) => {
       const wanted = (logits[index] + gain - link.intercept) / link.slope
@@ -139,6 +168,19 @@ export function loadBounded({ linear, bound, link, product }: BoundedModel): Sco
     })
     return product ? runningProduct(scores.map(asChance)) : scores
   })
+  if (product) return withBands(scoreCorrected, linear)
+  if (linear.layout.version === 1) return scoreCorrected
+  // The bound holds against the ceiling too, and a settled claim takes the whole of it.
+  const findStanding = createStanding(linear.layout)
+  return (answer, from = 0) => {
+    const corrected = scoreCorrected(answer, from)
+    return scoreFrozen(answer, from).map((frozen, index) => {
+      const standing = findStanding?.(answer, from + index)
+      if (standing === 'confirmed') return frozen + bound
+      if (standing === 'contradicted') return frozen - bound
+      return Math.max(corrected[index], frozen - bound)
+    })
+  }
 }
 
 export const scoreModelSchema = z.discriminatedUnion('kind', [

@@ -6,10 +6,10 @@ import { type Ranking, rank } from '../../core/score/ranking.ts'
 import { TooFewExamplesError } from '../../errors.ts'
 import { planDesign } from '../../methods/design/design.ts'
 import { createAdam } from '../../stats/learning/adam.ts'
-import { sigmoid } from '../../stats/learning/logistic.ts'
+import { keepInRanges, sigmoid } from '../../stats/learning/logistic.ts'
 import { type Matrix, multiply, multiplyTransposed } from '../../stats/learning/matrix.ts'
 import { fitQuantileRegression } from '../../stats/quantile-regression/regression.ts'
-import { regress } from './logistic.ts'
+import { findRanges, regress } from './logistic.ts'
 import { byAnswer, type LearningTask, linearOf, type TrainingTable } from './training.ts'
 
 /** A training answer. Its claims' scores are the features from `firstRow` on, weighted, plus `offset`. */
@@ -130,12 +130,14 @@ export function boostedModel(task: LearningTask): RankedModel {
   const problem = { features, criterion, alpha: options.alpha, temperature: TEMPERATURE }
   const descend = createAdam(coefficients, LEARNING_RATE)
   const learnable = features.columns - (usesGroups ? 0 : table.groups.length)
+  const ranges = findRanges(table)
   const steps = stepsFor(members.length)
   for (let step = 1; step <= steps; step++) {
     const [calibrating, tested] = splitByCluster(members, members.length / 2, random)
     if (calibrating.length === 0 || tested.length === 0) break
     const { gradient } = smoothRetention(problem, coefficients, calibrating, tested)
     descend(gradient.map((slope, column) => (column < learnable ? -slope : 0)))
+    keepInRanges(coefficients, ranges)
     report(step, steps)
   }
   return {

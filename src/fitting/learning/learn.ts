@@ -11,6 +11,7 @@ import { mean, quantile, standardDeviation } from '../../stats/summary.ts'
 import { checkCombiner, type FitOptions } from '../settings.ts'
 import { boostedModel } from './boosted.ts'
 import { boundedModel } from './bounded.ts'
+import { addCeiling } from './ceiling.ts'
 import { logisticModel, rankingFor, regress } from './logistic.ts'
 import { byAnswer, type LearningTask } from './training.ts'
 
@@ -99,7 +100,8 @@ const LEARNERS: Record<FitOptions['combine'], (task: LearningTask) => ScoreModel
 export function learnScore(task: LearningTask): ScoreModel {
   checkCombiner(task.options)
   const hasClaims = task.training.some(({ claims }) => claims.length > 0)
-  return hasClaims ? LEARNERS[task.options.combine](task) : meanModel(task)
+  const model = hasClaims ? LEARNERS[task.options.combine](task) : meanModel(task)
+  return model.kind === 'mean' ? model : addCeiling(model, task.training)
 }
 
 /** What the person who fits should know about the score. */

@@ -1,9 +1,15 @@
 import { groupBy } from '../../core/clusters.ts'
-import { columnsOf, type Role } from '../../core/score/features.ts'
+import { type Column, columnsOf, type Role } from '../../core/score/features.ts'
 import type { RankedModel } from '../../core/score/model.ts'
 import type { Ranking } from '../../core/score/ranking.ts'
 import type { FitOptions } from '../../fitting/settings.ts'
-import { crossValidate, fitLogistic, logLoss, type Prior } from '../../stats/learning/logistic.ts'
+import {
+  crossValidate,
+  fitLogistic,
+  logLoss,
+  type Prior,
+  type Range,
+} from '../../stats/learning/logistic.ts'
 import { type LearningTask, linearOf, type TrainingTable, tableOf } from './training.ts'
 
 /** A logistic model of which claims are true: the start of every learned score. */
@@ -25,7 +31,22 @@ const TRUST = 2
 /** Traffic that lacks its group is scored harshly, so groups must cut the loss by this share. */
 const GROUP_WORTH = 0.03
 
-function priorOf({ layout, groups }: TrainingTable, usesGroups: boolean): Prior {
+/** However the labels fall, a scorer's own score keeps this much weight. */
+const LEAST_TRUST = 0.02
+
+/** The weights that a column may take, so that more support never lowers a score. */
+function findRange({ role, direction }: Column): Range {
+  if (direction === 'unknown') return [-Infinity, Infinity]
+  if (direction === 'doubts' || direction === 'contradicts') return [-Infinity, 0]
+  return [role === 'score' ? LEAST_TRUST : 0, Infinity]
+}
+
+export function findRanges({ layout }: TrainingTable): Range[] {
+  return columnsOf(layout).map(findRange)
+}
+
+function priorOf(table: TrainingTable, usesGroups: boolean): Prior {
+  const { layout, groups } = table
   const roles = columnsOf(layout).map(({ role }) => role)
   const scorers = layout.scorers.length
   const penaltyOf = (role: Role): number => PENALTIES[role] * (role === 'score' ? scorers : 1)
@@ -40,6 +61,7 @@ function priorOf({ layout, groups }: TrainingTable, usesGroups: boolean): Prior 
       0,
       ...groups.map(() => 0),
     ],
+    ranges: findRanges(table),
   }
 }
 

@@ -3,16 +3,16 @@ import { groupBy } from '../../core/clusters.ts'
 import type { Criterion } from '../../core/loss.ts'
 import { columnsOf, createFeatures, type Layout, tame } from '../../core/score/features.ts'
 import { groupOf, type Linear } from '../../core/score/model.ts'
+import type { Scorer } from '../../core/scorer.ts'
 import type { FitOptions } from '../../fitting/settings.ts'
 import type { Observations } from '../../stats/learning/logistic.ts'
 import { type Matrix, zeros } from '../../stats/learning/matrix.ts'
 import { rankCurveOf, type Scaling, scalingOf, standardise } from '../../stats/learning/scaling.ts'
 import type { Random } from '../../stats/random.ts'
 
-export interface ScorerSignals {
+export interface ScorerSignals extends Pick<Scorer, 'signals' | 'directions'> {
   /** The key of this scorer's rows in an answer's `signals`. */
   name: string
-  signals: readonly string[]
 }
 
 /** What a combiner learns from. No example here is used to calibrate. */
@@ -103,11 +103,14 @@ export function linearOf(
 
 export function layoutOf({ training, scorers, options }: LearningTask): Layout {
   return {
-    version: 1,
+    version: 2,
     streaming: options.streaming,
-    scorers: scorers.map(({ name, signals }) => ({
+    scorers: scorers.map(({ name, signals, directions }) => ({
       name,
       signals: [...signals],
+      directions: signals.map((signal, index) =>
+        index === 0 ? 'supports' : (directions?.[signal] ?? 'unknown'),
+      ),
       ...rankCurveOf(training.flatMap((answer) => answer.signals[name].map((row) => tame(row[0])))),
     })),
   }

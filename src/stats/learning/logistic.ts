@@ -1,10 +1,14 @@
 import { type Matrix, multiply, multiplyTransposed, solvePositive, zeros } from './matrix.ts'
 
+export type Range = readonly [lowest: number, highest: number]
+
 /** A ridge that pulls each coefficient towards its mean: ½ Σ penalty·(w − mean)². */
 export interface Prior {
   /** All above 0. */
   penalties: ArrayLike<number>
   means: ArrayLike<number>
+  /** What the first coefficients are held within. The rest are free. */
+  ranges?: readonly Range[]
 }
 
 export interface Observations {
@@ -76,16 +80,54 @@ function expand(
   return { gradient: multiplyTransposed(features, residuals), hessian }
 }
 
+/** Works in place, and returns `w`. */
+export function keepInRanges(w: Float64Array, ranges: readonly Range[] = []): Float64Array {
+  for (const [j, [lowest, highest]] of ranges.entries()) {
+    w[j] = Math.max(lowest, Math.min(w[j], highest))
+  }
+  return w
+}
+
+const MOST_SWEEPS = 500
+const SWEEP_TOLERANCE = 1e-7
+
+/** The s that minimises ½sᵀHs − gᵀs with w − s in the ranges, by coordinate descent from 0. */
+function solveInRanges(
+  { rows: d, values: h }: Matrix,
+  g: Float64Array,
+  w: Float64Array,
+  ranges: readonly Range[],
+): Float64Array {
+  const s = new Float64Array(d)
+  const residual = Float64Array.from(g)
+  for (let sweep = 0, gained = Infinity; sweep < MOST_SWEEPS && gained > SWEEP_TOLERANCE; sweep++) {
+    gained = 0
+    for (let j = 0; j < d; j++) {
+      let next = s[j] + residual[j] / h[j * d + j]
+      if (j < ranges.length)
+        next = Math.max(w[j] - ranges[j][1], Math.min(next, w[j] - ranges[j][0]))
+      const change = next - s[j]
+      if (change === 0) continue
+      s[j] = next
+      gained += h[j * d + j] * change ** 2
+      for (let k = 0; k <= j; k++) residual[k] -= change * h[j * d + k]
+      for (let k = j + 1; k < d; k++) residual[k] -= change * h[k * d + j]
+    }
+  }
+  return s
+}
+
 /** Newton's step from `w`, to be subtracted, and the fall in the objective that it promises. */
 function newton(
   { gradient, hessian }: Expansion,
   w: Float64Array,
-  { penalties, means }: Prior,
+  { penalties, means, ranges }: Prior,
 ): { step: Float64Array; promised: number } {
   const values = Float64Array.from(hessian.values)
   for (let j = 0; j < w.length; j++) values[j * w.length + j] += penalties[j]
   const slope = gradient.map((g, j) => g + penalties[j] * (w[j] - means[j]))
-  const step = solvePositive({ ...hessian, values }, slope)
+  const curvature = { ...hessian, values }
+  const step = ranges ? solveInRanges(curvature, slope, w, ranges) : solvePositive(curvature, slope)
   return { step, promised: step.reduce((total, s, j) => total + (s * slope[j]) / 2, 0) }
 }
 
@@ -103,11 +145,15 @@ export function fitLogistic(
     )
     return { w, logits, value: logLoss(logits, data.labels) + ridge / 2 }
   }
-  let point = pointAt(Float64Array.from(start))
+  let point = pointAt(keepInRanges(Float64Array.from(start), prior.ranges))
   for (let round = 0; round < MOST_STEPS; round++) {
     const { w, logits, value } = point
     const { step, promised } = newton(expand(data, logits), w, prior)
-    const moved = (length: number): Float64Array => w.map((c, j) => c - length * step[j])
+    const moved = (length: number): Float64Array =>
+      keepInRanges(
+        w.map((c, j) => c - length * step[j]),
+        prior.ranges,
+      )
     if (promised < TOLERANCE) return moved(1)
     for (let length = 1; length > 1e-9; length /= 2) {
       point = pointAt(moved(length))
