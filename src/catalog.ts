@@ -31,7 +31,8 @@ import { entailment } from './scorers/entailment.ts'
 import { findEvidence } from './scorers/evidence.ts'
 import { frequency } from './scorers/frequency.ts'
 import { given } from './scorers/given.ts'
-import { grounding } from './scorers/grounding.ts'
+import { grounding } from './scorers/grounding/scorer.ts'
+import { grounding1 } from './scorers/grounding/version-1.ts'
 import { createEmbedder } from './scorers/judge/embed.ts'
 import { offlineResampler } from './scorers/judge/samples.ts'
 import { position } from './scorers/position.ts'
@@ -65,6 +66,7 @@ const METHODS = [
 const SCORERS = [
   given,
   position,
+  grounding1,
   grounding,
   consistency,
   selfEvaluation,

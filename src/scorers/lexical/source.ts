@@ -6,8 +6,6 @@ import { COMPOUND, FIELDS, MOST_TOKENS_KEPT, type Tokens } from './tokens.ts'
 
 /** Texts indexed by term, for claims to be checked against. Loading again reuses the buffers. */
 export class Source {
-  private readonly tokenizer = new Tokenizer()
-  private readonly search = new PassageSearch()
   private bits = 0
   /** An open-addressed table of the terms. A term's slot indexes the next two columns. */
   private terms = new Int32Array(0)
@@ -25,6 +23,11 @@ export class Source {
   /** The share of tokens that name a field: about 0 for prose. */
   structure = 0
   private hours?: Schedule
+
+  constructor(
+    private readonly tokenizer = new Tokenizer(),
+    private readonly search = new PassageSearch(),
+  ) {}
 
   get tokens(): Tokens {
     return this.tokenizer.tokens

@@ -30,6 +30,10 @@ export class Stance {
     this.negation = this.tokens.count
   }
 
+  affirm(): void {
+    this.negation = -1
+  }
+
   /** A negation with nothing of weight after it denies what came before: "pets are not allowed". */
   endClause(): void {
     const { tokens, negation } = this

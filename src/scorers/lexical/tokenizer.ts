@@ -13,18 +13,19 @@ const NOWHERE = -3
 /** Turns text into tokens in one pass. It knows prose, `name: value` lines and JSON. */
 export class Tokenizer {
   readonly tokens = new Token.Tokens()
-  private readonly numbers = new NumberReader(this.tokens)
-  private readonly stance = new Stance(this.tokens)
+  protected readonly vocabulary = Role.commonWords
+  protected readonly numbers = new NumberReader(this.tokens)
+  protected readonly stance = new Stance(this.tokens)
   /** The word being read is from `wordStart` to `wordEnd`. Before it is the word it is joined to. */
-  private readonly letters = new Uint16Array(2 * LONGEST_WORD)
-  private wordStart = 0
-  private wordEnd = 0
+  protected readonly letters = new Uint16Array(2 * LONGEST_WORD)
+  protected wordStart = 0
+  protected wordEnd = 0
   private opensSentence = true
   /** The offsets at which the last word, number, word such as "passage" and dash or "to" ended. */
-  private afterWord = NOWHERE
+  protected afterWord = NOWHERE
   private afterNumber = NOWHERE
   private afterPointer = NOWHERE
-  private afterRange = NOWHERE
+  protected afterRange = NOWHERE
 
   /** Adds to `tokens`, from an offset on. No passage runs from one text into the next. */
   read(raw: string, start = 0): void {
@@ -44,14 +45,14 @@ export class Tokenizer {
     this.endSentence(text.length)
   }
 
-  private endSentence(end: number): number {
+  protected endSentence(end: number): number {
     this.stance.endSentence()
     this.tokens.endPassage(end)
     this.opensSentence = true
     return end
   }
 
-  private readPunctuation(text: string, at: number, mark: number): number {
+  protected readPunctuation(text: string, at: number, mark: number): number {
     switch (String.fromCharCode(mark)) {
       case '.':
         return Character.isFullStop(text, at) ? this.endSentence(at + 1) : at + 1
@@ -75,7 +76,7 @@ export class Tokenizer {
     return at + 1
   }
 
-  private readNumber(text: string, start: number): number {
+  protected readNumber(text: string, start: number): number {
     this.stance.settleField(Token.FIELD_SET)
     const points = start - this.afterPointer <= 1 || Character.isCitation(text, start)
     this.afterNumber = this.numbers.read(
@@ -88,7 +89,7 @@ export class Tokenizer {
   }
 
   /** Overlapping pairs of characters stand in for words. */
-  private readUnspaced(text: string, start: number): number {
+  protected readUnspaced(text: string, start: number): number {
     const { tokens, stance } = this
     stance.settleField(Token.FIELD_SET)
     const before = tokens.count
@@ -130,7 +131,7 @@ export class Tokenizer {
     }
     this.wordEnd = length
     this.afterWord = at
-    const entry = Role.entryFor(hash)
+    const entry = this.vocabulary.entryFor(hash)
     const isValue = this.stance.awaitsValue && this.readValue(text, entry.role)
     if (!isValue && entry.role !== Role.FUNCTION) this.addWord(entry, start, capital)
     if (joined)
@@ -149,7 +150,11 @@ export class Tokenizer {
     return empty
   }
 
-  private addWord({ role, term, flags, value }: Role.Entry, start: number, capital: boolean): void {
+  protected addWord(
+    { role, term, flags, value }: Role.Entry,
+    start: number,
+    capital: boolean,
+  ): void {
     const { tokens, stance } = this
     const followsNumber = start - this.afterNumber <= 1
     if (role === Role.CONTENT) {

@@ -35,56 +35,45 @@ export interface Entry {
   value: number
 }
 
-const BITS = 13
-const hashes = new Int32Array(1 << BITS)
-const places = new Uint16Array(1 << BITS)
-const entries: Entry[] = [{ role: CONTENT, term: 0, flags: 0, value: 0 }]
+const BITS = 14
 
-function slotOf(hash: number): number {
-  let slot = firstSlot(hash, BITS)
-  while (places[slot] !== 0 && hashes[slot] !== hash) slot = (slot + 1) & (hashes.length - 1)
-  return slot
+/** The words that have a role, by the hash of their whole spelling. */
+export class Vocabulary {
+  private readonly hashes = new Int32Array(1 << BITS)
+  private readonly places = new Uint16Array(1 << BITS)
+  private readonly entries: Entry[] = [{ role: CONTENT, term: 0, flags: 0, value: 0 }]
+
+  entryFor(hash: number): Entry {
+    return this.entries[this.places[this.findSlot(hash)]]
+  }
+
+  /** A word keeps the first entry that it is given, which is returned. */
+  add(word: string, entry: Entry): Entry {
+    const hash = spellingHash(word)
+    const slot = this.findSlot(hash)
+    this.hashes[slot] = hash
+    this.places[slot] ||= this.entries.push(entry) - 1
+    return this.entries[this.places[slot]]
+  }
+
+  private findSlot(hash: number): number {
+    const { hashes, places } = this
+    let slot = firstSlot(hash, BITS)
+    while (places[slot] !== 0 && hashes[slot] !== hash) slot = (slot + 1) & (hashes.length - 1)
+    return slot
+  }
 }
 
-/** Looks a word up by the hash of its whole spelling. */
-export function entryFor(hash: number): Entry {
-  return entries[places[slotOf(hash)]]
-}
-
-export function negates(hash: number): boolean {
-  return entryFor(hash).role === NEGATION
-}
-
-function termOf(word: string): number {
+export function termOf(word: string): number {
   const letters = Uint16Array.from(word, (letter) => letter.charCodeAt(0))
   return stemTerm(letters, 0, letters.length)
 }
 
-function add(word: string, role: number, term: number, value = 0): void {
-  const slot = slotOf(spellingHash(word))
-  if (places[slot] !== 0) return
-  hashes[slot] = spellingHash(word)
-  places[slot] = entries.push({ role, term, flags: TOKEN_FLAGS[role] ?? 0, value }) - 1
-}
-
-function wordsIn(list: string): string[] {
+export function wordsIn(list: string): string[] {
   return list.trim().split(/\s+/)
 }
 
-/** In a list, "go/went" gives both spellings the term of the first. */
-function addList(list: string, role: number): void {
-  for (const spellings of wordsIn(list).map((item) => item.split('/'))) {
-    for (const word of spellings) add(word, role, termOf(spellings[0]))
-  }
-}
-
-function addAmounts(amounts: Record<string, number>, role: number): void {
-  for (const [word, value] of Object.entries(amounts)) {
-    add(word, role, numberTerm(value), value)
-  }
-}
-
-function withInflections(list: string): string {
+export function withInflections(list: string): string {
   const inflect = (word: string): string => {
     const base = word.replace(/e$/, '')
     return `${word} ${word}s ${base}es ${base}ed ${base}ing ${word}ly`
@@ -92,20 +81,46 @@ function withInflections(list: string): string {
   return wordsIn(list).map(inflect).join(' ')
 }
 
-addList(lists.NEGATIONS, NEGATION)
-addList(lists.NO_VALUES, NO_VALUE)
-addList(lists.CLAUSE_OPENERS, CLAUSE_OPENER)
-addList(lists.HEDGES, FRAMING)
-addList(lists.RANGE_WORDS, RANGE)
-addList(lists.FUNCTION_WORDS, FUNCTION)
-addList(`${lists.MONTHS} ${lists.WEEKDAYS}`, CALENDAR)
-addList(lists.IRREGULAR_FORMS, CONTENT)
-addAmounts(lists.NUMERALS, NUMERAL)
-addAmounts(lists.SCALES, SCALE)
-addList(lists.POINTERS, POINTER)
-addList(lists.TEXT_UNITS, TEXT_UNIT)
-addList(withInflections(lists.FRAMING_WORDS), FRAMING)
-addList(withInflections(lists.GENERIC_WORDS), GENERIC)
+export function addCommonWords(vocabulary: Vocabulary): Vocabulary {
+  function add(word: string, role: number, term: number, value = 0): void {
+    vocabulary.add(word, { role, term, flags: TOKEN_FLAGS[role] ?? 0, value })
+  }
+  /** In a list, "go/went" gives both spellings the term of the first. */
+  function addList(list: string, role: number): void {
+    for (const spellings of wordsIn(list).map((item) => item.split('/'))) {
+      for (const word of spellings) add(word, role, termOf(spellings[0]))
+    }
+  }
+
+  function addAmounts(amounts: Record<string, number>, role: number): void {
+    for (const [word, value] of Object.entries(amounts)) {
+      add(word, role, numberTerm(value), value)
+    }
+  }
+
+  addList(lists.NEGATIONS, NEGATION)
+  addList(lists.NO_VALUES, NO_VALUE)
+  addList(lists.CLAUSE_OPENERS, CLAUSE_OPENER)
+  addList(lists.HEDGES, FRAMING)
+  addList(lists.RANGE_WORDS, RANGE)
+  addList(lists.FUNCTION_WORDS, FUNCTION)
+  addList(`${lists.MONTHS} ${lists.WEEKDAYS}`, CALENDAR)
+  addList(lists.IRREGULAR_FORMS, CONTENT)
+  addAmounts(lists.NUMERALS, NUMERAL)
+  addAmounts(lists.SCALES, SCALE)
+  addList(lists.POINTERS, POINTER)
+  addList(lists.TEXT_UNITS, TEXT_UNIT)
+  addList(withInflections(lists.FRAMING_WORDS), FRAMING)
+  addList(withInflections(lists.GENERIC_WORDS), GENERIC)
+
+  return vocabulary
+}
+
+export const commonWords = addCommonWords(new Vocabulary())
+
+export function negates(hash: number): boolean {
+  return commonWords.entryFor(hash).role === NEGATION
+}
 
 function termsIn(list: string): number[] {
   return wordsIn(list).map((spellings) => termOf(spellings.split('/')[0]))

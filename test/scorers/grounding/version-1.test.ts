@@ -1,9 +1,9 @@
 import fc from 'fast-check'
 import { describe, expect, it } from 'vitest'
-import { noUsage } from '../../src/core/scorer.ts'
-import { createGrounding } from '../../src/scorers/grounding.ts'
+import { noUsage } from '../../../src/core/scorer.ts'
+import { grounding1 } from '../../../src/scorers/grounding/version-1.ts'
 
-const grounding = createGrounding()
+const grounding = grounding1.create({}, '')
 const run = { usage: noUsage() }
 
 function rowsOf(texts: string[], context: string, prompt = '') {
@@ -27,7 +27,7 @@ const RECORD = JSON.stringify({
   attributes: { OutdoorSeating: false, WiFi: true, Parking: null },
 })
 
-describe('grounding', () => {
+describe('grounding version 1', () => {
   it.each([
     ['a year', 'The bridge opened in 1932.', 'The bridge opened in 1923.', BRIDGE],
     ['a month', 'The bridge opened in March.', 'The bridge opened in June.', BRIDGE],

@@ -1,24 +1,24 @@
-import type { Claim } from '../claims/claim.ts'
-import type { Definition, Scorer, Signals } from '../core/scorer.ts'
-import { claimTokens } from './lexical/claim-tokens.ts'
+import type { Claim } from '../../claims/claim.ts'
+import type { Definition, Scorer, Signals } from '../../core/scorer.ts'
+import { claimTokens } from '../lexical/claim-tokens.ts'
 import {
   contradiction,
   passageShare,
   phraseShare,
   supportScore,
   wordShare,
-} from './lexical/formula.ts'
-import { Source, withSource } from './lexical/source.ts'
-import { Support } from './lexical/support.ts'
+} from '../lexical/formula.ts'
+import { Source, withSource } from '../lexical/source.ts'
+import { Support } from '../lexical/support.ts'
 
 const LOGARITHMS = Float64Array.from({ length: 64 }, (_, count) => Math.log1p(count))
 
 /** The tenth of anything says less than the first. */
-function damped(count: number): number {
+export function damped(count: number): number {
   return count < LOGARITHMS.length ? LOGARITHMS[count] : Math.log1p(count)
 }
 
-const SIGNALS = [
+export const SIGNALS = [
   'grounding',
   'words',
   'phrases',
@@ -46,7 +46,7 @@ const SIGNALS = [
 ]
 
 /** In the order of `SIGNALS`. */
-function signalsOf(support: Support, source: Source): number[] {
+export function signalsOf(support: Support, source: Source): number[] {
   return [
     supportScore(support),
     wordShare(support),
@@ -79,8 +79,8 @@ function compare(claims: readonly Claim[], source: Source): Signals {
   return claims.map(({ text }) => signalsOf(new Support(claimTokens(text), source), source))
 }
 
-/** Scores each claim by how well the prompt and the context support its wording. */
-export function createGrounding(): Scorer {
+/** Stored calibrations name this version, so its signals must never change. */
+export function createGrounding1(): Scorer {
   return {
     fingerprint: { name: 'grounding', version: 1 },
     signals: SIGNALS,
@@ -94,10 +94,10 @@ export function createGrounding(): Scorer {
   }
 }
 
-export const grounding: Definition<Scorer, 'grounding'> = {
+export const grounding1: Definition<Scorer, 'grounding'> = {
   name: 'grounding',
   version: 1,
   uses: { sources: true },
   cost: 'cpu',
-  create: createGrounding,
+  create: createGrounding1,
 }
