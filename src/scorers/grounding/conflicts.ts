@@ -176,6 +176,8 @@ export function findReplacement({ claim, sentences, weighty, known }: Alignment)
       for (const rival of sentence.words) {
         if (rival.bit & word.clause.terms || !isSameKind(word, rival) || rival.flags & DENIED)
           continue
+        // Both are items of a list in the claim.
+        if (rival.bit !== 0 && countBits(word.clause.terms) < FEWEST_TERMS) continue
         if (measureFit(word, rival.clause, detail.terms) <= own) continue
         const other = readDetail(rival)
         if (
