@@ -1,0 +1,139 @@
+import type { Language } from './language.ts'
+import { chinese } from './languages/chinese.ts'
+import { english } from './languages/english.ts'
+import { french } from './languages/french.ts'
+import { german } from './languages/german.ts'
+import { spanish } from './languages/spanish.ts'
+
+/** The first is assumed until a text shows another. */
+const LANGUAGES = [english, german, french, spanish, chinese]
+
+const LETTER = '[a-zß-öø-ÿœ]'
+const WORD = /[\p{L}\p{M}]+/gu
+const LATIN_WORD = new RegExp(`${LETTER}+`, 'g')
+const HAN = /[\u4e00-\u9fff]/
+const EMPHASIS = /[*_`]/g
+/** So many characters tell a text's language. */
+const SAMPLE = 80
+
+const listEntries = (list: string): string[] => list.split(/,\s+/)
+const listWords = (list: string): string[] => list.split(/\s+/)
+
+/** Lower case, with no emphasis and one kind of apostrophe: what every rule is matched against. */
+export function normalise(text: string): string {
+  return text.toLowerCase().replace(EMPHASIS, '').replaceAll('’', "'")
+}
+
+function compile(language: Language) {
+  const { isUnspaced } = language
+  // An entry that ends in an apostrophe, such as the French "qu'", runs into the next word.
+  const [start, end] = isUnspaced ? ['', ''] : [`(?<!${LETTER})`, `(?:(?<=')|(?!${LETTER}))`]
+  const either = (...lists: string[]): string => `(?:${lists.flatMap(listEntries).join('|')})`
+  const anywhere = (...lists: string[]): RegExp => new RegExp(start + either(...lists) + end)
+  const opening = (...lists: string[]): RegExp => new RegExp(`^${either(...lists)}${end}`)
+  const verdict = (list: string): RegExp => new RegExp(`^${either(list)} ?(?:$|[,.!;:，。！—–]| -)`)
+  const numerals = listWords(language.numerals)
+  const sections = new Set(listWords(language.sectionWords))
+  const ordinary = new Set([
+    ...listWords(language.functionWords),
+    ...listWords(language.talkWords),
+    ...sections,
+  ])
+  const longestFirst = [...ordinary].sort((a, b) => b.length - a.length).join('|')
+  const { greetings, courtesies, assents, admissions, requests, announcements } = language
+  return {
+    marksNames: !language.capitalisesNouns,
+    isUnspaced,
+    /** Words that carry nothing to check. */
+    ordinary,
+    sections,
+    numerals,
+    /** Without spaces, an unknown word is taken to be two characters long. */
+    word: isUnspaced
+      ? new RegExp(`${longestFirst}|[a-zA-Z]+|\\p{L}(?:(?!${longestFirst})\\p{L})?`, 'gu')
+      : WORD,
+    numeral: isUnspaced
+      ? new RegExp(`(?<![第\\d])(${numerals.toReversed().join('|')}|\\d\\d?) ?(?=[个种步点条项大])`)
+      : new RegExp(`(?<![^ (])(${numerals.join('|')}|\\d\\d?)(?=[ -]${LETTER})`),
+    nounEnding: new RegExp(`${either(language.nounEndings)}$`),
+    verb: anywhere(language.verbs),
+    boast: anywhere(language.boasts),
+    negation: anywhere(language.negations),
+    clauseBreak: new RegExp(
+      `[,;:!.()，；：！。（）—–]| - |${start}${either(language.joiners)}${end}`,
+    ),
+    topic: anywhere(language.topics),
+    condition: anywhere(language.conditions),
+    supposition: opening(language.conditions),
+    references: new RegExp(anywhere(language.references), 'g'),
+    /** A quick test that most statements fail. */
+    cue: anywhere(greetings, courtesies, assents, admissions, requests, announcements),
+    greeting: opening(greetings),
+    courtesy: anywhere(courtesies, greetings),
+    assent: new RegExp(`^${either(assents)}$`),
+    polarQuestion: opening(language.polarQuestions),
+    admission: anywhere(admissions),
+    question: opening(language.questions),
+    request: opening(requests),
+    presumption: anywhere(language.presumptions),
+    announcement: anywhere(announcements),
+    pronoun: opening(language.pronouns),
+    person: anywhere(language.persons),
+    impersonal: opening(language.impersonals),
+    pointer: opening(language.pointers),
+    article: opening(language.articles),
+    sequel: opening(language.sequels),
+    addition: opening(language.additions),
+    caveat: opening(language.caveats),
+    innerCaveat: anywhere(language.innerCaveats),
+    warning: opening(language.warnings),
+    yes: verdict(`${language.yes}, ${assents}`),
+    no: verdict(language.no),
+  }
+}
+
+/** A language's rules, ready to match. */
+export type Grammar = ReturnType<typeof compile>
+
+const grammars = new Map<Language, Grammar>()
+
+/** A language is compiled when a text first needs it. */
+export function loadGrammar(language: Language): Grammar {
+  const grammar = grammars.get(language) ?? compile(language)
+  grammars.set(language, grammar)
+  return grammar
+}
+
+/** For each word, a bit for every language that it is ordinary in. */
+const VOTES = new Map<string, number>()
+for (const [index, { functionWords, talkWords, sectionWords }] of LANGUAGES.entries()) {
+  for (const word of listWords(`${functionWords} ${talkWords} ${sectionWords}`)) {
+    VOTES.set(word, (VOTES.get(word) ?? 0) | (1 << index))
+  }
+}
+
+/** The language of a normalised text, or `usual` if none has more of its words. */
+export function detectLanguage(text: string, usual: Language = LANGUAGES[0]): Language {
+  const sample = text.slice(0, SAMPLE)
+  if (HAN.test(sample)) return chinese
+  const counts = LANGUAGES.map(() => 0)
+  for (const word of sample.match(LATIN_WORD) ?? []) {
+    const votes = VOTES.get(word) ?? 0
+    for (let index = 0; votes >> index; index++) counts[index] += (votes >> index) & 1
+  }
+  const most = Math.max(...counts)
+  const isUsual = usual !== chinese && counts[LANGUAGES.indexOf(usual)] === most
+  return isUsual ? usual : LANGUAGES[counts.indexOf(most)]
+}
+
+const CAVEATS = LANGUAGES.flatMap(({ caveats }) => listEntries(caveats))
+
+/** Whether a normalised text that is still arriving could turn out to open with a caveat. */
+export function mayOpenCaveat(start: string): boolean {
+  return CAVEATS.some((caveat) => caveat.startsWith(start) || start.startsWith(caveat))
+}
+
+/** Whole lines that a page carries apart from its content. They are too short to tell a language by. */
+export const FURNITURE = new RegExp(
+  `^(?:${LANGUAGES.flatMap(({ furniture }) => listEntries(furniture)).join('|')})$`,
+)
