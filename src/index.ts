@@ -1,5 +1,6 @@
 export { type FilteredReport, filterReport, type ReportOptions } from './batch/report.ts'
 export { fitOptionsSchema } from './catalog.ts'
+export { findPlainClaims } from './claims/reading/roles.ts'
 export type { Calibration } from './core/calibration.ts'
 export type { Evidence } from './core/evidence.ts'
 export { type Circumstances, type Example, exampleSchema } from './core/example.ts'

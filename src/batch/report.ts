@@ -1,12 +1,12 @@
 import pLimit from 'p-limit'
 import { z } from 'zod'
 import type { Edit, RulesVersion, Span } from '../claims/claim.ts'
-import type { PlacedClaim } from '../claims/cuts.ts'
 import { applyEdits } from '../claims/edits.ts'
 import { LOOSE_LIMITS } from '../claims/limits.ts'
 import { render } from '../claims/render.ts'
 import { splitSentences } from '../claims/sentences.ts'
 import { overlapping } from '../claims/spans.ts'
+import { dropRemovedCode } from '../claims/write/introduced.ts'
 import { keeps } from '../core/answer.ts'
 import type { Calibration } from '../core/calibration.ts'
 import type { Example } from '../core/example.ts'
@@ -23,6 +23,7 @@ import { looksLikeHtml } from '../formats/reports/read.ts'
 import { createGate } from '../library.ts'
 import { findSections, type Section } from './sections.ts'
 import { countItem, emptyTally, type FilteredItem, summariseTally } from './tally.ts'
+import { type Decided, tieSections } from './ties.ts'
 
 export interface CheckedSection {
   span: Span
@@ -192,6 +193,9 @@ export async function checkReport(
   const verdicts = await Promise.all(found.map((section, turn) => limit(check, section, turn)))
   const placed = found.map((section, index) => placeClaims(section, verdicts[index]))
   const claims = placed.flat()
+  if (gate.calibration.score.reading && found.length > 1) {
+    tieSections(text, claims, new Set(found.flatMap(({ headers }) => headers)), setting)
+  }
   const rendering = render(
     text,
     claims,
@@ -205,7 +209,13 @@ export async function checkReport(
     const verdict = reconcile(verdicts[index], placed[index], shown, writing.cuts === 'flagged')
     return {
       span,
-      verdict: rendering.text ? withCode(verdict, text.slice(...span), writing.version) : verdict,
+      verdict: rendering.text
+        ? withCode(verdict, text.slice(...span), {
+            edits: editsIn(span),
+            offset: span[0],
+            version: writing.version,
+          })
+        : verdict,
     }
   })
   return {
@@ -245,23 +255,25 @@ function tooLong(most: number): string {
   )
 }
 
-type Decided = PlacedClaim & { kept: boolean }
-
 function placeClaims({ span, headers }: Section, verdict: Verdict): Decided[] {
   const { status, claims, threshold } = verdict
   if (claims.length === 0) {
     return status === 'checked' ? [] : [{ text: '', span, kept: status === 'unchecked' }]
   }
   const [offset, end] = span
-  return claims.map(({ text, span: [from, to] = [0, end - offset], score, kept }) => {
-    // A heading that passed and went for want of text under it may have some in the next section.
-    const mayReturn = headers.includes(offset + from) && threshold !== undefined
-    return {
-      text,
-      span: [offset + from, offset + to],
-      kept: kept || (mayReturn && keeps(score, readThreshold(threshold))),
-    }
-  })
+  return claims.map(
+    ({ text, span: [from, to] = [0, end - offset], score, kept, assertsNothing }) => {
+      // A heading that passed and went for want of text under it may have some in the next section.
+      // A footer belongs to the whole report.
+      const isFrame = headers.includes(offset + from) || (assertsNothing && status === 'withheld')
+      const mayReturn = isFrame === true && threshold !== undefined
+      return {
+        text,
+        span: [offset + from, offset + to],
+        kept: kept || (mayReturn && keeps(score, readThreshold(threshold))),
+      }
+    },
+  )
 }
 
 /** Brings a section's verdict into line with the report as it was rendered. */
@@ -282,11 +294,15 @@ function reconcile(
   return { ...rest, ...outcome, text: shown(), claims, kept, removed: claims.length - kept }
 }
 
-/** In a report, code stays even where all the prose around it goes. */
-function withCode(verdict: Verdict, section: string, version?: RulesVersion): Verdict {
+/** In a report, code that no lost claim took with it stays, even in a section that is withheld. */
+function withCode(
+  verdict: Verdict,
+  section: string,
+  { edits, offset, version }: { edits: readonly Edit[]; offset: number; version?: RulesVersion },
+): Verdict {
   if (verdict.status !== 'withheld' || verdict.claims.length === 0) return verdict
   const { unchecked } = splitSentences(section, LOOSE_LIMITS, version)
-  return addUnchecked({ ...verdict }, unchecked)
+  return addUnchecked({ ...verdict }, dropRemovedCode(unchecked, edits, offset))
 }
 
 function indexEdits(edits: readonly Edit[]): (span: Span) => Edit[] {

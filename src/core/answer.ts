@@ -1,4 +1,5 @@
 import type { Claim } from '../claims/claim.ts'
+import { findLastStand, type Role, tieScores } from '../claims/reading/ties.ts'
 import { drawFrom, hashText } from '../stats/random.ts'
 import type { Circumstances, Example } from './example.ts'
 import type { BaseOptions } from './options.ts'
@@ -10,6 +11,8 @@ export interface ObservedClaim extends Claim {
   /** Set when nobody gave `label`, and it follows from the `unlabelled` option. */
   assumed?: boolean
   judge?: boolean
+  /** In a fit, set when it asserts nothing, so that it needs no label to count as true. */
+  isPlain?: boolean
   errorTypes?: string[]
 }
 
@@ -22,6 +25,8 @@ export interface Observed extends Circumstances, Pick<Example, 'id' | 'model' | 
   /** By scorer name. A scorer that failed, or had nothing to go on, is absent. */
   signals: Record<string, Signals>
   hash: number
+  /** One for each claim, if the score follows the reading rules. */
+  roles?: readonly Role[]
   /** In a fit, answers that share a prompt, a context or a conversation share this number. */
   cluster?: number
   /** What the request is about, if the calibration asks for that and the judge gave it. */
@@ -64,8 +69,11 @@ export function jitter(scores: readonly number[], hash: number, seed: number, fr
 
 export function rate(answer: Observed, scores: readonly number[], seed: number): Rated {
   const draw = drawFrom(hashText('draw', answer.hash ^ seed))
+  const own = jitter(scores, answer.hash, seed)
+  // After the jitter, so that no threshold can fall between two claims that need each other.
+  if (answer.roles) tieScores(own, answer.roles)
   // Several times faster than a spread that adds fields.
-  return Object.assign({}, answer, { scores: jitter(scores, answer.hash, seed), draw })
+  return Object.assign({}, answer, { scores: own, draw })
 }
 
 /** A claim is kept when its score is strictly above the threshold: ≥ would break the guarantee. */
@@ -73,10 +81,18 @@ export function keeps(score: number, threshold: number): boolean {
   return score > threshold
 }
 
+type Scored = Pick<Rated, 'scores' | 'roles'>
+
+/** Which claims a threshold keeps. Titles do not outlast all that they stood over. */
+export function listKept({ scores, roles }: Scored, threshold: number): boolean[] {
+  const isLeftOver = roles !== undefined && !keeps(findLastStand(scores, roles), threshold)
+  return scores.map((score) => !isLeftOver && keeps(score, threshold))
+}
+
 /** The share of an answer's claims that a threshold keeps. An answer with no claims loses none. */
-export function retention({ scores }: Pick<Rated, 'scores'>, threshold: number): number {
-  if (scores.length === 0) return 1
-  return scores.filter((score) => keeps(score, threshold)).length / scores.length
+export function retention(answer: Scored, threshold: number): number {
+  if (answer.scores.length === 0) return 1
+  return listKept(answer, threshold).filter(Boolean).length / answer.scores.length
 }
 
 export function hasScorers({ signals }: Observed, scorers: readonly string[]): boolean {
@@ -94,8 +110,9 @@ export function settleLabels(
   return claims.map((claim) => ({
     text: claim.text,
     span: claim.span,
-    label: claim[slot] ?? unlabelled === 'ignore',
-    assumed: claim[slot] === undefined,
+    label: claim[slot] ?? (claim.isPlain || unlabelled === 'ignore'),
+    assumed: claim[slot] === undefined && !claim.isPlain,
+    isPlain: claim.isPlain,
     judge: claim.judge,
     errorTypes: claim.errorTypes,
   }))

@@ -99,7 +99,7 @@ export function restoreObserver(
         'so it was changed after the fit. Use the original, or fit again.',
     )
   }
-  return { splitter, scorers, embedder }
+  return { splitter, scorers, embedder, reading: calibration.score.reading }
 }
 
 /** A calibration ready for traffic. */

@@ -55,7 +55,10 @@ export function createGate(catalog: Catalog, options: GateOptions): Gate {
   const samples = samplesWanted(observer.scorers)
   const rules = { ...parseOptions(policySettingsSchema.strip(), options), calibration }
   const version = observer.splitter.rules
-  const plan = (prompt?: string): WriteOptions => planWriting(rules, version, prompt)
+  const plan = (prompt?: string): WriteOptions => ({
+    ...planWriting(rules, version, prompt),
+    tiesCode: observer.reading !== undefined,
+  })
   const { ready, close } = manageScorers(observer.scorers)
   const load = observer.scorers.some((scorer) => scorer.ready) ? ready : undefined
 

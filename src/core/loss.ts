@@ -5,7 +5,7 @@ import { InputError } from '../errors.ts'
 import { ascending } from '../stats/conformal.ts'
 import type { Staircase, Step } from '../stats/risk/staircase.ts'
 import { sum } from '../stats/summary.ts'
-import { keeps, type ObservedClaim, type Rated } from './answer.ts'
+import { keeps, listKept, type ObservedClaim, type Rated } from './answer.ts'
 import { type Bound, boundFalseClaims } from './guarantee.ts'
 import type { Options } from './options.ts'
 
@@ -82,7 +82,7 @@ export const lossOptions = {
 export type LossOptions = Options<typeof lossOptions>
 type LossChoice = Pick<LossOptions, keyof typeof lossOptions | 'maxFalse'>
 
-type Scored = Pick<Rated, 'claims' | 'scores' | 'response'>
+type Scored = Pick<Rated, 'claims' | 'scores' | 'response' | 'roles'>
 
 /** How bad a filtered answer is, from 0 to 1. */
 export interface Loss {
@@ -146,7 +146,7 @@ function shareOfShown(
   const highestFalse = falseSteps(answer, weights)[0]?.at ?? -Infinity
   const cuts = [...new Set(scores)].filter((score) => score <= highestFalse).sort((a, b) => b - a)
   const heights = cuts.map((_, index) => {
-    const kept = scores.map((score) => keeps(score, cuts[index + 1] ?? -Infinity))
+    const kept = listKept(answer, cuts[index + 1] ?? -Infinity)
     for (const orphan of render(response, claims, kept, writing).orphans) kept[orphan] = false
     const shown = claims.filter((_claim, at) => kept[at])
     const falseWeights = shown.map((claim) => (claim.label ? 0 : weightOf(claim, weights)))

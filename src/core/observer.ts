@@ -1,4 +1,5 @@
 import type { Claim, Split } from '../claims/claim.ts'
+import { readRoles } from '../claims/reading/roles.ts'
 import { InputError, ScorerError } from '../errors.ts'
 import { hashAnswer, type Observed } from './answer.ts'
 import type { Example } from './example.ts'
@@ -11,6 +12,8 @@ export interface Observer {
   scorers: readonly (Scorer & Traits)[]
   /** Present when the threshold follows the request's embedding. */
   embedder?: Embedder
+  /** Present when the score follows the reading rules. */
+  reading?: { streaming: boolean }
 }
 
 /** The name under which a failure to embed is reported. */
@@ -53,6 +56,7 @@ export function unscored(example: Example, text: AnswerText, claims: Claim[]): O
     claims,
     signals: {},
     hash,
+    roles: undefined,
   }
 }
 
@@ -99,6 +103,11 @@ export async function observe(
 ): Promise<Observation> {
   const text = textOf(example, observer)
   const answer = unscored(example, text, claims)
+  if (observer.reading) {
+    const { prompt, context, response } = text
+    const { streaming } = observer.reading
+    answer.roles = readRoles(response, claims, { prompt, context, streaming })
+  }
   const failures: Record<string, string> = {}
   let thrown: unknown
   const runScorer = async (scorer: Scorer): Promise<void> => {

@@ -45,6 +45,11 @@ export const commonOptions = {
     .boolean()
     .default(false)
     .describe('Keep to scores that need no later text, so that sentences are sent as they pass'),
+  /** With `on` (the default), text that asserts nothing stays, and linked claims go together. */
+  reading: z
+    .enum(['on', 'off'])
+    .default('on')
+    .describe('Keep text that asserts nothing, and keep or remove linked claims together'),
   /** Which labels count as the truth: each claim's `label` (the default), or its `judge`. */
   labels: z
     .enum(['reference', 'judge'])

@@ -1,8 +1,11 @@
 import type { Claim } from '../claims/claim.ts'
+import { Reader } from '../claims/reading/reader.ts'
+import { Settler } from '../claims/reading/settle.ts'
+import { type Role, tieScores } from '../claims/reading/ties.ts'
 import type { ClaimStream } from '../claims/stream.ts'
 import type { WriteOptions } from '../claims/write/options.ts'
 import { InputError, ScorerError } from '../errors.ts'
-import { jitter, type Observed } from './answer.ts'
+import { jitter, keeps, type Observed } from './answer.ts'
 import type { Decision, Loaded } from './decider.ts'
 import type { Example } from './example.ts'
 import { checkAnswerSize, type Limits } from './limits.ts'
@@ -13,7 +16,7 @@ import { decided, type EditedVerdict, type GateRules, passes, withId } from './v
 /**
  * Scores an answer of a streaming calibration as its claims arrive. Each call takes the next
  * claims, at least one, and gives the decision so far: the threshold never changes, and the scores
- * are those that the whole answer would get. Await each call before the next. A scorer that fails
+ * are those that the whole answer would get before its ties. `roles` grows with the claims. Await each call before the next. A scorer that fails
  * throws, since the threshold cannot change once text has gone out.
  */
 export function openAnswer(
@@ -21,6 +24,7 @@ export function openAnswer(
   seed: number,
   example: Example,
   run: Run,
+  roles?: readonly Role[],
 ): (claims: readonly Claim[]) => Promise<Decision> {
   const source = {
     prompt: example.prompt ?? '',
@@ -44,7 +48,9 @@ export function openAnswer(
       const answer = unscored(example, { ...source, response: '' }, [...claims])
       const embedding = observer.embedder && addEmbedding(answer, observer.embedder, run)
       await Promise.all([embedding, addSignals(answer, claims)])
+      answer.roles = roles
       decision = main.decide(answer)
+      if (roles) decision.answer.scores = jitter(main.scoreClaims(answer), answer.hash, seed)
       return decision
     }
     const { answer } = decision
@@ -84,6 +90,10 @@ function incremental(
   run: Run,
 ): AnswerStream {
   const { loaded, rules, limits, load, checkWhole } = gate
+  const { prompt = '', context = '' } = example
+  const reader = loaded.observer.reading && new Reader({ prompt, context, streaming: true })
+  const settler = reader && new Settler(reader)
+  let settled = 0
   let decide: ReturnType<typeof openAnswer> | undefined
   let decision: Decision | undefined
   let received = ''
@@ -98,25 +108,31 @@ function incremental(
     hasGivenUp = true
   }
 
-  async function release(next: Claim[]): Promise<string> {
-    if (next.length === 0) return claims.decide([])
-    const from = decision?.answer.claims.length ?? 0
+  /** Scores the claims that `piece` completed, and says which pass by their own scores. */
+  async function scoreNext(piece: string, next: Claim[]): Promise<boolean[]> {
+    reader?.push(piece, next)
+    if (next.length === 0) return []
     try {
       if (load && !decide) await load()
-      decide ??= openAnswer(loaded, rules.calibration.seed, example, run)
+      decide ??= openAnswer(loaded, rules.calibration.seed, example, run, reader?.roles)
       decision = await decide(next)
     } catch (error) {
       giveUp(error)
-      return ''
+      return []
     }
-    return claims.decide(passes(decision, from))
+    const { answer, threshold } = decision
+    return answer.scores.slice(-next.length).map((score) => keeps(score, threshold))
   }
 
   return {
     async push(piece): Promise<string> {
       if (hasGivenUp) return ''
       received += piece
-      const text = await release(claims.push(piece))
+      const own = await scoreNext(piece, claims.push(piece))
+      if (hasGivenUp) return ''
+      const decisions = settler?.settle(own) ?? own
+      settled += decisions.length
+      const text = claims.decide(decisions)
       hasReleased ||= text !== ''
       return text
     },
@@ -126,10 +142,13 @@ function incremental(
         giveUp(new ScorerError('The finished answer differs from the one that was streamed.'))
       }
       if (!hasGivenUp) {
-        await release([...claims.push(response.slice(received.length)), ...claims.end()])
+        const rest = response.slice(received.length)
+        await scoreNext(rest, [...claims.push(rest), ...claims.end()])
       }
       if (hasGivenUp || !decision) return checkWhole({ ...example, response }, run)
       decision.answer.response = response
+      if (reader) tieScores(decision.answer.scores, reader.end())
+      claims.decide(passes(decision).slice(settled))
       const { rendering, unchecked } = claims.finish()
       const outcome = decided(
         { response, decision, rendering, unchecked },

@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import type { Edit, Rendering, Unchecked } from '../claims/claim.ts'
-import { keeps } from './answer.ts'
+import { dropRemovedCode } from '../claims/write/introduced.ts'
+import { listKept } from './answer.ts'
 import type { Calibration } from './calibration.ts'
 import type { Decision } from './decider.ts'
 import { type Citation, citationSchema } from './evidence.ts'
@@ -46,6 +47,8 @@ export const verdictSchema = z.object({
       span: spanSchema.optional(),
       score: z.number(),
       kept: z.boolean(),
+      /** Set on a greeting, a plain heading or the like, which needs no source. */
+      assertsNothing: z.literal(true).optional(),
       /** On request, the source passage that is closest to a kept claim. */
       evidence: citationSchema.optional(),
     }),
@@ -119,8 +122,8 @@ export function addUnchecked(verdict: Verdict, parts: readonly Unchecked[]): Ver
   return verdict
 }
 
-export function passes({ answer, threshold }: Decision, from = 0): boolean[] {
-  return answer.scores.slice(from).map((score) => keeps(score, threshold))
+export function passes({ answer, threshold }: Decision): boolean[] {
+  return listKept(answer, threshold)
 }
 
 /** The answer goes out as it came, and nothing is promised. */
@@ -202,6 +205,9 @@ export function decided(
         : { text, score, kept: passed[index] }
     }),
   }
+  for (const [index, { isPlain }] of answer.roles?.entries() ?? []) {
+    if (isPlain) verdict.claims[index].assertsNothing = true
+  }
   if (warnings.length > 0) verdict.warnings = warnings
   if (rules.mode === 'shadow') {
     const { guarantee: _void, ...found } = verdict
@@ -210,9 +216,12 @@ export function decided(
   if (rules.mode === 'flag' && !isRefused) {
     return { verdict: addUnchecked(verdict, unchecked), edits: rendering.edits }
   }
-  if (kept > 0 && kept / passed.length < rules.minKept) {
+  // Courtesies and headings do not make up for lost facts.
+  const facts = passed.filter((_, index) => !answer.roles?.[index].isPlain)
+  const keptFacts = facts.filter(Boolean).length
+  if (kept > 0 && keptFacts / facts.length < rules.minKept) {
     const claims = verdict.claims.map((claim) => ({ ...claim, kept: false }))
-    const tooFew = `Only ${kept} of ${claims.length} claims could be kept, and "minKept" is ${rules.minKept}.`
+    const tooFew = `Only ${keptFacts} of ${facts.length} claims could be kept, and "minKept" is ${rules.minKept}.`
     return withhold(
       response,
       { ...verdict, reason: tooFew, claims, kept: 0, removed: claims.length },
@@ -223,7 +232,8 @@ export function decided(
     verdict.reason = isRefused ? UNUSUAL : (reason ?? 'No claim scored above the threshold.')
     return withhold(response, verdict, rules)
   }
-  return { verdict: addUnchecked(verdict, unchecked), edits: rendering.edits }
+  const { edits } = rendering
+  return { verdict: addUnchecked(verdict, dropRemovedCode(unchecked, edits)), edits }
 }
 
 /** Adds the answer's id, and what the judge spent on it. */

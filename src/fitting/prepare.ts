@@ -84,7 +84,8 @@ function createObserver(
     )
   }
   const embedder = embeds ? catalog.createEmbedder(resources) : undefined
-  return { splitter, scorers, embedder }
+  const reading = options.reading === 'on' ? { streaming: options.streaming } : undefined
+  return { splitter, scorers, embedder, reading }
 }
 
 async function observeExample(
@@ -106,6 +107,7 @@ async function observeExample(
     if (observer.embedder && !answer.embedding) throw new ScorerError(failures[EMBEDDINGS])
     const { ownClaims } = observer.splitter.uses
     const claims = carryLabels(split.claims, example, { response: text.response, ownClaims })
+    for (const [index, claim] of claims.entries()) claim.isPlain = answer.roles?.[index].isPlain
     return { answer: { ...answer, claims }, failures, thrown }
   } catch (error) {
     if (error instanceof ClaimgateError && example.id !== undefined) {

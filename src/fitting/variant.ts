@@ -14,6 +14,7 @@ import { mean, sum } from '../stats/summary.ts'
 import { learnScore, notesOnScore, trainingSize } from './learning/learn.ts'
 import { missingAssumption, outageSubsets } from './outages.ts'
 import type { Prepared } from './prepare.ts'
+import { addReading, notesOnReading } from './reading.ts'
 import { chooseMethod, criterionOf, dataNeeds, type FitRequest } from './settings.ts'
 
 function unlabelledClaims(answers: readonly Rated[]): number {
@@ -139,7 +140,8 @@ export function fitVariant(whole: Prepared, names: string[], request: FitRequest
     directions,
   }))
   const scorers = all.filter(({ name }) => names.includes(name))
-  const score = learnScore({ ...task('Learning the score'), training, scorers })
+  const learned = learnScore({ ...task('Learning the score'), training, scorers })
+  const score = addReading(learned, training, usable, options)
   const scoreClaims = loadScore(score)
   const rateAll = (answers: readonly Observed[]): Rated[] =>
     answers.map((answer) => rate(answer, scoreClaims(answer), options.seed))
@@ -166,6 +168,7 @@ export function fitVariant(whole: Prepared, names: string[], request: FitRequest
     units: fitted.units ?? rated.answers.length,
     notes: [
       ...notesOnScore(score),
+      ...notesOnReading(score, rated.answers, options.alpha),
       ...(fitted.notes ?? []),
       ...partialLabelNotes(rated.answers, options, criterion),
     ],

@@ -46,11 +46,35 @@ it('marks the gaps of a list, although it was checked in parts', async () => {
   expect(report.warnings).toEqual([expect.stringContaining('far longer')])
 })
 
-it('lists code as unchecked in a section that lost all its prose', async () => {
-  const text = `# Ledgerloft billing\n${GOOD}\n# Volcanic Mongolia\n${BAD}\n\`\`\`sh\nls\n\`\`\`\n`
-  const report = await checkReport(text, setting, gate)
+const CODE = `# Ledgerloft billing\n${GOOD}\n# Volcanic Mongolia\n${BAD}\n\`\`\`sh\nls\n\`\`\`\n`
+
+it('removes code with the claim that introduces it', async () => {
+  const report = await checkReport(CODE, setting, gate)
+  expect(report.text).not.toContain('ls\n')
+  expect(report.sections[1].verdict.unchecked).toBeUndefined()
+})
+
+it('without the reading rules, lists code as unchecked in a section that lost all its prose', async () => {
+  const score = { ...calibration.score, reading: undefined }
+  const report = await checkReport(
+    CODE,
+    setting,
+    createGate({ calibration: { ...calibration, score } }),
+  )
   expect(report.text).toContain('ls\n')
   expect(report.sections[1].verdict.unchecked).toMatchObject([{ kind: 'code' }])
+})
+
+it('keeps plain headings and a footer, though the section that they stand in goes', async () => {
+  const text = `# Annual review\n\n## Risks\n\n${BAD}\n\n## Summary\n\n${GOOD}\n\n## Outlook\n\n${BAD}\n\nConfidential\n`
+  const { claims } = await checkReport(text, setting, gate)
+  expect(claims.filter(({ kept }) => kept).map((claim) => claim.text)).toEqual([
+    'Annual review',
+    'Summary',
+    GOOD,
+    'Confidential',
+  ])
+  expect((await checkReport(text.replace(GOOD, BAD), setting, gate)).text).toBe('')
 })
 
 it('removes the whole of a section whose check failed', async () => {

@@ -22,7 +22,8 @@ const WITHIN_LINE: Place = {
 const MARGIN = /^([\s>]*)(?:(\d+[.)])|([-+*•◦▪‣·–]))?\s*(#*)/
 const BLANK_LINE = /\n[^\S\n]*\n/
 /** Numbers that the splitter leaves in the claim. */
-const OWN_NUMBER = /^[*_]*(?:(?:step|schritt|étape|paso) \d+|\d+[.)、]\D|第[一二三四五六七八九十\d]+步)/i
+const OWN_NUMBER =
+  /^[*_]*(?:(?:step|schritt|étape|paso) \d+|\d+[.)、]\D|第[一二三四五六七八九十\d]+步)/i
 const FENCE_LINE = /^[ \t>]*((?:```|~~~).*)(?=\r?\n)/gm
 
 export function findPlace(gap: string, text: string, isFirst: boolean): Place {

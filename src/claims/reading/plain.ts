@@ -56,7 +56,8 @@ class Examiner {
     const { form, place, isFirst } = sentence
     const title = trimEdges(text.replace(ENUMERATOR, ''))
     const words = listContent(title, grammar)
-    if (this.boasts(title) || (grammar.verb.test(title) && !grammar.supposition.test(title))) return false
+    if (this.boasts(title) || (grammar.verb.test(title) && !grammar.supposition.test(title)))
+      return false
     if (grammar.negation.test(title) && words.length > 0) return false
     if (grammar.yes.test(title) || grammar.no.test(title)) return false
     const isDated = (number: string): boolean => YEAR.test(number) && this.namesSection(title)
@@ -102,7 +103,8 @@ class Examiner {
   private isAside(clause: string, before = ''): boolean {
     const { grammar } = this
     if (grammar.supposition.test(clause)) return this.isTopic(clause, NEW_WORDS.courtesy + 1)
-    if (grammar.verb.test(clause) || grammar.no.test(clause) || grammar.yes.test(clause)) return false
+    if (grammar.verb.test(clause) || grammar.no.test(clause) || grammar.yes.test(clause))
+      return false
     if (grammar.greeting.test(before) && this.isAddressee(clause)) return true
     if (grammar.topic.exec(clause)?.index === 0) return this.isTopic(clause, 1)
     return this.isEmpty(clause) && !grammar.negation.test(clause)
@@ -131,7 +133,11 @@ class Examiner {
     const rest = clause.slice(cue.index + cue[0].length)
     const stated = rest.slice(0, this.grammar.condition.exec(rest)?.index)
     const states = this.grammar.verb.test(stated) && !this.isEchoed(stated)
-    return !states && this.isEchoed(clause.slice(0, cue.index)) && this.isTopic(clause, NEW_WORDS.admission)
+    return (
+      !states &&
+      this.isEchoed(clause.slice(0, cue.index)) &&
+      this.isTopic(clause, NEW_WORDS.admission)
+    )
   }
 
   private isQuestion(clause: string): boolean {
@@ -149,7 +155,8 @@ class Examiner {
     if ((!cue && !leadsIn) || grammar.negation.test(clause)) return false
     const uncounted = clause.replace(grammar.numeral, '')
     if (this.isEchoed(uncounted)) return true
-    if (!cue || !leadsIn || !this.isEchoed(clause.slice(0, cue.index).replace(grammar.numeral, ''))) return false
+    if (!cue || !leadsIn || !this.isEchoed(clause.slice(0, cue.index).replace(grammar.numeral, '')))
+      return false
     const rest = clause.slice(cue.index + cue[0].length)
     return !grammar.verb.test(rest) && this.isTopic(uncounted, NEW_WORDS.announcement)
   }
@@ -164,7 +171,8 @@ class Examiner {
 
   /** Whether it could name a topic: no new name, number or boast, and few new words. */
   private isTopic(text: string, mostNew: number): boolean {
-    if (this.boasts(text) || !listNumbers(text).every((number) => this.isAsked(number))) return false
+    if (this.boasts(text) || !listNumbers(text).every((number) => this.isAsked(number)))
+      return false
     const fresh = listContent(text, this.grammar).filter((word) => !this.isKnown(word))
     const isSpecific = (word: string): boolean =>
       this.names.includes(word) || this.grammar.numerals.includes(word)
@@ -202,7 +210,7 @@ class Examiner {
   }
 }
 
-function isPageFurniture({ original, text, place }: Sentence): boolean {
+export function isPageFurniture({ original, text, place }: Sentence): boolean {
   if (text.length > LONGEST_FURNITURE || place.item || place.isRow) return false
   if (PAGE_NUMBER.test(original)) return true
   return text !== '' && text.split(FURNITURE_BREAK).every((part) => FURNITURE.test(trimEdges(part)))

@@ -4,20 +4,9 @@ import { detectLanguage, loadGrammar, mayOpenCaveat, normalise } from './grammar
 import type { Language } from './language.ts'
 import { Outline, type Scope } from './outline.ts'
 import { findPlace, type Place, readFences } from './place.ts'
-import { assertsNothing, type Sentence, type Sources } from './plain.ts'
+import { assertsNothing, isPageFurniture, type Sentence, type Sources } from './plain.ts'
 import { findMentions, MEMORY, readOpenings, trimToLetter } from './references.ts'
-
-/** What a claim is to the reader, and which other claims it cannot stand without. */
-export interface Role {
-  /** Whether it asserts nothing, as a greeting or a plain heading does. */
-  isPlain: boolean
-  /** Whether it is worth sending alone: it asserts something, or introduces code. */
-  isSubstance: boolean
-  /** It stays only if all of these claims do. */
-  needs: number[]
-  /** It stays only if some claim of each of these groups does. */
-  needsOne: number[][]
-}
+import type { Role } from './ties.ts'
 
 export interface ReaderOptions {
   prompt: string
@@ -98,8 +87,14 @@ export class Reader {
 
   end(): Role[] {
     this.hasEnded = true
-    // In a report, such a heading may also stand over the sections that follow.
-    for (const scope of this.outline.leave()) if (scope.sentence.form !== 'heading') this.close(scope)
+    const scopes = this.outline.leave()
+    // In a report, a heading may also stand over the sections that follow. The renderer removes one
+    // that is left over nothing, but would leave the last one over a footer or a farewell.
+    const last = this.roles.at(-1)?.isPlain && scopes.findLast(({ kind }) => kind === 'heading')
+    for (const scope of scopes) {
+      const isCounted = this.counted.has(scope.index)
+      if (scope.sentence.form !== 'heading' || scope === last || isCounted) this.close(scope)
+    }
     return this.roles
   }
 
@@ -134,7 +129,8 @@ export class Reader {
     const grammar = loadGrammar(this.language)
     const sentence = { original, text, place, grammar, form, isFirst: index === 0 }
     const isPlain = assertsNothing(sentence, this.sources)
-    const role: Role = { isPlain, isSubstance: !isPlain, needs: [], needsOne: [] }
+    const isFrame = isPlain && (form === 'heading' || isPageFurniture(sentence))
+    const role: Role = { isPlain, isSubstance: !isPlain, isFrame, needs: [], needsOne: [] }
     this.roles.push(role)
 
     for (const scope of this.outline.leave(sentence)) this.close(scope)
@@ -189,7 +185,12 @@ export class Reader {
     for (const scope of this.outline.scopes) {
       if (role.isSubstance) this.under.get(scope.index)?.push(index)
       const list = this.counted.get(scope.index)
-      if (list && place.item && place.item === scope.first?.item && place.indent === scope.first.indent) {
+      if (
+        list &&
+        place.item &&
+        place.item === scope.first?.item &&
+        place.indent === scope.first.indent
+      ) {
         list.items.push([])
       }
       if (role.isSubstance) list?.items.at(-1)?.push(index)
@@ -227,7 +228,8 @@ export class Reader {
       role.needs.push(before)
     }
     const above = this.sentences[before]
-    const isWarned = sentence.form === 'lead-in' && above.grammar.warning.test(trimToLetter(above.text))
+    const isWarned =
+      sentence.form === 'lead-in' && above.grammar.warning.test(trimToLetter(above.text))
     if (isWarned && !place.item) role.needs.push(before)
   }
 
@@ -241,7 +243,8 @@ export class Reader {
 
   /** Whether a sentence limits or denies the one before it. */
   private qualifies({ text, grammar, place }: Sentence, gap: string): boolean {
-    const isApart = place.item || place.level > 0 || (place.startsParagraph && this.lastLine()?.item)
+    const isApart =
+      place.item || place.level > 0 || (place.startsParagraph && this.lastLine()?.item)
     if (isApart) return false
     const opensSo = grammar.caveat.test(trimToLetter(text))
     if (this.options.streaming) return opensSo && !LETTER.test(gap) && gap.length < LOOKAHEAD / 2
@@ -265,14 +268,12 @@ function governs({ kind, sentence, first }: Scope, place: Place): boolean {
   const { form, text, grammar, isFirst } = sentence
   if (kind === 'item') return place.startsLine || form !== 'sentence' || LABELLED.test(text)
   // Nothing can slip under another heading when a document loses its title.
-  if (kind === 'heading') return !isFirst || (form === 'heading' && sentence.place.level > 1) || (first === place && place.item !== undefined)
+  if (kind === 'heading')
+    return (
+      !isFirst ||
+      (form === 'heading' && sentence.place.level > 1) ||
+      (first === place && place.item !== undefined)
+    )
   if (kind === 'header') return true
   return first?.item !== undefined || first?.isRow || !grammar.announcement.test(text)
-}
-
-/** The role of each claim of a whole answer. */
-export function readRoles(response: string, claims: readonly Claim[], options: ReaderOptions): Role[] {
-  const reader = new Reader(options)
-  reader.push(response, claims)
-  return reader.end()
 }

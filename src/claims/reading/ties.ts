@@ -1,4 +1,16 @@
-import type { Role } from './reader.ts'
+/** What a claim is to the reader, and which other claims it cannot stand without. */
+export interface Role {
+  /** Whether it asserts nothing, as a greeting or a plain heading does. */
+  isPlain: boolean
+  /** Whether it is worth sending alone: it asserts something, or introduces code. */
+  isSubstance: boolean
+  /** A plain heading or page furniture. In a report, it may belong to other sections too. */
+  isFrame: boolean
+  /** It stays only if all of these claims do. */
+  needs: number[]
+  /** It stays only if some claim of each of these groups does. */
+  needsOne: number[][]
+}
 
 type Needs = Pick<Role, 'needs' | 'needsOne'>
 
@@ -28,10 +40,21 @@ export function lowerToNeeds(scores: number[], roles: readonly Needs[], from = 0
   return scores
 }
 
-/** Whether all that is kept is courtesies and titles, left over from an answer that had more. */
-export function isLeftOver(kept: readonly boolean[], roles: readonly Role[]): boolean {
-  return (
-    roles.some(({ isSubstance }) => isSubstance) &&
-    !roles.some(({ isSubstance }, index) => isSubstance && kept[index])
-  )
+/** From this threshold on, nothing worth sending is left of an answer. */
+export function findLastStand(scores: readonly number[], roles?: readonly Role[]): number {
+  const hasSubstance = roles?.some(({ isSubstance }) => isSubstance)
+  let best = -Infinity
+  for (let index = 0; index < scores.length; index++) {
+    if (!hasSubstance || roles?.[index].isSubstance) best = Math.max(best, scores[index])
+  }
+  return best
+}
+
+/** Works all the ties of a whole answer into its scores, in place. Courtesies go with the last fact. */
+export function tieScores(scores: number[], roles: readonly Role[]): number[] {
+  const lastStand = findLastStand(lowerToNeeds(scores, roles), roles)
+  for (const [index, { isFrame }] of roles.entries()) {
+    if (!isFrame) scores[index] = Math.min(scores[index], lastStand)
+  }
+  return scores
 }

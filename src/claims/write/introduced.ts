@@ -1,3 +1,4 @@
+import type { Edit, Unchecked } from '../claim.ts'
 import { openingFence } from '../scan/code.ts'
 import { carve, type Entry } from './parts.ts'
 
@@ -14,4 +15,17 @@ export class IntroducedCode {
     if (piece.line.block !== this.block) return entry
     return carve(piece, [{ span: [piece.start, piece.start + piece.text.length], text: '' }])
   }
+}
+
+/** Code that went with its introduction did not go out unchecked. Its spans count from `offset`. */
+export function dropRemovedCode(
+  unchecked: readonly Unchecked[],
+  edits: readonly Edit[],
+  offset = 0,
+): Unchecked[] {
+  return unchecked.filter(({ kind, span }) => {
+    if (kind !== 'code' || !span) return true
+    const [start, end] = [offset + span[0], offset + span[1]]
+    return !edits.some((edit) => edit.span[0] <= start && end <= edit.span[1])
+  })
 }

@@ -5,6 +5,7 @@ import type { Observed } from '../answer.ts'
 import { ceilingSchema, createStanding, findCeiling, placeInBand } from './evidence.ts'
 import { columnsOf, createFeatures, layoutSchema } from './features.ts'
 import { rank, rankingSchema, runningProduct } from './ranking.ts'
+import { liftPlain, readingSchema } from './reading.ts'
 
 /**
  * One score for each claim from index `from` on. In a streaming calibration, a claim's score
@@ -183,15 +184,24 @@ export function loadBounded({ linear, bound, link, product }: BoundedModel): Sco
   }
 }
 
+const withReading = { reading: readingSchema.optional() }
+
 export const scoreModelSchema = z.discriminatedUnion('kind', [
-  meanSchema,
-  rankedSchema,
-  boundedSchema,
+  meanSchema.extend(withReading),
+  rankedSchema.extend(withReading),
+  boundedSchema.extend(withReading),
 ])
 
 export type ScoreModel = z.output<typeof scoreModelSchema>
 
 export function loadScore(model: ScoreModel): ScoreClaims {
+  const scoreClaims = loadCombiner(model)
+  const { reading } = model
+  if (!reading) return scoreClaims
+  return (answer, from) => liftPlain(scoreClaims(answer, from), answer, reading, from)
+}
+
+function loadCombiner(model: ScoreModel): ScoreClaims {
   switch (model.kind) {
     case 'mean':
       return loadMean(model)

@@ -1,3 +1,4 @@
+import { listKept } from '../../core/answer.ts'
 import { groupBy } from '../../core/clusters.ts'
 import type { Guarantee } from '../../core/guarantee.ts'
 import type { TestedAnswer } from '../../core/method.ts'
@@ -74,6 +75,10 @@ export interface Figures {
   retention: number
   /** The share of which no claim was kept. */
   emptyRate: number
+  /** Of the answers with no false claim, the share that lost nothing. Null if there were none. */
+  untouchedRate: number | null
+  /** Of the claims that were removed, the share that were true. Null if none was removed. */
+  removedTrueRate: number | null
 }
 
 /** Running sums, so that a thousand splits take no more memory than one. */
@@ -84,10 +89,11 @@ export interface Tally {
 
 export function createTally(): Tally {
   const sums = { tested: 0, units: 0, level: 0, covered: 0, clean: 0, retention: 0, empty: 0 }
+  const cost = { whollyTrue: 0, untouched: 0, removed: 0, removedTrue: 0 }
   // An example has the same array of claims in every split.
   const distinct = new Map<unknown, number>()
   return {
-    add({ answer, level, loss, retention, unfilteredLoss, weight }) {
+    add({ answer, threshold, level, loss, retention, unfilteredLoss, weight }) {
       distinct.set(answer.claims, weight)
       sums.units += weight
       sums.tested++
@@ -96,6 +102,14 @@ export function createTally(): Tally {
       sums.clean += weight * (1 - unfilteredLoss)
       sums.retention += retention
       sums.empty += Number(retention === 0)
+      const kept = listKept(answer, threshold)
+      const removed = answer.claims.filter((_, index) => !kept[index])
+      cost.removed += removed.length
+      cost.removedTrue += removed.filter(({ label }) => label).length
+      if (answer.claims.every(({ label }) => label)) {
+        cost.whollyTrue++
+        cost.untouched += Number(removed.length === 0)
+      }
     },
     figures() {
       const examples = distinct.size
@@ -112,6 +126,8 @@ export function createTally(): Tally {
         unfiltered: sums.clean / sums.units,
         retention: sums.retention / sums.tested,
         emptyRate: sums.empty / sums.tested,
+        untouchedRate: cost.whollyTrue > 0 ? cost.untouched / cost.whollyTrue : null,
+        removedTrueRate: cost.removed > 0 ? cost.removedTrue / cost.removed : null,
       }
     },
   }

@@ -5,6 +5,7 @@ import { contentHash } from '../../core/content-hash.ts'
 import { DEFAULT_LIMITS } from '../../core/limits.ts'
 import { commonOptions, confidenceOptions } from '../../core/options.ts'
 import type { Resources } from '../../core/resources.ts'
+import { planReading } from '../../core/score/reading.ts'
 import { thresholdSchema } from '../../core/threshold.ts'
 import { InputError, parseInput, parseOptions } from '../../errors.ts'
 import { fixedThreshold } from '../../methods/fixed-threshold.ts'
@@ -77,12 +78,14 @@ function plainScoring(catalog: Catalog, options: Options, resources: Resources):
   const splitter = createSplitter(catalog, { name }, resources).fingerprint
   const scorers = built.map(({ fingerprint }) => fingerprint)
   const { claims } = DEFAULT_LIMITS
+  // The reading rules need the top of the scale, and no site shows its scores.
+  const hasUnitScale = !resources.plugins?.length && built.every(({ uses }) => !uses.ownClaims)
   return {
     streaming: false,
     splitter,
     scorers,
     fingerprint: contentHash({ splitter, scorers }),
-    score: { kind: 'mean', scorers: names },
+    score: { kind: 'mean', scorers: names, ...(hasUnitScale && { reading: planReading(false) }) },
     profile: { ...NO_PROFILE, usualClaims: claims, mostClaims: claims },
   }
 }

@@ -31,8 +31,8 @@ const result = z.object({
 
 const task: Task<z.output<typeof result>, boolean> = {
   name: 'label',
-  version: 1,
-  prompt: 'label.v1',
+  version: 2,
+  prompt: 'label.v2',
   list: 'claims',
   result,
   read: (results) => results.map(({ verdict }) => verdict === 'supported'),

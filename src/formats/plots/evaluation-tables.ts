@@ -38,6 +38,12 @@ function curveRows({ curve, methods }: Evaluation): Table['rows'] {
 export function evaluationTables(evaluation: Evaluation): Table[] {
   const { methods, groups } = evaluation
   const overall = methods.map((each) => ({ method: each.method, ...columnsOf(each) }))
+  const costs = methods.map(({ method, untouchedRate, removedTrueRate }) => ({
+    method,
+    'true answers untouched': untouchedRate === null ? 'none were true' : share(untouchedRate),
+    'removed claims that were true':
+      removedTrueRate === null ? 'none were removed' : share(removedTrueRate),
+  }))
   const byGroup = Object.keys(groups).flatMap((group) =>
     methods.map(({ method, groups: own }) => ({ group, method, ...columnsOf(own[group]) })),
   )
@@ -53,6 +59,7 @@ export function evaluationTables(evaluation: Evaluation): Table[] {
   )
   return [
     { title: 'Overall', rows: overall },
+    { title: 'What it costs', rows: costs },
     { title: 'By group', rows: byGroup },
     { title: 'By level issued', rows: byLevel },
     { title: 'By alpha', rows: curveRows(evaluation) },

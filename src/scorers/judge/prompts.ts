@@ -2,7 +2,7 @@ import atomic from '../../../prompts/atomic.v1.md'
 import entailment from '../../../prompts/entailment.v1.md'
 import frame from '../../../prompts/frame.v1.md'
 import frequency from '../../../prompts/frequency.v1.md'
-import label from '../../../prompts/label.v1.md'
+import label from '../../../prompts/label.v2.md'
 import retry from '../../../prompts/retry.v1.md'
 import selfEvaluation from '../../../prompts/self-evaluation.v1.md'
 import tokenProbability from '../../../prompts/token-probability.v1.md'
@@ -15,7 +15,7 @@ const BUNDLED = {
   'entailment.v1': entailment,
   'frame.v1': frame,
   'frequency.v1': frequency,
-  'label.v1': label,
+  'label.v2': label,
   'retry.v1': retry,
   'self-evaluation.v1': selfEvaluation,
   'token-probability.v1': tokenProbability,

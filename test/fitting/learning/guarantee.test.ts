@@ -52,6 +52,7 @@ describe('in a world whose truth is known', async () => {
   })
 })
 
+// These measure the learned score alone. What the reading rules cost has a test of its own.
 describe.skipIf(!hasPublicSets)('on the public sets', () => {
   it.each([
     ['ragtruth', { splits: 8 }, 0.65],
@@ -59,7 +60,7 @@ describe.skipIf(!hasPublicSets)('on the public sets', () => {
     ['mohri', { splits: 100 }, 0.62],
     ['crag_selfscore', { splits: 6 }, 0.28],
   ])('%s keeps its share with %o', async (name, settings, least) => {
-    const { coverage, retention } = await evaluate(publicSet(name), settings)
+    const { coverage, retention } = await evaluate(publicSet(name), { ...settings, reading: 'off' })
     expect(coverage).toBeGreaterThan(0.875)
     expect(retention).toBeGreaterThan(least)
   })
@@ -68,6 +69,7 @@ describe.skipIf(!hasPublicSets)('on the public sets', () => {
     const { coverage, emptyRate } = await evaluate(publicSet('ragtruth'), {
       splits: 8,
       rule: 'product',
+      reading: 'off',
     })
     expect(coverage).toBeGreaterThan(0.875)
     expect(emptyRate).toBeLessThan(0.02)

@@ -56,13 +56,16 @@ export const english: Language = {
     rose, rises?, fell, falls?, grew, grows?, soars?, surges?, jumps?, drops?, plunges?, slumps?, climbs?, shrinks?, shrank,
     beats?, miss(?:es), exceeds?, outperforms?, resigns?, quits?, acquires?, buys, sells, launches, opens, closes, fails?, lost, dies,
     (?:sales|revenues?|profits?|costs?|prices?|margins?|churn) (?:up|down), cheaper, faster, safer, higher, lower, better than, discounts?, bankrupt`,
-  negations: "not, no, never, none, nothing, neither, nor, cannot, [a-z]+n't, avoid, except, without",
-  joiners: 'but, because, since, although, though, whereas, given that, now that, so(?! much| far| sorry| glad| happy| very), as(?= (?:it|we|they|the|our|there) ), and(?= (?:i|we|it|they|the|our|you|please|let|feel|have|thanks?) )',
+  negations:
+    "not, no, never, none, nothing, neither, nor, cannot, [a-z]+n't, avoid, except, without",
+  joiners:
+    'but, because, since, although, though, whereas, given that, now that, so(?! much| far| sorry| glad| happy| very), as(?= (?:it|we|they|the|our|there) ), and(?= (?:i|we|it|they|the|our|you|please|let|feel|have|thanks?) )',
   topics: 'for, about, with, regarding, on, of, to, your, in',
   conditions: 'if, whether, should you, in case, whenever, what, which, how, where, when, once you',
   references: `passages? \\d+(?:(?: and|\\W|\\W and) ?\\d+)*, \\d+[ -](?:words?|sentences?), (?:step|part|section|chapter|appendix|table|figure|option|method|phase) \\d+, q[1-4]`,
 
-  greetings: 'hello, hi, hey, dear, greetings, good (?:morning|afternoon|evening|day), welcome(?: back)?, thanks, thank you',
+  greetings:
+    'hello, hi, hey, dear, greetings, good (?:morning|afternoon|evening|day), welcome(?: back)?, thanks, thank you',
   courtesies: `thanks?, appreciate, sorry, apolog(?:y|ies|i[sz]e), pardon, excuse me, my (?:pleasure|mistake|bad), you(?:'re| are) (?:very |most |so )?welcome,
     no (?:problem|worries|trouble), not a problem, don't worry, any ?time$, ^(?:ok|okay|alright|all right|got it|understood|noted|great|perfect|wonderful|i see|will do|sounds good)$,
     (?:happy|glad|pleased|delighted|here|ready|love|like|able|try|best) to (?:help|assist|explain|clarify|answer|hear|meet|chat|look|be of), glad, (?:nice|good|great|pleasure) (?:to )?(?:meet|hear|see|talk|chat|speak|help|assist)(?:ing)?,
@@ -72,7 +75,8 @@ export const english: Language = {
     have an? (?:nice|good|great|wonderful|lovely|fantastic|safe|pleasant) [a-z]+, good luck, best of luck, take care$, ^enjoy(?: your [a-z]+)?$, happy [a-z]+ing$, goodbye, bye, cheers, (?:best|kind|warm) (?:regards|wishes), ^regards, sincerely$, all the best, congratulations,
     please (?:try again|contact (?:our |customer )?support)`,
   assents: 'sure(?: thing)?, certainly, of course, absolutely, definitely',
-  polarQuestions: '(?:is|are|was|were|does|did|has|have|should|may|(?:do|can|could|will|would)(?! you))',
+  polarQuestions:
+    '(?:is|are|was|were|does|did|has|have|should|may|(?:do|can|could|will|would)(?! you))',
   admissions: `(?:i|we)(?:'m| am|'re| are| was| were| have|'ve)?(?: [a-z]+ly)? ?(?:(?:could|can|ca|do|did|have|was)?${NOT}|unable to)(?: been)?(?: able to)?(?: seem to)?(?: [a-z]+ly)? (?:find|found|locate|see|know|answer|say|tell|determine|verify|confirm|provide|give|help|assist|access|understand|sure|certain|aware of|have (?:any |enough |that |this |the |specific |sufficient |more |real-time )*(?:information|details|data|access|answers?|context|knowledge)),
     (?:i|we) (?:found|have|see) (?:nothing|no (?:information|details|data|mention|record|answer|way of knowing)), i'm afraid$, unable to (?:answer|find|determine|provide),
     ${SOURCE}(?: (?:provided|given|available|i have|you (?:shared|provided|gave me)))? (?:do|does|did)${NOT}(?: [a-z]+ly)? (?:seem to )?(?:mention|say|state|specify|contain|include|provide|cover|address|discuss|answer|give|explain|list|offer|have),
@@ -86,18 +90,22 @@ export const english: Language = {
   furniture: `(?:strictly |company |highly )?(?:private (?:and|&) )?confidential, (?:for )?internal(?: use)?(?: only)?, draft, do not (?:distribute|forward|copy), not for distribution, all rights reserved,
     (?:page|p\\.|slide) ?\\d+(?: ?(?:of|/) ?\\d+)?, continued(?: on (?:the )?next page)?, back to top, skip to (?:main )?content, end of (?:report|document), this page (?:is )?intentionally left blank, privacy policy, terms of (?:use|service)`,
 
-  pronouns: 'it, its, they, their, he, his, she, her, both(?= (?:are|were|have|can|of them)), the (?:former|latter), neither(?= (?:is|was|of them))',
+  pronouns:
+    'it, its, they, their, he, his, she, her, both(?= (?:are|were|have|can|of them)), the (?:former|latter), neither(?= (?:is|was|of them))',
   persons: 'he, she, his, her, him',
   impersonals: `it(?:'s| is| was| may be| can be| would be| might be)(?: also| not| [a-z]+ly| always| often| very)* (?:important|worth|essential|crucial|recommended|advisable|advised|best|necessary|possible|impossible|unclear|clear|likely|helpful|difficult|easy|common|believed|said|estimated|thought|known|suggested|unusual|a good idea|[a-z]+ (?:to|that)(?= )),
     it (?:seems|appears|depends|turns out|should be noted|takes)`,
-  pointers: 'this(?! (?:year|month|week|quarter|morning|article|passage|report|document|summary)), these(?! days), that, those(?! who| with), such',
+  pointers:
+    'this(?! (?:year|month|week|quarter|morning|article|passage|report|document|summary)), these(?! days), that, those(?! who| with), such',
   articles: 'the',
   sequels: `therefore, thus, hence, so, as a result, consequently, for (?:example|instance), in other words, instead, otherwise, then, after(?:wards?| that), in (?:that|this) case, doing so, to do (?:so|this), by doing, in (?:contrast|turn), on the other hand, conversely, the same, the other, others, specifically, in particular, even so, nevertheless, nonetheless, still, despite (?:this|that|these)`,
-  additions: 'also, additionally, in addition(?! to), furthermore, moreover, besides, another, similarly, likewise, alternatively, finally, lastly, next, and, plus, meanwhile, other',
+  additions:
+    'also, additionally, in addition(?! to), furthermore, moreover, besides, another, similarly, likewise, alternatively, finally, lastly, next, and, plus, meanwhile, other',
   caveats: `however, but, yet, that said, having said that, except, unless, only if, note that, note:, please note, keep in mind, bear in mind, be aware, the exception, the only exception, one exception, the catch, warning, caution, actually, in reality, in truth, on the contrary,
     this is not, this isn't, that is not, that's not, that isn't, this is false, that is false, that's false, this is wrong, that is wrong, that's wrong, this is a myth, that is a myth, that's a myth, this is untrue, this is incorrect, that is incorrect, this was false, this does not apply, this doesn't apply, this only applies, this applies only, this excludes, not so, not true`,
   innerCaveats: `however, though(?=\\W*$), (?:this|that|these|those|it)(?: [a-z]+)? (?:is|was|are|were|has been|have been|turned out to be|proved)(?: later| since| simply)? (?:false|untrue|wrong|incorrect|a myth|a hoax|denied|debunked|disproved|retracted|refuted|not true), den(?:y|ies|ied) (?:this|that|it|these|the (?:claims?|allegations?|charges?|reports?|accusations?))`,
-  warnings: "never, do not, don't, warning, caution, danger, be careful, beware, avoid, only (?:run|use|do)",
+  warnings:
+    "never, do not, don't, warning, caution, danger, be careful, beware, avoid, only (?:run|use|do)",
   yes: 'yes, yeah, yep, correct, right, indeed, true',
   no: "no, nope, not (?:really|quite|exactly|yet|at all|anymore), (?:unfortunately|sadly|i'm afraid|sorry)\\W+(?:no|not), false, incorrect",
 }

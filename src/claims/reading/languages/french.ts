@@ -25,14 +25,17 @@ export const french: Language = {
   numerals: 'deux trois quatre cinq six sept huit neuf dix onze douze',
   nounEndings: '[ts]ions?, ments?, ités?, [ae]nces?, ages?, ures?, iques?',
 
-  verbs: 'est, sont, était, étaient, a, ont, avons, avez, sera, seront, peut, peuvent, pouvez, doit, devez, coûte, coûtent, comprend, inclut, offre(?= (?:un|une|des|le|la) ), reçoit, recevrez, fait',
+  verbs:
+    'est, sont, était, étaient, a, ont, avons, avez, sera, seront, peut, peuvent, pouvez, doit, devez, coûte, coûtent, comprend, inclut, offre(?= (?:un|une|des|le|la) ), reçoit, recevrez, fait',
   boasts: `gratuite?s?, gratuitement, meilleure?s?, l[ea] plus, garantie?s?(?= |$)(?<!garantie), illimitée?s?, à vie, primée?s?, lauréate?, gagnante?, remporte, remporté, leader, record, chaque, jamais, doublée?, triplée?, cent, mille, millions?, milliards?,
     augmente(?:nt)?, baissent, chute(?:nt)?, bondit, progresse(?:nt)?, recule(?:nt)?, en (?:forte )?(?:hausse|baisse), dépasse(?:nt)?, rachète, démissionne, ferme, remises?, réductions? de`,
   negations: "pas, jamais, aucune?, rien, sans, évitez, sauf, ne, n'",
-  joiners: "mais, car, parce qu[e'], puisqu[e'], bien qu[e'], alors qu[e'], et(?= (?:je|nous|il|elle|le|la|n'hésitez) )",
+  joiners:
+    "mais, car, parce qu[e'], puisqu[e'], bien qu[e'], alors qu[e'], et(?= (?:je|nous|il|elle|le|la|n'hésitez) )",
   topics: "pour, de, d', avec, sur, concernant, à, votre, vos, ton, ta, tes",
   conditions: "si, s'il, au cas où, en cas de, quel(?:le)?s?, comment, où, quand, ce que",
-  references: '(?:passage|source|étape|partie|section|chapitre|annexe|tableau|figure) \\d+, \\d+ (?:mots|phrases), [qt][1-4]',
+  references:
+    '(?:passage|source|étape|partie|section|chapitre|annexe|tableau|figure) \\d+, \\d+ (?:mots|phrases), [qt][1-4]',
 
   greetings: 'bonjour, bonsoir, salut, coucou, cher, chère, bienvenue, merci',
   courtesies: `merci, remercie, désolée?s?, navrée?, excuses?, excusez, pardon, regrette, de rien, je (?:vous|t')? ?en prie, avec plaisir, pas de (?:problème|souci|quoi), ^(?:d'accord|entendu|compris|très bien|parfait)$,
@@ -42,21 +45,32 @@ export const french: Language = {
   polarQuestions: 'est-ce, puis-je, peut-on, dois-je, y a-t-il',
   admissions: `je (?:ne |n')(?:[^ ]+ )?(?:[a-z]+ment )?(?:pas|aucune?|rien)(?: [^ ]+)?(?: [^ ]+)? (?:d')?(?:trouvée?|trouver|répondre|confirmer|dire|aider|informations?|réponse|accès|sûre?|certaine?), je ne (?:le )?(?:sais|trouve|vois|connais)(?: [a-z]+ment)? (?:pas|rien|aucune?), je n'ai (?:[a-z]+ment )?trouvé (?:aucune?|rien), je l'ignore,
     ${SOURCE}(?: [^ ]+)? (?:ne |n')(?:le |en )?(?:mentionne|précise|contien|indique|di|parle|fourni|donne)[a-z]* (?:pas|rien|aucune?), (?:ne figure|n'apparaît|n'est) pas(?: [^ ]+)? dans (?:les?|mes) ${SOURCE}`,
-  questions: "que, qu', quel(?:le)?s?, de quel(?:le)?s?, qui, comment, quand, depuis quand, où, combien, en quoi, est-ce, y a-t-il, puis-je, [a-zéèê]+-(?:vous|tu|t-il|t-elle|il|elle), s'agit-il, ou, besoin",
-  requests: "(?:veuillez|merci de) (?:me |m')?(?:préciser|indiquer|fournir|envoyer|décrire|donner|reformuler), (?:indiquez|donnez|envoyez|dites)-moi",
-  presumptions: "saviez-vous, savais-tu, savez-vous qu[e'], entendu dire, pourquoi, n'est-(?:ce|il) pas, notre, nos",
+  questions:
+    "que, qu', quel(?:le)?s?, de quel(?:le)?s?, qui, comment, quand, depuis quand, où, combien, en quoi, est-ce, y a-t-il, puis-je, [a-zéèê]+-(?:vous|tu|t-il|t-elle|il|elle), s'agit-il, ou, besoin",
+  requests:
+    "(?:veuillez|merci de) (?:me |m')?(?:préciser|indiquer|fournir|envoyer|décrire|donner|reformuler), (?:indiquez|donnez|envoyez|dites)-moi",
+  presumptions:
+    "saviez-vous, savais-tu, savez-vous qu[e'], entendu dire, pourquoi, n'est-(?:ce|il) pas, notre, nos",
   announcements: 'voici, voilà, ci-dessous, suivante?s?, comme suit, suivez ces, par exemple$',
-  furniture: '(?:strictement )?confidentiel(?:le)?, (?:à )?usage interne(?: uniquement)?, brouillon, projet, tous droits réservés, (?:page|p\\.) ?\\d+(?: ?(?:sur|de|/) ?\\d+)?, suite, mentions légales',
+  furniture:
+    '(?:strictement )?confidentiel(?:le)?, (?:à )?usage interne(?: uniquement)?, brouillon, projet, tous droits réservés, (?:page|p\\.) ?\\d+(?: ?(?:sur|de|/) ?\\d+)?, suite, mentions légales',
 
-  pronouns: 'ils?, elles?, son, sa, ses, leurs?, celui-ci, celle-ci, ceux-ci, celles-ci, ce dernier, cette dernière, les deux',
+  pronouns:
+    'ils?, elles?, son, sa, ses, leurs?, celui-ci, celle-ci, ceux-ci, celles-ci, ce dernier, cette dernière, les deux',
   persons: 'lui-même, elle-même',
-  impersonals: "il (?:y a|n'y a|faut|ne faut|existe|s'agit|suffit|semble|convient|vaut|est (?:également |aussi |très )?(?:important|possible|recommandé|conseillé|nécessaire|essentiel|préférable))",
-  pointers: "cela, ceci, ça, c'est, ce(?! mois| trimestre| matin), cet, cette(?! année| semaine), ces, de tel(?:le)?s, une? tel(?:le)?",
+  impersonals:
+    "il (?:y a|n'y a|faut|ne faut|existe|s'agit|suffit|semble|convient|vaut|est (?:également |aussi |très )?(?:important|possible|recommandé|conseillé|nécessaire|essentiel|préférable))",
+  pointers:
+    "cela, ceci, ça, c'est, ce(?! mois| trimestre| matin), cet, cette(?! année| semaine), ces, de tel(?:le)?s, une? tel(?:le)?",
   articles: 'le, la, les',
-  sequels: "donc, ainsi, par conséquent, c'est pourquoi, par exemple, autrement dit, sinon, ensuite, puis, dans ce cas, pour (?:cela|ce faire), à l'inverse, malgré (?:cela|tout)",
-  additions: 'de plus, en outre, par ailleurs, également, aussi, de même, enfin, et, un autre, une autre',
-  caveats: "mais, cependant, toutefois, néanmoins, pourtant, en revanche, par contre, sauf, à moins, cela dit, notez, veuillez noter, attention, en réalité, en fait, c'est faux, ce n'est pas, cela ne s'applique",
-  innerCaveats: "cependant, toutefois, néanmoins, pourtant, (?:est|était|révélée?) (?:faux|fausse), démentie?",
+  sequels:
+    "donc, ainsi, par conséquent, c'est pourquoi, par exemple, autrement dit, sinon, ensuite, puis, dans ce cas, pour (?:cela|ce faire), à l'inverse, malgré (?:cela|tout)",
+  additions:
+    'de plus, en outre, par ailleurs, également, aussi, de même, enfin, et, un autre, une autre',
+  caveats:
+    "mais, cependant, toutefois, néanmoins, pourtant, en revanche, par contre, sauf, à moins, cela dit, notez, veuillez noter, attention, en réalité, en fait, c'est faux, ce n'est pas, cela ne s'applique",
+  innerCaveats:
+    'cependant, toutefois, néanmoins, pourtant, (?:est|était|révélée?) (?:faux|fausse), démentie?',
   warnings: "jamais, attention, avertissement, évitez, (?:ne |n')[a-zéè]+z (?:pas|jamais)",
   yes: 'oui, exactement, en effet',
   no: 'non, malheureusement\\W+(?:non|pas), pas (?:vraiment|du tout|encore), faux',

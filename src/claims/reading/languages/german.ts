@@ -28,7 +28,8 @@ export const german: Language = {
     anhang inhalt inhaltsverzeichnis hinweise hinweis ziele methodik vorteile nachteile zutaten
     voraussetzungen vergleich beschreibung kennzahlen zeitplan strategie maßnahmen kapitel teil`,
   numerals: 'zwei drei vier fünf sechs sieben acht neun zehn elf zwölf',
-  nounEndings: 'ung(?:en)?, [hk]eit(?:en)?, schaft(?:en)?, ion(?:en)?, tät(?:en)?, nis(?:se)?, liche?',
+  nounEndings:
+    'ung(?:en)?, [hk]eit(?:en)?, schaft(?:en)?, ion(?:en)?, tät(?:en)?, nis(?:se)?, liche?',
 
   verbs: `ist, sind, war, waren, hat, haben, hatte, wird, werden, wurden?, kann, können, muss, müssen, darf, dürfen, gibt, kostet, kosten(?= [a-z]), enthält, bietet, erhält, erhalten, bekomm(?:t|en), gilt,
     (?<= )(?:ab|an|auf|aus|ein)?ge[a-zäöüß]{3}[a-zäöüß]*t$, (?<= )[a-zäöüß]+iert$, geschlossen, abgelaufen`,
@@ -38,9 +39,11 @@ export const german: Language = {
   joiners: 'aber, weil, denn, obwohl, sondern, und(?= (?:ich|wir|es|der|die|das) )',
   topics: 'für, bei, beim, mit, über, zu, zum, zur, wegen, ihre?[nmr]?, deine?[nmr]?',
   conditions: 'wenn, falls, ob, sollten sie, solltest du, sofern, was, welche[nrs]?, wie, wo, wann',
-  references: '(?:passage|quelle|schritt|teil|abschnitt|kapitel|anhang|tabelle|abbildung) \\d+, \\d+ (?:wörtern?|sätzen?), q[1-4]',
+  references:
+    '(?:passage|quelle|schritt|teil|abschnitt|kapitel|anhang|tabelle|abbildung) \\d+, \\d+ (?:wörtern?|sätzen?), q[1-4]',
 
-  greetings: 'hallo, hi, servus, moin, guten (?:tag|morgen|abend), liebe[r]?, sehr geehrte[r]?(?: (?:frau|herr))?, willkommen, danke',
+  greetings:
+    'hallo, hi, servus, moin, guten (?:tag|morgen|abend), liebe[r]?, sehr geehrte[r]?(?: (?:frau|herr))?, willkommen, danke',
   courtesies: `danke(?:schön)?, dank(?! [a-z]), (?:vielen|herzlichen|besten) dank, bedanke, leid, entschuldig[a-z]+, verzeihung, bedaure, gern geschehen, ^gerne?$, ^sehr gerne?$, ^bitte(?: sehr| schön)?$, kein problem, keine (?:ursache|sorge), ^(?:alles klar|verstanden|in ordnung)$,
     helfe, gerne? (?:weiter)?helfen, freut mich, freue mich, (?:gute|interessante|berechtigte|tolle) frage, hoffe, hoffentlich, (?:lassen sie|lass) (?:es )?(?:mich|uns)(?: gerne?)? wissen, bescheid, (?:melden sie sich|melde dich), (?:zögern sie|zögere) nicht, zur verfügung, (?:fragen sie|frag) (?:einfach|gerne?), ich verstehe,
     schöne[ns] (?:tag|abend|wochenende), viel (?:erfolg|glück|spaß), alles gute, auf wiedersehen, tschüss, (?:freundlichen|viele|beste|liebe) grüßen?, einen moment,
@@ -49,21 +52,33 @@ export const german: Language = {
   polarQuestions: 'ist, sind, hat, gibt, darf, muss, kann (?:ich|man), bekomme',
   admissions: `(?:ich (?:kann|konnte|habe|finde|weiß)|(?:kann|konnte|habe|finde|weiß) ich)(?: [^ ]+)*? (?:nicht|nichts|keine[n]?)(?: [^ ]+)*? (?:finden|gefunden|beantworten|sagen|bestätigen|helfen|weiterhelfen|informationen?|angaben?|antwort),
     (?:ich weiß|weiß ich)(?: es| das| leider)* nicht, ich bin (?:mir )?(?:leider )?nicht sicher, liegen (?:mir )?(?:leider |dazu )*keine (?:informationen|angaben), ${SOURCE} (?:enthalten|enthält|nennen|nennt|steht|sagen|sagt|machen)(?: dazu| leider| darüber)* (?:keine[n]?|nichts|nicht), ${SOURCE} (?:leider )?nicht (?:erwähnt|genannt|hervor)`,
-  questions: 'was, welche[nrms]?, wer, wie, wann, seit wann, wo, wobei, womit, worum, um welche[ns]?, ist, sind, haben, hast, hat, kann, kannst, können, könnten, könntest, möchten, möchtest, soll, darf, gibt, brauchen, brauchst, benötigen, meinen, meinst, oder',
-  requests: 'bitte (?:nennen|teilen|senden|schicken|geben|beschreiben|nenne|schick|beschreibe), (?:nennen|sagen|teilen|schicken) sie mir',
-  presumptions: 'wusste(?:n|st), wissen sie(?= ?\\W* dass), dass, schon gehört, warum, wieso, nicht (?:toll|wahr|großartig), unsere?[nmrs]?',
-  announcements: 'hier (?:ist|sind|finden sie|kommt), folgende[nrs]?, wie folgt, (?:befolgen sie|befolge) diese, so geht, zum beispiel$',
-  furniture: '(?:streng )?vertraulich, (?:nur )?(?:für den |zum )?internen? gebrauch, intern, entwurf, alle rechte vorbehalten, (?:seite|s\\.|folie) ?\\d+(?: ?(?:von|/) ?\\d+)?, fortsetzung, impressum, datenschutz',
+  questions:
+    'was, welche[nrms]?, wer, wie, wann, seit wann, wo, wobei, womit, worum, um welche[ns]?, ist, sind, haben, hast, hat, kann, kannst, können, könnten, könntest, möchten, möchtest, soll, darf, gibt, brauchen, brauchst, benötigen, meinen, meinst, oder',
+  requests:
+    'bitte (?:nennen|teilen|senden|schicken|geben|beschreiben|nenne|schick|beschreibe), (?:nennen|sagen|teilen|schicken) sie mir',
+  presumptions:
+    'wusste(?:n|st), wissen sie(?= ?\\W* dass), dass, schon gehört, warum, wieso, nicht (?:toll|wahr|großartig), unsere?[nmrs]?',
+  announcements:
+    'hier (?:ist|sind|finden sie|kommt), folgende[nrs]?, wie folgt, (?:befolgen sie|befolge) diese, so geht, zum beispiel$',
+  furniture:
+    '(?:streng )?vertraulich, (?:nur )?(?:für den |zum )?internen? gebrauch, intern, entwurf, alle rechte vorbehalten, (?:seite|s\\.|folie) ?\\d+(?: ?(?:von|/) ?\\d+)?, fortsetzung, impressum, datenschutz',
 
-  pronouns: 'er, es, sie(?= (?:ist|war|hat|hatte|wird|wurde|kann|[a-zäöüß]+e?t)(?![a-z])), seine?[nmrs]?, beide, letztere[rs]?, dessen, deren',
+  pronouns:
+    'er, es, sie(?= (?:ist|war|hat|hatte|wird|wurde|kann|[a-zäöüß]+e?t)(?![a-z])), seine?[nmrs]?, beide, letztere[rs]?, dessen, deren',
   persons: 'er, ihm, ihn',
-  impersonals: 'es (?:gibt|gab|tut|empfiehlt|scheint|handelt|kommt|lohnt|wird empfohlen|ist (?:auch |sehr )?(?:wichtig|möglich|ratsam|nötig|notwendig|sinnvoll|unklar))',
-  pointers: 'dies, diese[nmrs]?(?! (?:jahr|woche|monat|quartal)), das(?= (?:ist|war|sind|bedeutet|heißt|gilt|führt|liegt|kann|macht|hat|wird|dauert|kostet) ), solche[nmrs]?, dort',
+  impersonals:
+    'es (?:gibt|gab|tut|empfiehlt|scheint|handelt|kommt|lohnt|wird empfohlen|ist (?:auch |sehr )?(?:wichtig|möglich|ratsam|nötig|notwendig|sinnvoll|unklar))',
+  pointers:
+    'dies, diese[nmrs]?(?! (?:jahr|woche|monat|quartal)), das(?= (?:ist|war|sind|bedeutet|heißt|gilt|führt|liegt|kann|macht|hat|wird|dauert|kostet) ), solche[nmrs]?, dort',
   articles: 'der, die, das',
-  sequels: 'daher, deshalb, deswegen, somit, also, folglich, dadurch, damit, dabei, dafür, dazu, davon, danach, dann, anschließend, stattdessen, andernfalls, sonst, zum beispiel, beispielsweise, trotzdem, dennoch, dagegen',
-  additions: 'außerdem, zudem, auch, zusätzlich, darüber hinaus, ferner, des weiteren, ebenso, ebenfalls, schließlich, alternativ, und',
-  caveats: 'aber, allerdings, jedoch, doch, ausgenommen, es sei denn, beachten sie, bitte beachten, beachte, achtung, vorsicht, hinweis:, tatsächlich, in wahrheit, das stimmt nicht, das ist falsch, das ist nicht, das gilt nicht, dies gilt nicht, das gilt nur, dies gilt nur',
-  innerCaveats: 'jedoch, allerdings, (?:das|dies) (?:ist|war|stimmt|gilt) aber, widerlegt, dementiert, bestreitet (?:das|dies)',
+  sequels:
+    'daher, deshalb, deswegen, somit, also, folglich, dadurch, damit, dabei, dafür, dazu, davon, danach, dann, anschließend, stattdessen, andernfalls, sonst, zum beispiel, beispielsweise, trotzdem, dennoch, dagegen',
+  additions:
+    'außerdem, zudem, auch, zusätzlich, darüber hinaus, ferner, des weiteren, ebenso, ebenfalls, schließlich, alternativ, und',
+  caveats:
+    'aber, allerdings, jedoch, doch, ausgenommen, es sei denn, beachten sie, bitte beachten, beachte, achtung, vorsicht, hinweis:, tatsächlich, in wahrheit, das stimmt nicht, das ist falsch, das ist nicht, das gilt nicht, dies gilt nicht, das gilt nur, dies gilt nur',
+  innerCaveats:
+    'jedoch, allerdings, (?:das|dies) (?:ist|war|stimmt|gilt) aber, widerlegt, dementiert, bestreitet (?:das|dies)',
   warnings: 'niemals, nie, achtung, vorsicht, warnung, führen sie [^.]* (?:nie|niemals|nicht)',
   yes: 'ja, genau, richtig, stimmt',
   no: 'nein, leider (?:nicht|nein), nicht ganz, falsch',

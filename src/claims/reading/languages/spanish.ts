@@ -26,16 +26,19 @@ export const spanish: Language = {
   numerals: 'dos tres cuatro cinco seis siete ocho nueve diez once doce',
   nounEndings: '[cs]ión, [cs]iones, mientos?, dad(?:es)?, [ae]ncias?, ajes?, uras?',
 
-  verbs: 'es, son, era, fue, fueron, está, están, ha, han, hemos, hay, tienen?, será, pueden?, puedes, debe, cuestan?, incluyen?, ofrecen?, reciben?, recibirás?, [a-zñ]{2}[a-zñ]*(?:ó|aron|ieron)',
+  verbs:
+    'es, son, era, fue, fueron, está, están, ha, han, hemos, hay, tienen?, será, pueden?, puedes, debe, cuestan?, incluyen?, ofrecen?, reciben?, recibirás?, [a-zñ]{2}[a-zñ]*(?:ó|aron|ieron)',
   boasts: `gratis, gratuit[oa]s?, mejor(?:es)?, (?:el|la) más, garantizad[oa]s?, ilimitad[oa]s?, de por vida, premiad[oa]s?, premios?, ganadora?, gana, líder, récord, cada, nunca, doble, duplican?, cien, mil, mill(?:ón|ones), por ciento,
     suben?, bajan, caen?, crecen?, aumentan?, superan?, dimite, adquiere, cierra, al alza, a la baja, descuentos?`,
   negations: 'no, nunca, jamás, ningun[oa], ningún, nada, sin, evit[ae], excepto, salvo',
   joiners: 'pero, porque, ya que, aunque, puesto que, dado que, y(?= (?:yo|el|la|no|que) )',
   topics: 'por, con, sobre, de, del, acerca, en, tus?, sus?',
   conditions: 'si, en caso de, cuando, qué, cuál, cómo, dónde, cuándo, lo que',
-  references: '(?:pasaje|fuente|paso|parte|sección|capítulo|anexo|tabla|figura) \\d+, \\d+ (?:palabras|frases), [qt][1-4]',
+  references:
+    '(?:pasaje|fuente|paso|parte|sección|capítulo|anexo|tabla|figura) \\d+, \\d+ (?:palabras|frases), [qt][1-4]',
 
-  greetings: 'hola, buen[oa]s (?:días|tardes|noches), buen día, estimad[oa], querid[oa], bienvenid[oa]s?, gracias(?! a)',
+  greetings:
+    'hola, buen[oa]s (?:días|tardes|noches), buen día, estimad[oa], querid[oa], bienvenid[oa]s?, gracias(?! a)',
   courtesies: `gracias(?! a(?:l)? (?!ti|usted)), agradezco, (?:lo )?siento, lamento, lamentamos, perd[oó]n[ae]?, disculp[a-z]+, de nada, no hay (?:de qué|problema), con (?:mucho )?gusto, un placer, no (?:te|se) preocupes?, ^(?:de acuerdo|entendido|vale|perfecto)$,
     encantad[oa] de, me alegr[ao], aquí para, (?:puedo|voy a) ayudar[a-z]*, (?:buena|excelente|gran) pregunta, espero, ojalá, no dudes? en, avís[ae]me, h[aá]z?(?:ga)?melo saber, d[ií](?:ga)?me, a (?:tu|su) disposición, entiendo, comprendo,
     (?:buen|excelente|feliz|gran|lindo) (?:día|fin de semana), (?:buena|mucha) suerte, adiós, hasta (?:luego|pronto), saludos(?: cordiales)?, un saludo, atentamente, un momento`,
@@ -43,21 +46,33 @@ export const spanish: Language = {
   polarQuestions: 'puedo, se puede, es, son, hay, tiene, debo, está, incluye',
   admissions: `no (?:lo |la |te |le )?(?:he |hemos )?(?:pude|puedo|podido|logré|logro) (?:encontrar|responder|confirmar|verificar|decir|ayudar|determinar)[a-z]*, no (?:lo |la )?(?:he )?(?:encontré|encuentro|encontrado|sé|veo), no (?:tengo|dispongo de|cuento con|hay) (?:esa |esta |suficiente |más )?(?:información|datos|acceso|detalles), no estoy segur[oa],
     ${SOURCE}(?: [^ ]+)? no (?:lo )?(?:menciona|indica|contiene|incluye|dice|especifica|proporciona)n?, no (?:aparece|figura|se menciona|consta) en (?:el|los|las?) ${SOURCE}`,
-  questions: '(?:en |de |con |a |desde )?(?:qué|cuál(?:es)?|quién|cómo|cuándo|dónde|cuánt[oa]s?), (?:me |te |le |se )?(?:puedes?|podrías?|puedo|gustaría|refieres?), tienes?, hay, has?, quieres?, deseas?, necesitas?, es, está, algo, alguna, o',
-  requests: '(?:indíc|indíqu|enví|proporción|cuént|facilít)[ae]me, por favor (?:indica|indique|proporciona|proporcione|envía|envíe|describe|describa|especifica), d[ií](?:ga)?me',
-  presumptions: 'sabías?, sabían, sabes? que, por qué, no es (?:genial|increíble|cierto), verdad, nuestr[oa]s?',
-  announcements: 'aquí (?:tienes?|están?|hay|te dejo|va), a continuación, siguientes?, (?:sigue|siga) estos, (?:estos|estas) son, por ejemplo$',
-  furniture: '(?:estrictamente )?confidencial, (?:solo )?(?:para |de )?uso interno, borrador, todos los derechos reservados, (?:página|pág\\.|p\\.) ?\\d+(?: ?(?:de|/) ?\\d+)?, continúa, aviso legal',
+  questions:
+    '(?:en |de |con |a |desde )?(?:qué|cuál(?:es)?|quién|cómo|cuándo|dónde|cuánt[oa]s?), (?:me |te |le |se )?(?:puedes?|podrías?|puedo|gustaría|refieres?), tienes?, hay, has?, quieres?, deseas?, necesitas?, es, está, algo, alguna, o',
+  requests:
+    '(?:indíc|indíqu|enví|proporción|cuént|facilít)[ae]me, por favor (?:indica|indique|proporciona|proporcione|envía|envíe|describe|describa|especifica), d[ií](?:ga)?me',
+  presumptions:
+    'sabías?, sabían, sabes? que, por qué, no es (?:genial|increíble|cierto), verdad, nuestr[oa]s?',
+  announcements:
+    'aquí (?:tienes?|están?|hay|te dejo|va), a continuación, siguientes?, (?:sigue|siga) estos, (?:estos|estas) son, por ejemplo$',
+  furniture:
+    '(?:estrictamente )?confidencial, (?:solo )?(?:para |de )?uso interno, borrador, todos los derechos reservados, (?:página|pág\\.|p\\.) ?\\d+(?: ?(?:de|/) ?\\d+)?, continúa, aviso legal',
 
-  pronouns: 'él, ella, ellos, ellas, sus?, ambos, ambas, est[ea] últim[oa], (?:también |además )?(?:cuesta|incluye|ofrece|tiene|cuenta con|fue|nació|murió|está|es)',
+  pronouns:
+    'él, ella, ellos, ellas, sus?, ambos, ambas, est[ea] últim[oa], (?:también |además )?(?:cuesta|incluye|ofrece|tiene|cuenta con|fue|nació|murió|está|es)',
   persons: 'él, ella',
-  impersonals: 'es (?:muy )?(?:importante|posible|necesario|recomendable|esencial|aconsejable|mejor), tiene que',
-  pointers: 'esto, eso, ello, est[ea](?! (?:año|mes|semana|trimestre)), est[oa]s, es[ea], es[oa]s, dich[oa]s?, tal(?:es)?(?! vez), allí',
+  impersonals:
+    'es (?:muy )?(?:importante|posible|necesario|recomendable|esencial|aconsejable|mejor), tiene que',
+  pointers:
+    'esto, eso, ello, est[ea](?! (?:año|mes|semana|trimestre)), est[oa]s, es[ea], es[oa]s, dich[oa]s?, tal(?:es)?(?! vez), allí',
   articles: 'el, la, los, las',
-  sequels: 'por (?:lo )?tanto, por (?:eso|ello), así(?: que)?, en consecuencia, como resultado, por ejemplo, es decir, de lo contrario, luego, después(?! de), entonces, en (?:ese|este) caso, para ello, en cambio, aun así',
-  additions: 'además, también, asimismo, igualmente, por último, finalmente, otr[oa], y, por otr[oa] (?:lado|parte)',
-  caveats: 'pero, sin embargo, no obstante, ahora bien, eso sí, salvo, excepto, a menos que, ten en cuenta, tenga en cuenta, atención, cuidado, advertencia, en realidad, esto no, eso no, esto es falso, eso es falso',
-  innerCaveats: 'sin embargo, no obstante, (?:es|era|resultó)(?: ser)? fals[oa], desmentid[oa], lo (?:niega|negó)',
+  sequels:
+    'por (?:lo )?tanto, por (?:eso|ello), así(?: que)?, en consecuencia, como resultado, por ejemplo, es decir, de lo contrario, luego, después(?! de), entonces, en (?:ese|este) caso, para ello, en cambio, aun así',
+  additions:
+    'además, también, asimismo, igualmente, por último, finalmente, otr[oa], y, por otr[oa] (?:lado|parte)',
+  caveats:
+    'pero, sin embargo, no obstante, ahora bien, eso sí, salvo, excepto, a menos que, ten en cuenta, tenga en cuenta, atención, cuidado, advertencia, en realidad, esto no, eso no, esto es falso, eso es falso',
+  innerCaveats:
+    'sin embargo, no obstante, (?:es|era|resultó)(?: ser)? fals[oa], desmentid[oa], lo (?:niega|negó)',
   warnings: 'nunca, jamás, atención, cuidado, advertencia, evit[ae], no (?:ejecutes?|uses?|hagas?)',
   yes: 'sí, exacto, correcto, efectivamente',
   no: 'no, (?:lamentablemente|desafortunadamente|me temo que)\\W+no, todavía no, falso',
