@@ -24,6 +24,18 @@ const TOKENS = [
   ],
   ...['.', '. ', '. ', '! ', '?', ':', ',', '...', '。', '।', '؟', '」', '»', '😀', '𝐀', '𝐚', '7'],
   ...['<br>', '</p>', '„', '“', '‘', '1、', '．', ' p.m. ', ' of', '[!TIP]', '२', 'है'],
+  ...[
+    '---\nkey: 1\n',
+    ' (Ito, 2020)',
+    '[[3]]',
+    '<cite>',
+    '</cite>',
+    '^[a]',
+    ' z. B. ',
+    'πού;',
+    'է:',
+  ],
+  ...['Step 2: ', 'First, ', 'Then ', 'Open the ', 'two steps', '⟦', '⟧'],
   ...['Word', 'Word. ', 'The', 'word', 'a', 'Dr', 'U.S', '漢字', 'ภาษาไทย'.repeat(6)],
 ]
 
@@ -88,8 +100,8 @@ export const decisions = (claims: unknown[], pattern: boolean[]) =>
   claims.map((_, index) => pattern[index % pattern.length])
 
 /** Streams the text in chunks of the given sizes, deciding each claim as it comes. */
-export function streamed(text: string, sizes: number[], pattern: boolean[]) {
-  const stream = createClaimStream()
+export function streamed(text: string, sizes: number[], pattern: boolean[], options = {}) {
+  const stream = createClaimStream(undefined, options)
   const claims: Claim[] = []
   const decide = (next: Claim[]) =>
     stream.decide(next.map((claim) => pattern[(claims.push(claim) - 1) % pattern.length]))

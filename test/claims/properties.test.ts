@@ -6,11 +6,16 @@ import { moveSpan } from '../../src/claims/edits.ts'
 import { uncovered } from '../../src/claims/markdown.ts'
 import { render } from '../../src/claims/render.ts'
 import { splitSentences } from '../../src/claims/sentences.ts'
+import type { WriteOptions } from '../../src/claims/write/options.ts'
 import { FUZZ_TIMEOUT, fuzz } from '../support/fuzz.ts'
 import { answer, choices, decisions, noise, streamed } from './documents.ts'
 
 const markdown = new MarkdownIt()
 const anyText = fc.oneof({ arbitrary: noise, weight: 5 }, answer, fc.string({ unit: 'binary' }))
+const writing = fc.record({
+  version: fc.constantFrom(1, 2, 2),
+  cuts: fc.constantFrom('silent', 'marked', 'noted', 'flagged'),
+})
 const namesIn = (text: string) => text.match(/Q\d+q/g) ?? []
 const applied = (text: string, edits: Edit[]) =>
   edits.reduceRight(
@@ -18,10 +23,10 @@ const applied = (text: string, edits: Edit[]) =>
     text,
   )
 
-function filtered(text: string, pattern: boolean[]) {
-  const { claims } = splitSentences(text)
+function filtered(text: string, pattern: boolean[], options: WriteOptions = {}) {
+  const { claims } = splitSentences(text, undefined, options.version)
   const kept = decisions(claims, pattern)
-  const rendering = render(text, claims, kept)
+  const rendering = render(text, claims, kept, options)
   const survives = (index: number) => kept[index] && !rendering.orphans.includes(index)
   return { claims, rendering, survivors: claims.filter((_, index) => survives(index)) }
 }
@@ -41,7 +46,7 @@ describe('for any text', { timeout: FUZZ_TIMEOUT }, () => {
       expect(rest.join('').replace(/\[x\]|\[\^a\]:|<div>|<br>|<\/p>|```text/g, '')).not.toMatch(
         /\p{L}/u,
       )
-      expect(uncovered(text, claims).filter(({ kind }) => kind !== 'code')).toEqual([])
+      expect(uncovered(text, claims).filter(({ kind }) => kind === 'unclaimed')).toEqual([])
     })
     fc.assert(property, fuzz(500))
   })
@@ -79,12 +84,31 @@ describe('for any text', { timeout: FUZZ_TIMEOUT }, () => {
       fc.constant([1]),
       fc.array(fc.integer({ min: 1, max: 9 }), { minLength: 1 }),
     )
-    const property = fc.property(anyText, sizes, choices, (text, cuts, pattern) => {
-      const { rendering } = filtered(text, pattern)
-      const expected = { ...splitSentences(text), rendering, sent: rendering.text }
-      expect(streamed(text, cuts, pattern)).toEqual(expected)
-    })
+    const property = fc.property(
+      anyText,
+      sizes,
+      choices,
+      writing,
+      (text, cuts, pattern, options) => {
+        const { rendering } = filtered(text, pattern, options)
+        const split = splitSentences(text, undefined, options.version)
+        expect(streamed(text, cuts, pattern, options)).toEqual({
+          ...split,
+          rendering,
+          sent: rendering.text,
+        })
+      },
+    )
     fc.assert(property, fuzz(1000))
+  })
+
+  it('the same claims pass however cuts are shown, so one calibration serves each way', () => {
+    const property = fc.property(anyText, choices, writing, (text, pattern, options) => {
+      const { rendering, survivors } = filtered(text, pattern, options)
+      expect(survivors).toEqual(filtered(text, pattern, { version: options.version }).survivors)
+      expect(applied(text, rendering.edits)).toBe(rendering.text)
+    })
+    fc.assert(property, fuzz(500))
   })
 })
 
@@ -107,6 +131,28 @@ describe('for well-formed Markdown', { timeout: FUZZ_TIMEOUT }, () => {
       expect(rendering.text).not.toMatch(/^\s|\s$|(\r?\n){3}|\S {2}|follow:$/)
       const html = markdown.render(rendering.text)
       expect(html).not.toMatch(/[*|#`]|===|<li><\/li>|<pre><code>|<ol start|<\/thead>\n<\/table>/)
+    })
+    fc.assert(property, fuzz(300))
+  })
+
+  it('markers break nothing, and give away no removed word', () => {
+    const property = fc.property(answer, choices, (text, pattern) => {
+      const { rendering, survivors } = filtered(text, pattern, { cuts: 'marked' })
+      expect(namesIn(rendering.text)).toEqual(survivors.flatMap((claim) => namesIn(claim.text)))
+      expect(rendering.text.includes('[…]')).toBe(rendering.text !== '' && rendering.text !== text)
+      expect(markdown.render(rendering.text)).not.toMatch(/[*|#`]|===|<li><\/li>|<pre><code>/)
+    })
+    fc.assert(property, fuzz(300))
+  })
+
+  it('flags add only marks, and leave unmarked exactly what removal would leave', () => {
+    const property = fc.property(answer, choices, (text, pattern) => {
+      const flagged = filtered(text, pattern, { cuts: 'flagged' }).rendering.text
+      expect(flagged.replace(/[⟦⟧]/g, '')).toBe(text)
+      expect(namesIn(flagged.replace(/⟦[^⟧]*⟧/g, ''))).toEqual(
+        namesIn(filtered(text, pattern).rendering.text),
+      )
+      expect(markdown.render(flagged).replace(/[⟦⟧]/g, '')).toBe(markdown.render(text))
     })
     fc.assert(property, fuzz(300))
   })

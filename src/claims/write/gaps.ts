@@ -1,4 +1,4 @@
-import type { Piece } from '../scan/piece.ts'
+import type { Line, Piece } from '../scan/piece.ts'
 import { carve, type Entry, isRow, type Part } from './parts.ts'
 import { opensScope, type Scope, standsOver } from './scopes.ts'
 import { type Member, type Series, SeriesFinder } from './series.ts'
@@ -101,7 +101,14 @@ export class Gaps {
     // A lost lead-in needs no marker of its own just above the marker of its first step.
     const isTold = gaps.has(lost[1]) && opensScope(lost[0].entry.piece)
     if (this.rules.marksAll && lost.length > 0 && !isTold) gaps.add(lost[0])
-    for (const held of this.held) this.write(held, gaps.has(held))
+    let marked: Line | undefined
+    for (const held of this.held) {
+      // One marker is enough for a run of sentences that have no numbers.
+      const { line } = held.entry.piece
+      const isGap = gaps.has(held) && (line !== marked || !!held.member?.label)
+      if (isGap) marked = line
+      this.write(held, isGap)
+    }
     this.held = []
   }
 

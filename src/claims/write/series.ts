@@ -2,15 +2,19 @@ import type { Container, Piece } from '../scan/piece.ts'
 import type { Entry } from './parts.ts'
 import { opensScope } from './scopes.ts'
 import {
+  COMMAND,
+  COUNTS_ANYTHING,
   COUNTS_ITEMS,
   FIRST_STEP,
-  LATER_STEP,
   NAMED_STEP,
+  NAMES_PROCEDURE,
   NEXT_STEP,
   NUMBERED_STEP,
+  NUMBERS_ROWS,
+  OPENS_COUNT,
 } from './step-words.ts'
 
-/** The items of one list, the rows of one table, or steps that are counted in words. */
+/** The items of one list, the rows of one table, or steps that are told in prose. */
 export interface Series {
   /** Whether a reader counts on every member being there. */
   isCounted: boolean
@@ -32,11 +36,46 @@ interface List extends Series {
   isInterrupted: boolean
 }
 
-const OPENS_COUNT = /(?<!\d)1(?!\d)|^\(?a\b|(?<!十)一/i
-const ANNOUNCES = /\b(?:steps|there are|here are|following)\b/i
+/** A text that counts what follows, or says that a procedure does. */
+interface Announcement {
+  piece: Piece
+  /** Present if it gives a number: the sentences, paragraphs or sections that it may count. */
+  counted?: Series
+  isShown: boolean
+  /** The first claim after it. */
+  first?: Piece
+}
+
+const TASK_BOX = /^\[[ xX]\]/
+/** No more of a piece is read for what it announces. */
+const LONGEST_ANNOUNCEMENT = 300
 
 function findLabel(pattern: RegExp, { text }: Piece): string | undefined {
   return pattern.exec(text)?.[1]
+}
+
+function readAnnouncement({ piece, shown }: Entry): Announcement | undefined {
+  if (piece.kind !== 'text' && piece.kind !== 'heading') return undefined
+  const text = piece.text.slice(0, LONGEST_ANNOUNCEMENT)
+  if (COUNTS_ITEMS.test(text) || (opensScope(piece) && COUNTS_ANYTHING.test(text))) {
+    return { piece, isShown: shown, counted: { isCounted: true, isShown: shown } }
+  }
+  return opensScope(piece) && NAMES_PROCEDURE.test(text) ? { piece, isShown: false } : undefined
+}
+
+/** What is counted is the rest of the line, or else the sections or paragraphs that follow. */
+function isCountedBy({ piece: own, first = own }: Announcement, piece: Piece): boolean {
+  if (first.line === own.line) return piece.line === own.line
+  if (first.kind === 'heading') return piece.kind === 'heading' && piece.level === first.level
+  return piece.kind === 'text' && piece.startsLine
+}
+
+function outlasts({ piece: own, first }: Announcement, piece: Piece): boolean {
+  if (piece.kind === 'heading') {
+    if (own.kind === 'heading') return piece.level > own.level
+    return !first || (first.kind === 'heading' && piece.level >= first.level)
+  }
+  return first?.line !== own.line || piece.line === own.line || piece.line.containers.length > 0
 }
 
 /** Finds the series that each piece belongs to. It must see every piece, in order. */
@@ -47,24 +86,41 @@ export class SeriesFinder {
   private readonly counts = new Map<Container | undefined, List>()
   private table: Series | undefined
   private numbered: Series | undefined
+  /** Steps that open with a word such as `First` or `Then`, or are instructions. */
   private worded: Series | undefined
-  private before: Entry | undefined
+  private announcement: Announcement | undefined
+  /** The series whose member the current line opened. */
+  private around: Series | undefined
 
   find(entry: Entry): Member | undefined {
     const { piece } = entry
+    const { announcement } = this
+    if (announcement && piece.isClaim) {
+      if (outlasts(announcement, piece)) announcement.first ??= piece
+      else this.announcement = undefined
+    }
     const series = this.findList(piece) ?? this.findTable(piece)
-    const step =
-      piece.kind === 'text' || piece.kind === 'heading' ? this.findStep(piece) : undefined
-    if (piece.isClaim) this.before = entry
-    if (series?.isCounted) return { series, label: '' }
-    return step ?? (series && { series, label: '' })
+    if (piece.startsLine) this.around = series
+    const member = piece.isClaim ? this.findMember(piece, series) : series && { series, label: '' }
+    this.announcement = readAnnouncement(entry) ?? this.announcement
+    return member
   }
 
-  private start(isNumbered: boolean): Series {
-    const { piece, shown = false } = this.before ?? {}
-    const introduces = piece !== undefined && (opensScope(piece) || ANNOUNCES.test(piece.text))
-    const isAnnounced = introduces && COUNTS_ITEMS.test(piece.text)
-    return { isCounted: isNumbered || isAnnounced, isShown: isAnnounced && shown }
+  private findMember(piece: Piece, series: Series | undefined): Member | undefined {
+    const isProse = piece.kind === 'text' || piece.kind === 'heading'
+    const numbered = isProse && !series?.isCounted ? this.findNumbered(piece) : undefined
+    if (numbered) return numbered
+    const own = isProse ? (this.findWorded(piece) ?? this.findCounted(piece)) : undefined
+    const found = series ?? own
+    return found && { series: found, label: '' }
+  }
+
+  /** A list or a table uses up the announcement before it. */
+  private start(isCounted: boolean): Series {
+    const { announcement } = this
+    if (announcement?.first?.kind === 'heading') return { isCounted, isShown: false }
+    this.announcement = undefined
+    return { isCounted: isCounted || !!announcement, isShown: !!announcement?.isShown }
   }
 
   private findList({ line, startsLine }: Piece): Series | undefined {
@@ -95,23 +151,41 @@ export class SeriesFinder {
     return list
   }
 
-  private findTable({ kind }: Piece): Series | undefined {
-    if (kind === 'header') this.table = this.start(false)
+  private findTable({ kind, text }: Piece): Series | undefined {
+    if (kind === 'header') this.table = this.start(NUMBERS_ROWS.test(text))
     return kind === 'row' ? this.table : undefined
   }
 
-  private findStep(piece: Piece): Member | undefined {
-    const number =
+  private findNumbered(piece: Piece): Member | undefined {
+    const label =
       findLabel(NAMED_STEP, piece) ??
       (piece.startsLine || this.numbered ? findLabel(NUMBERED_STEP, piece) : undefined)
-    if (number !== undefined) {
-      if (!this.numbered || OPENS_COUNT.test(number)) this.numbered = this.start(true)
-      return { series: this.numbered, label: number }
+    if (label === undefined) return undefined
+    if (!this.numbered || OPENS_COUNT.test(label)) this.numbered = this.start(true)
+    this.around = this.numbered
+    return { series: this.numbered, label }
+  }
+
+  /** One instruction makes a list a procedure. In prose it takes two, or a word such as `First`. */
+  private findWorded(piece: Piece): Series | undefined {
+    const { around, worded } = this
+    if (piece.kind === 'heading' || (piece.startsLine && around)) this.worded = undefined
+    if (piece.kind === 'heading') return undefined
+    const isFirst = FIRST_STEP.test(piece.text)
+    const instructs = isFirst || COMMAND.test(piece.text) || TASK_BOX.test(piece.line.opener)
+    if (!instructs && !NEXT_STEP.test(piece.text)) return undefined
+    if (around) {
+      around.isCounted ||= instructs
+      return around
     }
-    if (piece.kind === 'heading') this.worded = undefined
-    const first = findLabel(FIRST_STEP, piece)
-    if (first !== undefined) this.worded = this.start(true)
-    const label = first ?? findLabel(LATER_STEP, piece) ?? findLabel(NEXT_STEP, piece)
-    return this.worded && label !== undefined ? { series: this.worded, label } : undefined
+    if (isFirst) this.worded = this.start(true)
+    else if (worded) worded.isCounted = true
+    else if (instructs) this.worded = { isCounted: !!this.announcement, isShown: false }
+    return this.worded
+  }
+
+  private findCounted(piece: Piece): Series | undefined {
+    const { announcement } = this
+    return announcement && isCountedBy(announcement, piece) ? announcement.counted : undefined
   }
 }
