@@ -1,4 +1,4 @@
-import { count } from '../core/guarantee.ts'
+import { ABOUT_UNMARKED, count } from '../core/guarantee.ts'
 import type { Verdict } from '../core/verdict.ts'
 import type { SpellOption } from '../errors.ts'
 
@@ -122,9 +122,11 @@ function headline(tally: Tally): string {
     ...(reports > 0 ? [`${count(reports, 'report')} in ${count(sections, 'section')}`] : []),
   ]
   const claims = kept + removed
+  const statements = Object.keys({ ...tally.guarantees, ...tally.wholes })
+  const fate = statements.some((text) => text.includes(ABOUT_UNMARKED)) ? 'marked' : 'removed'
   return (
     `Filtered ${what.join(' and ')}: kept ${kept} of ${count(claims, 'claim')}, ` +
-    `and removed ${removed} (${share(removed, claims)}).`
+    `and ${fate} ${removed} (${share(removed, claims)}).`
   )
 }
 

@@ -3,7 +3,7 @@
 /** Common words that few of the other languages here share. */
 const COMMON_WORDS: Record<string, string> = {
   en: `the and of to is are that with for it this you have not be what how can from by which were
-    hello thanks`,
+    has had its they their there would should been at than hello thanks`,
   de: `der die das und ist sind nicht ein eine einen mit für von zu den dem auf ich sie wird wurde
     auch wie bei im hat aus um nach über kostet können kann hallo danke`,
   fr: `le les des du est sont et une pour dans pas avec sur au aux vous je ce cette qui été elle ont
@@ -33,6 +33,7 @@ const WORDS = Object.entries(COMMON_WORDS).map(([language, list]) => ({
   words: new Set(list.split(/\s+/)),
 }))
 const SAMPLE_LENGTH = 1000
+const TWO_CAPITALS = /\p{Lu}\p{Ll}{1,3} \p{Lu}/u
 
 /** The language of a text's start, as a two-letter code. Undefined if it is too short to tell. */
 export function guessLanguageCode(text: string): string | undefined {
@@ -46,7 +47,8 @@ export function guessLanguageCode(text: string): string | undefined {
     language,
     count: latin.filter((word) => words.has(word)).length,
   })).sort((first, other) => other.count - first.count)
-  // One word in many may be a name, as in "Los Angeles" or "von Neumann".
-  const needed = best.language === 'en' || latin.length < 5 ? 1 : 2
+  // One word alone may belong to a name, as in "Los Angeles" or "von Neumann".
+  const mayBeName = latin.length >= 5 || TWO_CAPITALS.test(text.slice(0, SAMPLE_LENGTH))
+  const needed = best.language !== 'en' && mayBeName ? 2 : 1
   return best.count >= needed && best.count > second.count ? best.language : undefined
 }

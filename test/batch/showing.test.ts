@@ -13,7 +13,7 @@ it('flags the rows of a file, and says what the guarantee is about', async () =>
   const { output, messages } = await filtered('a.jsonl', rows, { mode: 'flag', json: true })
   expect(fromLines(output).map(({ text }) => text)).toEqual([`${GOOD} ${FLAGGED}`, FLAGGED])
   expect(messages).toContain('about the unmarked text only')
-  expect(messages).toContain('2 marked')
+  expect(messages).toContain('and marked 2')
 })
 
 it('flags a report, with a guarantee for all of its unmarked text', async () => {

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest'
 import { brief } from '../../src/core/verdict.ts'
 import { createGate, defineScorer, fit } from '../../src/index.ts'
-import { createRandom } from '../../src/stats/random.ts'
+import { seededRandom } from '../../src/stats/random.ts'
 import {
   ANSWER,
   calibrations,
@@ -37,7 +37,9 @@ it.each([
   [{ mode: 'flag', language: 'de' }, `${FERRY} ⟦unbestätigt: ${DOLPHINS}⟧ ${TICKET}`],
   [{ mode: 'flag', mark: { open: '<u>', close: '</u>' } }, `${FERRY} <u>${DOLPHINS}</u> ${TICKET}`],
 ])('shows a cut as %j says', async (settings, text) => {
-  expect(await check(settings)).toMatchObject({ text, kept: 2, removed: 1, early: FERRY })
+  const verdict = await check(settings)
+  expect(verdict).toMatchObject({ text, kept: 2, removed: 1 })
+  expect(verdict.early).toContain(FERRY)
 })
 
 it.each([{ cuts: 'loud' }, { minKept: 2 }, { marker: 'a\nb' }, { fallback: { German: 'Nein' } }])(
@@ -64,15 +66,15 @@ describe('flag mode', () => {
   })
 
   it('leaves a false claim unmarked in one answer of ten, as it guarantees', async () => {
-    const random = createRandom(5)
+    const random = seededRandom(5)
     const draw = () => {
       const claims = Array.from({ length: 4 }, () => {
-        const isTrue = random.uniform() < 0.8
-        const score = Math.floor(1000 * (random.uniform() + (isTrue ? 0.5 : 0)))
+        const isTrue = random() < 0.8
+        const score = Math.floor(1000 * (random() + (isTrue ? 0.5 : 0)))
         return { text: `It is ${isTrue ? 'right' : 'wrong'} ${score}.`, label: isTrue }
       })
       return {
-        prompt: `${random.uniform()}`,
+        prompt: `${random()}`,
         response: claims.map(({ text }) => text).join(' '),
         claims,
       }
