@@ -14,6 +14,8 @@ export const HOSTILE: Record<string, (length: number) => string> = {
   'open formulas': (length) => fill('\\[ $$a \\( ', length),
   backticks: (length) => `a${fill('`', length)}`,
   citations: (length) => `Go.${fill('[1]', length)}`,
+  'open citations': (length) => fill('Go. (a (b ', length),
+  'numbered steps': (length) => fill('1. Open the lid.\n', length),
   'pipes in one line': (length) => fill('A | b. ', length),
   'a long table': (length) => `|a|b|\n|-|-|\n${fill('|c|d|\n', length)}`,
   'deep lists': (length) => fill(`${'- '.repeat(60)}Ab.\n`, length),
