@@ -1,6 +1,7 @@
 import { closeSync, fstatSync, fsyncSync, ftruncateSync, openSync, writeFileSync } from 'node:fs'
 import { mkdir, realpath, rename, rm } from 'node:fs/promises'
 import { dirname } from 'node:path'
+import { gzipSync } from 'node:zlib'
 import { ConflictError, InputError, type SpellOption } from '../errors.ts'
 import type { Layout } from '../formats/answers/open.ts'
 import { writeHeader } from '../formats/answers/rows.ts'
@@ -44,8 +45,11 @@ export async function openOutput(target: string, kept: number): Promise<Output> 
   return {
     write: (content) =>
       explained(() => {
-        writeFileSync(file, content)
-        bytes += Buffer.byteLength(content)
+        // A gzip file may be many pieces in a row, so it resumes like any other.
+        const isPacked = /\.gz$/i.test(target) && (content.length > 0 || bytes === 0)
+        const piece = isPacked ? gzipSync(content) : content
+        writeFileSync(file, piece)
+        bytes += Buffer.byteLength(piece)
       }),
     sync() {
       if (!isDirect) fsyncSync(file)

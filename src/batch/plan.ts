@@ -4,6 +4,7 @@ import { InputError } from '../errors.ts'
 import { EXTENSIONS } from '../formats/answers/open.ts'
 import { identityOf } from '../formats/atomic.ts'
 import { explainFileError, STANDARD_INPUT } from '../formats/file.ts'
+import { findExtension } from '../formats/sniff.ts'
 import type { Product } from './job.ts'
 
 export interface FoundFile {
@@ -43,7 +44,7 @@ async function* walk(folder: string, skipped: string[], out?: string): AsyncGene
     if (/^(\.|~\$|node_modules$)/.test(entry.name)) continue
     if (entry.isDirectory()) {
       if (resolve(path) !== out) yield* walk(path, skipped, out)
-    } else if (EXTENSIONS.includes(extname(path).toLowerCase())) yield path
+    } else if (EXTENSIONS.includes(findExtension(path))) yield path
     else skipped.push(path)
   }
 }
@@ -107,7 +108,9 @@ export function draftPath(target: string): string {
 }
 
 function targetName(name: string, product: Product): string {
-  return product === 'redline' ? `${name}.html` : name.replace(/\.xlsx$/i, '.csv')
+  return product === 'redline'
+    ? `${name}.html`
+    : name.replace(/\.xlsx$/i, '.csv').replace(/\.parquet$/i, '.jsonl')
 }
 
 async function isFolderPath(out: string, hasSeveral: boolean): Promise<boolean> {

@@ -91,7 +91,7 @@ async function filterGathered(item: Of<'gathered'>, scope: InputScope): Promise<
   const part = await check(example, where, scope)
   const write = (): string =>
     rows && table
-      ? writeRows(rows, example, part.verdict, table)
+      ? writeRows(rows, example, part.verdict, table, scope.reading)
       : writeExample(example, part.verdict)
   return { parts: [part], write }
 }
@@ -107,7 +107,7 @@ export function createBatchFilter(job: FilterJob, gate: Gate): BatchFilter {
       const onNotice = (message: string): void => void notices.push(message)
       const reading = startReading(
         layout.name,
-        withSources(path, { ...job.reading, onNotice, spell }),
+        withSources(path, { ...job.reading, onNotice, spell, ignoresLabels: true }),
       )
       const read = createRecordReader(reading)
       current = { input, scope: { job, gate, layout, reading, read } }
@@ -169,11 +169,15 @@ async function attempt(item: BatchItem, scope: InputScope): Promise<FilteredItem
 }
 
 /** Holds the item's place in the output, and none of its text. */
-function unreadable(title: string, reason: string, { gate, layout }: InputScope): FilteredItem {
+function unreadable(
+  title: string,
+  reason: string,
+  { gate, layout, reading }: InputScope,
+): FilteredItem {
   const text = gate.chooseFallback('')
   const verdict: Verdict = { status: 'withheld', reason, text, kept: 0, removed: 0, claims: [] }
   const write = (): string => {
-    if (layout.table) return writeRows([[]], {}, verdict, layout.table)
+    if (layout.table) return writeRows([[]], {}, verdict, layout.table, reading)
     return layout.format.startsWith('json') ? JSON.stringify({ claimgate: brief(verdict) }) : ''
   }
   return { parts: [{ title, original: '', verdict }], write, isUnreadable: true }

@@ -9,7 +9,7 @@ export function append(value: string, earlier: string[] = []): string[] {
   return [...earlier, value]
 }
 
-type Flag = Exclude<keyof FileOptions, 'onNotice' | 'openSources' | 'spell'>
+type Flag = keyof typeof readOptionsSchema.shape | 'sources'
 
 function fileFlags(moreFormats: readonly string[]): Record<Flag, Option> {
   const formats = [...moreFormats, 'json', 'jsonl', 'csv', 'tsv', 'xlsx']

@@ -96,7 +96,19 @@ function asciiLength(bytes: Uint8Array): number {
   return index
 }
 
+/** The bytes may end in the middle of a character. */
+export function isUtf8(bytes: Uint8Array): boolean {
+  try {
+    new TextDecoder('utf-8', { fatal: true }).decode(bytes, { stream: true })
+    return true
+  } catch {
+    return false
+  }
+}
+
 function guessEncoding(sample: Uint8Array): string | undefined {
+  // One last high byte, as in "café" at the very end of a file, is no start of a character.
+  if (sample.length > 1 && isUtf8(sample)) return 'utf-8'
   const text = new TextDecoder().decode(sample, { stream: true })
   const broken = text.match(/\ufffd/g)?.length ?? 0
   const sound = text.match(/[^\0-\x7f\ufffd]/g)?.length ?? 0

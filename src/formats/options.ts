@@ -29,6 +29,10 @@ export type ReadOptions = z.output<typeof readOptionsSchema> & {
   onNotice?: (message: string) => void
   /** How those notices name an option. By default, as in code. */
   spell?: SpellOption
+  /** The most bytes that a gzip file may unpack to. By default there is no limit. */
+  unpackedLimit?: number
+  /** Set when filtering: a label that cannot be read is then no reason to stop. */
+  ignoresLabels?: boolean
   /** Opens RAGTruth's source_info.jsonl, if there is one. */
   openSources?: () => { name: string; bytes: AsyncIterable<Uint8Array> } | undefined
 }

@@ -1,3 +1,6 @@
+import { LimitError } from '../errors.ts'
+import { joinBytes } from '../protocols/body.ts'
+
 export interface Peeked<Chunk> {
   /** The first chunks: at least the length asked for, unless the source ended sooner. */
   head: Chunk[]
@@ -40,4 +43,20 @@ export async function* prepend<Chunk>(
 
 export function startsWith(bytes: Uint8Array, mark: readonly number[]): boolean {
   return mark.every((byte, index) => bytes[index] === byte)
+}
+
+/** For a format that cannot be read as it streams in. The result has its buffer to itself. */
+export async function collectBytes(
+  bytes: AsyncIterable<Uint8Array>,
+  limit: number,
+  tooLarge: string,
+): Promise<Uint8Array<ArrayBuffer>> {
+  const chunks: Uint8Array[] = []
+  let size = 0
+  for await (const chunk of bytes) {
+    size += chunk.length
+    if (size > limit) throw new LimitError(tooLarge)
+    chunks.push(chunk)
+  }
+  return joinBytes(chunks)
 }

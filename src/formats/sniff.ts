@@ -8,12 +8,25 @@ import type { ReadOptions } from './options.ts'
 import { lengthOf, peek, startsWith } from './peek.ts'
 
 const TEXT_SAMPLE = 65_536
-const ZIP = [0x50, 0x4b, 3, 4]
-const UNREADABLE: [mark: number[], advice: string][] = [
-  [[0xd0, 0xcf, 0x11, 0xe0], 'an old or password-protected Office file. Save it as .xlsx or CSV.'],
-  [[0x1f, 0x8b], 'compressed with gzip. Unpack it first.'],
-  [[0x25, 0x50, 0x44, 0x46, 0x2d], 'a PDF. Save its text as Markdown, HTML or plain text.'],
+const MARK_SAMPLE = 64
+const GZIP = [0x1f, 0x8b]
+const KINDS: [mark: string, kind: FileKind][] = [
+  ['PK\x03\x04', 'zip'],
+  ['%PDF-', 'pdf'],
+  ['PAR1\x15', 'parquet'],
 ]
+const UNREADABLE: [mark: string, advice: string][] = [
+  [
+    '\xd0\xcf\x11\xe0',
+    'an old or password-protected Office file. Save it as .docx, .xlsx or CSV, with no password.',
+  ],
+  ['PARE\x15', 'an encrypted Parquet file. Save it without encryption.'],
+  ['{\\rtf', 'an RTF file. Save it as .docx.'],
+  ['\x28\xb5\x2f\xfd', 'compressed with zstd. Unpack it first.'],
+]
+
+/** Word and Excel files are both `zip`. */
+export type FileKind = 'text' | 'zip' | 'pdf' | 'parquet'
 
 export interface OpenText {
   format: 'json' | 'jsonl' | 'csv'
@@ -23,16 +36,29 @@ export interface OpenText {
   text: AsyncIterable<string>
 }
 
-/** Tells a workbook from text by its first bytes, and refuses what is neither. */
+/** Tells a file's kind by its first bytes, under gzip if need be, and refuses what is not read. */
 export async function sniffBytes(
   source: Bytes,
   name: string,
-): Promise<{ isWorkbook: boolean; bytes: Bytes }> {
-  const { head, all } = await peek(source, 8, lengthOf)
-  const start = joinBytes(head)
-  const advice = UNREADABLE.find(([mark]) => startsWith(start, mark))?.[1]
+  { unpackedLimit }: ReadOptions = {},
+): Promise<{ kind: FileKind; bytes: Bytes }> {
+  let { head, all } = await peek(source, MARK_SAMPLE, lengthOf)
+  if (startsWith(joinBytes(head), GZIP)) {
+    const { gunzip } = await import('./packed/gzip.ts')
+    ;({ head, all } = await peek(gunzip(all, name, unpackedLimit), MARK_SAMPLE, lengthOf))
+  }
+  const start = String.fromCharCode(...joinBytes(head).subarray(0, MARK_SAMPLE))
+  const advice = UNREADABLE.find(([mark]) => start.startsWith(mark))?.[1]
   if (advice) throw new InputError(`${name}: this is ${advice}`)
-  return { isWorkbook: startsWith(start, ZIP), bytes: all }
+  // A table's first header may start with "PAR1" too.
+  const isParquet = start.startsWith('PAR1') && (start.includes('\0') || /\.parquet$/i.test(name))
+  const marked = KINDS.find(([mark]) => start.startsWith(mark))?.[1]
+  return { kind: marked ?? (isParquet ? 'parquet' : 'text'), bytes: all }
+}
+
+/** The ending that says what a file holds: `.csv` for "answers.csv.gz". */
+export function findExtension(name: string): string {
+  return /(\.[^./\\]+?)(\.gz)?$/i.exec(name)?.[1].toLowerCase() ?? ''
 }
 
 export async function openText(
@@ -57,7 +83,7 @@ function textFormat(head: string, name: string, named: ReadOptions['format']): O
   if (named) return named === 'tsv' ? 'csv' : named
   if (looksLikeJson(head)) return isDocument(head) ? 'json' : 'jsonl'
   // A damaged first line must not turn JSON Lines into a table.
-  const isNamedJson = /\.(jsonl?|ndjson)$/i.test(name)
+  const isNamedJson = /^\.(jsonl?|ndjson)$/.test(findExtension(name))
   const hasObjects = isNamedJson ? /^\s*[{[]/m.test(head) : /^\s*\{/.test(head)
   return hasObjects || (isNamedJson && !/[,;\t]/.test(head)) ? 'jsonl' : 'csv'
 }

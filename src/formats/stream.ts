@@ -1,10 +1,12 @@
 import type { Example } from '../core/example.ts'
+import { InputError } from '../errors.ts'
 import type { Bytes } from './decode.ts'
 import { createRecordReader } from './dialects/dialects.ts'
 import { labelStudioFlat } from './dialects/label-studio.ts'
 import { createGroupWatch, finishExample } from './fields/example.ts'
 import { type Reading, startReading } from './fields/reading.ts'
 import { gather, type Piece } from './gather.ts'
+import { requireChosen } from './json/chosen.ts'
 import type { RecordText } from './json/lines.ts'
 import { type JsonObject, parseLeniently, parseRecord, splitRecords } from './json/records.ts'
 import type { ReadOptions } from './options.ts'
@@ -23,17 +25,31 @@ export async function* readExampleStream(
 ): AsyncGenerator<Example> {
   const reading = startReading(name, options)
   const watchGroup = createGroupWatch(reading)
+  let [blanks, firstBlank] = [0, '']
   for await (const { fields, where } of gather(readPieces(bytes, reading))) {
+    if (fields.isBlank && fields.response === undefined && fields.claims === undefined) {
+      if (blanks++ === 0) firstBlank = where
+      continue
+    }
     const example = finishExample(fields, where, reading)
     watchGroup(example)
     yield example
   }
+  if (blanks > 0)
+    options.onNotice?.(`${firstBlank}: left out, as it holds no answer (${blanks} in all).`)
 }
 
 async function* readPieces(source: Bytes, reading: Reading): AsyncGenerator<Piece> {
   const { name, options } = reading
-  const { isWorkbook, bytes } = await sniffBytes(source, name)
-  if (isWorkbook) {
+  const { kind, bytes } = await sniffBytes(source, name, options)
+  if (kind === 'pdf') {
+    throw new InputError(`${name}: this is a PDF, not a file of examples. Use JSON Lines or CSV.`)
+  }
+  if (kind === 'parquet') {
+    const { readParquet } = await import('./packed/parquet.ts')
+    return yield* recordPieces(await requireChosen(readParquet(bytes, name), reading), reading)
+  }
+  if (kind === 'zip') {
     const { openWorkbook } = await import('./table/xlsx.ts')
     return yield* tablePieces(await openWorkbook(bytes, reading), reading)
   }
@@ -42,7 +58,7 @@ async function* readPieces(source: Bytes, reading: Reading): AsyncGenerator<Piec
     const { openCsv } = await import('./table/csv.ts')
     return yield* tablePieces(openCsv(head, text, reading), reading)
   }
-  yield* recordPieces(splitRecords(format, text, name), reading)
+  yield* recordPieces(await requireChosen(splitRecords(format, text, name), reading), reading)
 }
 
 export async function* recordPieces(
@@ -75,7 +91,7 @@ async function* tablePieces(sheet: Sheet, reading: Reading): AsyncGenerator<Piec
 /** A row of Label Studio's CSV export, which writes its marks as JSON in a cell. */
 function asRecord(headers: readonly string[], { cells }: Row, where: string): JsonObject {
   const values = cells.map((cell) =>
-    /^\[\{"/.test(cell) ? parseLeniently(cell, () => where) : cell || null,
+    /^(\[\{"|\{"choices")/.test(cell) ? parseLeniently(cell, () => where) : cell || null,
   )
   return Object.fromEntries(headers.map((header, index) => [header, values[index]]))
 }

@@ -1,16 +1,17 @@
-import { extname } from 'node:path'
+import { InputError } from '../../errors.ts'
 import { joinBytes } from '../../protocols/body.ts'
-import type { Bytes } from '../decode.ts'
+import { type Bytes, isUtf8 } from '../decode.ts'
 import { createRecordReader } from '../dialects/dialects.ts'
 import { type Reading, startReading } from '../fields/reading.ts'
 import { gather, type Piece } from '../gather.ts'
+import { requireChosen } from '../json/chosen.ts'
 import type { RecordText } from '../json/lines.ts'
 import { type JsonObject, parseRecord, splitRecords } from '../json/records.ts'
 import type { ReadOptions } from '../options.ts'
 import { lengthOf, peek } from '../peek.ts'
 import type { DocumentFormat } from '../reports/document.ts'
-import { isUtf8, looksLikeHtml, readDocument } from '../reports/read.ts'
-import { looksLikeJson, openText, sniffBytes } from '../sniff.ts'
+import { looksLikeHtml, readDocument } from '../reports/read.ts'
+import { findExtension, looksLikeJson, openText, sniffBytes } from '../sniff.ts'
 import { recordPieces } from '../stream.ts'
 import { headerScore } from '../table/header.ts'
 import type { Row, Sheet } from '../table/row.ts'
@@ -46,7 +47,7 @@ const DOCUMENTS: Record<string, DocumentFormat> = {
   '.html': 'html',
   '.htm': 'html',
 }
-const ANSWERS = ['.jsonl', '.ndjson', '.json', '.csv', '.tsv', '.xlsx']
+const ANSWERS = ['.jsonl', '.ndjson', '.json', '.csv', '.tsv', '.xlsx', '.parquet']
 
 /** Those of the files that are looked at in a folder. */
 export const EXTENSIONS = [...Object.keys(DOCUMENTS), '.txt', ...ANSWERS]
@@ -57,9 +58,14 @@ export async function openInput(
   name: string,
   options: InputOptions,
 ): Promise<Opened> {
-  const reading = startReading(name, options)
-  const { isWorkbook, bytes } = await sniffBytes(source, name)
-  if (isWorkbook) {
+  const reading = startReading(name, { ...options, ignoresLabels: true })
+  const { kind, bytes } = await sniffBytes(source, name)
+  if (kind === 'pdf') throw new InputError(`${name}: this is a PDF. Save its text as Markdown.`)
+  if (kind === 'parquet') {
+    const { readParquet } = await import('../packed/parquet.ts')
+    return openRecords('jsonl', readParquet(bytes, name), reading)
+  }
+  if (kind === 'zip') {
     const { openWorkbook } = await import('../table/xlsx.ts')
     return openRows(await openWorkbook(bytes, reading), reading, true)
   }
@@ -74,14 +80,15 @@ export async function openInput(
     }
   }
   const opened = await openText(all, name, options)
-  if (opened.format !== 'csv') return openRecords(opened.format, opened.text, reading)
+  if (opened.format !== 'csv')
+    return openRecords(opened.format, splitRecords(opened.format, opened.text, name), reading)
   const { openCsv } = await import('../table/csv.ts')
   const isMarked = sample[0] === 0xef || !isUtf8(sample)
   return openRows(openCsv(opened.head, opened.text, reading), reading, isMarked)
 }
 
 function documentFormat(sample: Uint8Array, reading: Reading): DocumentFormat | undefined {
-  const extension = extname(reading.name).toLowerCase()
+  const extension = findExtension(reading.name)
   if (reading.options.format || ANSWERS.includes(extension)) return undefined
   if (extension in DOCUMENTS) return DOCUMENTS[extension]
   // Only ASCII decides here, so without its zero bytes UTF-16 reads as well as any encoding.
@@ -95,10 +102,10 @@ function documentFormat(sample: Uint8Array, reading: Reading): DocumentFormat | 
 
 async function openRecords(
   format: 'json' | 'jsonl',
-  text: AsyncIterable<string>,
+  entries: AsyncIterable<RecordText>,
   reading: Reading,
 ): Promise<Opened> {
-  const { head, all } = await peek(splitRecords(format, text, reading.name), 1, () => 1)
+  const { head, all } = await peek(await requireChosen(entries, reading), 1, () => 1)
   async function* whole(): AsyncGenerator<Item> {
     for await (const { text, line } of all) yield { kind: 'record', text, line }
   }

@@ -1,8 +1,12 @@
 import type { Example } from '../../core/example.ts'
 import type { Verdict } from '../../core/verdict.ts'
 import type { Column } from '../fields/names.ts'
+import type { Reading } from '../fields/reading.ts'
+import { readTexts } from '../fields/texts.ts'
+import { isBlank } from '../table/row.ts'
 import { csvLine } from '../table/write.ts'
 import { filteredExample, type Survivor, survivorsOf } from './kept.ts'
+import { rewriteWrapped } from './wrapped.ts'
 
 /** What it takes to write a table back. */
 export interface TableLayout {
@@ -38,6 +42,7 @@ export function writeRows(
   example: Example,
   verdict: Verdict,
   layout: TableLayout,
+  reading: Reading,
 ): string {
   const added = Object.values(ADDED).map((cellOf) => cellOf(verdict))
   const hasClaimRows = layout.columns.some(({ field }) => /^(claim|span|start)$/.test(field))
@@ -52,7 +57,13 @@ export function writeRows(
     for (const { field, index } of layout.columns) cells[index] = values[field] ?? cells[index]
     return lineOf(cells, added, layout)
   }
-  if (!hasClaimRows) return write(rows[0], answer)
+  if (!hasClaimRows) {
+    const values = rows[0].map((cell) => (isBlank(cell) ? undefined : cell))
+    const texts = readTexts(layout.columns, values, `${reading.name}: `, reading)
+    if (texts.isPlain || rows[0].length === 0) return write(rows[0], answer)
+    const { response: _wrapped, ...rest } = answer
+    return write(rewriteWrapped(rows[0], layout.columns, texts, verdict).map(String), rest)
+  }
   const left = keptRows(rows, example, verdict, layout)
   if (left.length === 0) return write(rows[0], { ...noClaim(example, verdict, layout), ...answer })
   // Under merged cells, only the first row names the answer, and that row may have gone.

@@ -3,10 +3,18 @@ import type { JsonObject } from '../json/records.ts'
 import type { Dialect, RecordReader } from './dialect.ts'
 import { labelStudio, labelStudioFlat } from './label-studio.ts'
 import { native } from './native.ts'
+import { prodigy } from './prodigy.ts'
 import { conformalFactuality, conformalSafety } from './published.ts'
 import { ragtruth } from './ragtruth.ts'
 
-const FOREIGN = [labelStudio, labelStudioFlat, ragtruth, conformalFactuality, conformalSafety]
+const FOREIGN = [
+  labelStudio,
+  labelStudioFlat,
+  prodigy,
+  ragtruth,
+  conformalFactuality,
+  conformalSafety,
+]
 
 export function isNative(record: JsonObject): boolean {
   return !FOREIGN.some(({ matches }) => matches(record))

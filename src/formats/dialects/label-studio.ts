@@ -1,22 +1,19 @@
 import { z } from 'zod'
-import type { ExampleClaim } from '../../core/example.ts'
 import { InputError, parseInput } from '../../errors.ts'
-import type { Label } from '../fields/labels.ts'
+import { quoted } from '../fields/labels.ts'
 import { ROW_NAMES } from '../fields/names.ts'
 import type { Reading } from '../fields/reading.ts'
 import { columnsOf, readObject, takeClaim } from '../fields/values.ts'
 import { isObject, type JsonObject } from '../json/records.ts'
+import { type Judgement, jointLabel, labelResponse, unlessIgnored } from './annotation.ts'
+import { type ControlResult, LABEL_KEYS, readControls } from './controls.ts'
 import type { Content, Dialect } from './dialect.ts'
-import { locateMark, markSchema } from './marks.ts'
 
 const resultSchema = z.object({
+  from_name: z.string().optional(),
   to_name: z.string().optional(),
-  value: z
-    .looseObject({
-      labels: z.array(z.string()).optional(),
-      choices: z.array(z.string()).optional(),
-    })
-    .optional(),
+  type: z.string().optional(),
+  value: z.record(z.string(), z.unknown()).optional(),
 })
 
 const annotationSchema = z.object({
@@ -32,7 +29,9 @@ const taskSchema = z.object({
 })
 
 type Task = z.output<typeof taskSchema>
-type Result = z.output<typeof resultSchema>
+
+/** The keys that a flat export adds to a task's data and its controls. */
+const BOOKKEEPING = /^(id|annotator|annotation_id|created_at|updated_at|lead_time|agreement)$/
 
 /** Label Studio's JSON export: a task's `data` is the answer, and its annotations the labels. */
 export const labelStudio: Dialect = {
@@ -47,28 +46,72 @@ export const labelStudio: Dialect = {
 /** Its JSON-MIN and CSV exports: one flat record for each annotation. */
 export const labelStudioFlat: Dialect = {
   matches: (record) => 'annotation_id' in record && 'annotator' in record,
-  open: (reading) => (record, where) => {
-    const marked = Object.keys(record).filter((key) => isMarks(record[key]))
-    const data = Object.fromEntries(Object.entries(record).filter(([key]) => !marked.includes(key)))
-    const marks = marked.flatMap((key) => record[key]).map((value) => ({ value }))
-    const choice = columnsOf(data, ROW_NAMES, `${where}: `, reading).find(isLabel)
-    const chosen = choice && Object.values(data)[choice.index]
-    const result = [...marks, ...(chosen ? [{ value: { choices: [String(chosen)] } }] : [])]
-    if (record.annotation_id && result.length === 0) {
-      reading.notice('an annotation that marks nothing counts as a response with no error.')
+  open(reading) {
+    let hasShownControl = false
+    return (record, where) => {
+      const { data, result, unread } = splitFlat(record, where, reading)
+      hasShownControl ||= result.length > 0
+      if (record.annotation_id && result.length === 0) {
+        if (!hasShownControl) unlessIgnored(reading, () => refuseUnread(record, unread, where))
+        reading.notice('an annotation that marks nothing counts as a response with no error.')
+      }
+      const annotations = record.annotation_id ? [{ result }] : []
+      const task = parseInput(taskSchema, { data, annotations }, where)
+      return { fields: readTask(task, where, reading).fields, isWhole: false }
     }
-    const annotations = record.annotation_id ? [{ result }] : []
-    const task = parseInput(taskSchema, { data, annotations }, where)
-    return { fields: readTask(task, where, reading).fields, isWhole: false }
   },
 }
 
-function isLabel({ field }: { field: string }): boolean {
-  return field === 'label'
+function isControl(value: unknown): value is JsonObject[] {
+  const keys = [...LABEL_KEYS, 'rating', 'number', 'start']
+  const isResult = (each: unknown): boolean => isObject(each) && keys.some((key) => key in each)
+  return Array.isArray(value) && value.length > 0 && value.every(isResult)
 }
 
-function isMarks(value: unknown): boolean {
-  return Array.isArray(value) && value.some((mark) => isObject(mark) && 'labels' in mark)
+/** Parts a flat record into the task's data and what its controls gave. */
+function splitFlat(
+  record: JsonObject,
+  where: string,
+  reading: Reading,
+): { data: JsonObject; result: ControlResult[]; unread: string[] } {
+  const keys = Object.keys(record)
+  const columns = columnsOf(record, ROW_NAMES, `${where}: `, reading)
+  const fieldOf = (at: number): string | undefined => columns.find((c) => c.index === at)?.field
+  const data: JsonObject = {}
+  const result: ControlResult[] = []
+  for (const [at, key] of keys.entries()) {
+    const value = record[key]
+    const field = fieldOf(at)
+    if (isControl(value) && field !== 'context') {
+      result.push(
+        ...value.map((each) => ({ from_name: key, type: Object.keys(each)[0], value: each })),
+      )
+    } else if (field !== 'label' && !(isObject(value) && 'choices' in value && !field))
+      data[key] = value
+    else if ((value ?? '') !== '') {
+      result.push({ from_name: key, value: isObject(value) ? value : { choices: [value] } })
+    }
+  }
+  const isOpen = (key: string, at: number): boolean => !fieldOf(at) && !BOOKKEEPING.test(key)
+  const isSettled = reading.chosen.has('label') || columns.some(({ field }) => field === 'label')
+  return { data, result, unread: isSettled ? [] : keys.filter(isOpen) }
+}
+
+/**
+ * A flat record does not say which keys are controls. JSON-MIN puts them between `id` and
+ * `annotator`. CSV sorts them, but has an empty cell for a control that marked nothing.
+ */
+function refuseUnread(record: JsonObject, unread: readonly string[], where: string): void {
+  const keys = Object.keys(record)
+  const [from, to] = [keys.indexOf('id'), keys.indexOf('annotator')]
+  if (unread.some((key) => record[key] === null)) return
+  const suspect = from < to ? unread.filter((key) => keys.indexOf(key) > from).at(-1) : unread[0]
+  if (suspect === undefined) return
+  throw new InputError(
+    (option) =>
+      `${where}: ${quoted(suspect)} may be what the annotator chose. Name the control that says ` +
+      `true or false, as in ${option('column')} "label=${suspect}".`,
+  )
 }
 
 function readTask(task: Task, where: string, reading: Reading): Content {
@@ -76,59 +119,45 @@ function readTask(task: Task, where: string, reading: Reading): Content {
   const { claim, answer } = takeClaim(readObject(task.data, ROW_NAMES, prefix, reading))
   const columns = columnsOf(task.data, ROW_NAMES, prefix, reading)
   const targets = columns.filter(({ field }) => field === 'response' || field === 'claim')
-  const isAside = ({ to_name: name = '' }: Result): boolean =>
+  const isAside = ({ to_name: name = '' }: ControlResult): boolean =>
     name in task.data && columns.some((each) => each.header === name && !targets.includes(each))
-  const results = acceptedResults(task)?.filter((result) => !isAside(result))
-  const choices = results?.flatMap(({ value }) => value?.choices ?? []) ?? []
-  const choice = jointLabel(choices, `${where}: choices`, reading)
+  const judgement = unlessIgnored(reading, () => {
+    const own = acceptedResults(task).map((results) => results.filter((each) => !isAside(each)))
+    return joinJudgements(own.map((results) => readControls(results, where, reading)))
+  })
   const isClaim = targets.some(({ field, header }) => field === 'claim' && header !== 'text')
   if (isClaim)
-    return { fields: { ...answer, claims: [{ ...claim, label: choice }] }, isWhole: false }
+    return {
+      fields: { ...answer, claims: [{ ...claim, label: judgement?.choice }] },
+      isWhole: false,
+    }
   const response = answer.response ?? claim.text
+  if (response === undefined && answer.isBlank) return { fields: answer, isWhole: true }
   if (typeof response !== 'string') {
     throw new InputError(
       (option) =>
         `${where}: data has no response. Name its field with ${option('column', 'response=FIELD')}.`,
     )
   }
-  if (!results) reading.notice('tasks that nobody has annotated are read without labels.')
-  const labels = results && labelsOf(response, results, choice, where, reading)
+  if (!judgement && !reading.options.ignoresLabels) {
+    reading.notice('tasks that nobody has annotated are read without labels.')
+  }
+  const labels = judgement && labelResponse(response, judgement, where, reading)
   return { fields: { id: task.id, ...answer, response, ...labels }, isWhole: true }
 }
 
-/** The ground truth if one is marked, or else every annotator's. Undefined if nobody's. */
-function acceptedResults({ annotations }: Task): Result[] | undefined {
+/** The ground truth if one is marked, or else every annotator's. */
+function acceptedResults({ annotations }: Task): ControlResult[][] {
   const done = annotations.filter((annotation) => !annotation.was_cancelled)
   const trusted = done.filter((annotation) => annotation.ground_truth)
-  if (done.length === 0) return undefined
-  return (trusted.length > 0 ? trusted : done).flatMap(({ result }) => result)
+  return (trusted.length > 0 ? trusted : done).map(({ result }) => result)
 }
 
-/** False if anyone says so: doubt must never count as support. */
-function jointLabel(names: readonly string[], where: string, reading: Reading): Label {
-  const labels = names.map((name) => reading.readLabel(name, where))
-  return labels.includes(false) ? false : labels.find(Boolean)
-}
-
-function labelsOf(
-  response: string,
-  results: readonly Result[],
-  choice: Label,
-  where: string,
-  reading: Reading,
-): JsonObject {
-  const claims = new Map<string, ExampleClaim>()
-  for (const { value } of results) {
-    if (!value?.labels) continue
-    const mark = parseInput(markSchema, value, `${where}: a labelled region`)
-    const span = locateMark(response, mark, where, reading)
-    const label = jointLabel(value.labels, `${where}: labels`, reading)
-    if (claims.get(span.join())?.label === false) continue
-    claims.set(span.join(), { text: response.slice(...span), span, label })
+function joinJudgements(all: readonly Judgement[]): Judgement | undefined {
+  if (all.length === 0) return undefined
+  return {
+    regions: all.flatMap(({ regions }) => regions),
+    choice: jointLabel(all.map(({ choice }) => choice)),
+    hasChoice: all.some(({ hasChoice }) => hasChoice),
   }
-  const marked = [...claims.values()].sort((a, b) => (a.span?.[0] ?? 0) - (b.span?.[0] ?? 0))
-  if (marked.some(({ label }) => label !== false)) return { claims: marked }
-  if (marked.length > 0) return { errors: marked.map(({ span }) => span) }
-  if (choice === undefined && results.some(({ value }) => value?.choices)) return {}
-  return { errors: choice === false ? [[0, response.length]] : [] }
 }

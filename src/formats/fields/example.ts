@@ -12,7 +12,8 @@ const MOST_GROUPS_WATCHED = 1000
 export function finishExample(fields: JsonObject, where: string, reading: Reading): Example {
   const { labelledBy, offsets } = reading.options
   const { response, claims, errors } = fields
-  const example = { ...(labelledBy && { labelledBy }), ...fields }
+  const blank = fields.isBlank === true && response === undefined && claims === undefined
+  const example = { ...(labelledBy && { labelledBy }), ...fields, ...(blank && { response: '' }) }
   if (typeof response !== 'string') return parseInput(exampleSchema, example, where)
   const convert = (span: Span): Span =>
     offsets === 'code-points' ? fromCodePoints(response, span) : span

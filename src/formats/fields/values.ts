@@ -1,4 +1,6 @@
+import { InputError } from '../../errors.ts'
 import { isObject, type JsonObject, parseLeniently } from '../json/records.ts'
+import type { Label } from './labels.ts'
 import {
   CLAIM_NAMES,
   type Column,
@@ -6,8 +8,10 @@ import {
   settleColumns,
   type Vocabulary,
 } from './names.ts'
+import { joinTexts, readExchange } from './nested.ts'
 import { isMissing, isNumber, readNumber } from './numbers.ts'
 import { noticeAliases, type Reading } from './reading.ts'
+import { holdsText, locateColumn, type RecordTexts, readTexts } from './texts.ts'
 
 /** Brings a cell or a JSON value to the field's type. What it cannot, it leaves for the schema. */
 type Reader = (value: unknown, where: string, reading: Reading) => unknown
@@ -15,8 +19,6 @@ type Reader = (value: unknown, where: string, reading: Reading) => unknown
 const MOST_LAYOUTS = 1000
 
 const name: Reader = (value) => (typeof value === 'string' ? value.trim().normalize() : value)
-
-const label: Reader = (value, where, reading) => reading.readLabel(value, where)
 
 const number: Reader = (value, where, reading) =>
   typeof value === 'string' ? readNumber(value, reading.decimal, where) : value
@@ -40,8 +42,6 @@ const READERS: Record<string, Reader> = {
   conversation: name,
   user: name,
   labelledBy: name,
-  label,
-  judge: label,
   turn: number,
   start: number,
   end: number,
@@ -54,7 +54,6 @@ const READERS: Record<string, Reader> = {
   },
   group: (value, where, reading) =>
     /^\s*\["/.test(String(value)) ? nested(value, where) : name(value, where, reading),
-  context: (value) => (isTexts(value) ? value.join('\n\n') : value),
   span,
   errorTypes: (value, where) => {
     const list = nested(value, where)
@@ -67,7 +66,8 @@ const READERS: Record<string, Reader> = {
   },
   scores: (value, where, reading) => {
     const scores = nested(value, where)
-    if (!isObject(scores)) return scores
+    // Langfuse lists the ids of its scores.
+    if (!isObject(scores)) return Array.isArray(scores) ? undefined : scores
     return Object.fromEntries(
       Object.entries(scores).map(([key, each]) => [
         key,
@@ -85,8 +85,60 @@ const READERS: Record<string, Reader> = {
   },
 }
 
-function isTexts(value: unknown): value is string[] {
-  return Array.isArray(value) && value.every((entry) => typeof entry === 'string')
+/**
+ * A column that nobody declared to hold labels may hold something else, and is then left out. One
+ * that holds labels and other words too is an error: leaving those out would bias the rest.
+ */
+function readLabel(
+  value: unknown,
+  { header, match }: Column,
+  where: string,
+  reading: Reading,
+): Label {
+  const seen = reading.doubtfulLabels.get(header) ?? {}
+  let label: Label
+  try {
+    label = reading.readLabel(value, where, header)
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error
+    if (reading.options.ignoresLabels) return undefined
+    if (match !== 'loose') throw error
+    if (!seen.fault) {
+      reading.notice((option) => `left out the labels of "${header}". ${error.describe(option)}`)
+    }
+    seen.fault ??= error
+  }
+  if (match !== 'loose') return label
+  seen.isLabels ||= label !== undefined
+  reading.doubtfulLabels.set(header, seen)
+  if (seen.isLabels && seen.fault) throw seen.fault
+  return label
+}
+
+function readValue(column: Column, given: unknown, prefix: string, reading: Reading): unknown {
+  const { field, header, match } = column
+  const kind = field.replace(/:.*/s, '')
+  if (kind === 'label' || kind === 'judge')
+    return readLabel(given, column, prefix + header, reading)
+  if (kind === 'reference' && match !== 'name') {
+    const { response } = readExchange({ value: given, path: [] }, 'output')
+    return response?.length ? joinTexts(response) : undefined
+  }
+  // A key that only sounds like a field, such as "user id": {…}, is the file's own business.
+  if (match === 'alias' && isObject(given)) return undefined
+  return READERS[kind] ? READERS[kind](given, prefix + header, reading) : given
+}
+
+/** `isBlank` marks a record that has a place for an answer, and none in it. */
+function flattenTexts({ prompt, context, response }: RecordTexts): JsonObject {
+  const fields: JsonObject = {}
+  if (prompt) fields.prompt = joinTexts(prompt)
+  // Exports repeat their sources, as in the input and again beside the output.
+  if (context.length > 0)
+    fields.context = [...new Set(context.map(({ text }) => text))].join('\n\n')
+  if (response?.length) fields.response = joinTexts(response)
+  else if (response) fields.isBlank = true
+  return fields
 }
 
 /** Puts each value under its field. `prefix` and a header open each error message. */
@@ -96,14 +148,15 @@ export function readFields(
   prefix: string,
   reading: Reading,
 ): JsonObject {
-  const fields: JsonObject = {}
-  for (const { field, header, index, match } of columns) {
-    const given = values[index]
-    // A key that only sounds like a field, such as "input": {…}, is the file's own business.
-    const isForeign = match === 'alias' && typeof given === 'object' && !isTexts(given)
-    if (given === undefined || given === null || isForeign) continue
-    const [kind, key] = field.split(/:(.*)/)
-    const value = READERS[kind] ? READERS[kind](given, prefix + header, reading) : given
+  const hasTexts = columns.some(holdsText)
+  const fields = hasTexts ? flattenTexts(readTexts(columns, values, prefix, reading)) : {}
+  for (const column of columns) {
+    if (holdsText(column) || (column.match === 'loose' && column.field in fields)) continue
+    const found = column.steps && locateColumn(column, values).map(({ value }) => value)
+    const given = found ? (found.length > 1 ? found : found[0]) : values[column.index]
+    if (given === undefined || given === null) continue
+    const [kind, key] = column.field.split(/:(.*)/)
+    const value = readValue(column, given, prefix, reading)
     if (value === undefined) continue
     const siblings = fields[`${kind}s`]
     if (key) fields[`${kind}s`] = { ...(isObject(siblings) && siblings), [key]: value }
@@ -125,7 +178,11 @@ export function columnsOf(
   let columns = reading.layouts.get(signature)
   if (!columns) {
     const where = prefix.replace(/(: |\.)$/, '')
-    columns = settleColumns(candidateColumns(keys, names, reading.chosen), where)
+    // Some data sets call the list of messages "conversation".
+    const headers = keys.map((key) =>
+      key === 'conversation' && Array.isArray(object[key]) ? 'conversations' : key,
+    )
+    columns = settleColumns(candidateColumns(headers, names, reading.chosen), where)
     noticeAliases(columns, reading)
     if (reading.layouts.size < MOST_LAYOUTS) reading.layouts.set(signature, columns)
   }

@@ -3,13 +3,27 @@ import { RECORD_LIMIT, type RecordText, tooLong } from './lines.ts'
 
 const LIST_KEY = /"(?:data|examples|records|items|rows|tasks)"\s*:\s*$/i
 const EXAMPLE_KEY = /"(?:response|claims|prompt)"\s*:/i
+/** Other tools' wrappers. One example may have such a list too, but after a text of its own. */
+const EXPORT_KEY = /"(?:results|test_?cases|goldens|traces|runs|observations)"\s*:\s*$/i
+const TEXT_KEY = /"(?:answer|question|query|inputs?|outputs?|messages)"\s*:/i
+/** promptfoo and DeepEval put their list one level further down. */
+const DEEP_WRAPPER = /^\s*\{\s*(?:"evalId"\s*:[^,]*,\s*)?"(?:results|testRunData)"\s*:\s*\{/
+/** DeepEval's second list. */
+const NEXT_LIST_KEY = /"conversational_?TestCases"\s*:\s*$/i
+const KEY_LENGTH = 64
 /** What lies between brackets and matters: a comment, a line break, or a string's opening. */
 const STRUCTURE = /["{}[\]\n]|\/[/*]/g
 const ENDINGS: Record<string, RegExp> = { '"': /\\.|["\n]/g, '//': /(?=\n)/g, '/*': /\*\/|\n/g }
 
 /** Whether `opening`, the text before a `[`, is that of a wrapper such as `{"data": [`. */
 export function opensList(opening: string): boolean {
-  return LIST_KEY.test(opening.slice(-64)) && !EXAMPLE_KEY.test(opening)
+  const key = opening.slice(-KEY_LENGTH)
+  if (!LIST_KEY.test(key) && !(EXPORT_KEY.test(key) && !TEXT_KEY.test(opening))) return false
+  return !EXAMPLE_KEY.test(opening)
+}
+
+export function opensDeepWrapper(opening: string): boolean {
+  return DEEP_WRAPPER.test(opening.slice(0, 4 * KEY_LENGTH))
 }
 
 /**
@@ -44,6 +58,8 @@ class Cutter {
   /** The string or comment that is open, by its opening token. */
   private inside: string | undefined
   private record: RecordText | undefined
+  /** The end of the last piece, in case a key was cut in two. */
+  private tail = ''
 
   constructor(private readonly name: string) {}
 
@@ -62,9 +78,10 @@ class Cutter {
         if (this.depth++ !== this.recordDepth) continue
         this.record = { text: '', line: this.line }
         from = match.index
-      } else if (token === '[') this.openList(() => piece.slice(from, match.index))
+      } else if (token === '[') this.openList(piece, from, match.index)
       else yield* this.close(() => piece.slice(from, at))
     }
+    this.tail = (this.tail + piece.slice(-KEY_LENGTH)).slice(-KEY_LENGTH)
     if (!this.record) return
     this.record.text += piece.slice(from)
     if (this.record.text.length > RECORD_LIMIT) throw tooLong(this.where(this.record.line))
@@ -83,9 +100,16 @@ class Cutter {
     } else if (!token.startsWith('\\')) this.inside = this.inside ? undefined : token
   }
 
-  private openList(textSoFar: () => string): void {
-    const inTopObject = this.depth === 1 && this.recordDepth === 0
-    const isWrapped = inTopObject && opensList(`${this.record?.text}${textSoFar()}`)
+  private isWrapped(piece: string, from: number, at: number): boolean {
+    if (this.depth > 2 || this.recordDepth) return false
+    const key = this.tail + piece.slice(Math.max(0, at - KEY_LENGTH), at)
+    if (!this.record) return NEXT_LIST_KEY.test(key)
+    const opening = this.record.text + piece.slice(from, at)
+    return this.depth === 1 ? opensList(opening) : EXPORT_KEY.test(key) && opensDeepWrapper(opening)
+  }
+
+  private openList(piece: string, from: number, at: number): void {
+    const isWrapped = this.isWrapped(piece, from, at)
     this.depth++
     if (this.depth > 1 && !isWrapped) return
     this.recordDepth = this.depth

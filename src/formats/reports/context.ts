@@ -18,8 +18,9 @@ export async function readContext(paths: readonly string[], options: ReadOptions
 
 async function readSource(path: string, options: ReadOptions): Promise<string> {
   const name = nameOf(path)
-  const { isWorkbook, bytes } = await sniffBytes(readBytes(path), name)
-  if (isWorkbook) {
+  const { kind, bytes } = await sniffBytes(readBytes(path), name)
+  if (kind === 'pdf') throw new InputError(`${name}: this is a PDF. Save it as text.`)
+  if (kind !== 'text') {
     throw new InputError(`${name}: an Office file or an archive. Save it as text, HTML or CSV.`, {
       file: path,
     })

@@ -1,6 +1,6 @@
 import { LimitError } from '../../errors.ts'
 import { joinBytes } from '../../protocols/body.ts'
-import { type Bytes, decodeWhole } from '../decode.ts'
+import { type Bytes, decodeWhole, isUtf8 } from '../decode.ts'
 import type { ReadOptions } from '../options.ts'
 import { lengthOf, peek } from '../peek.ts'
 
@@ -12,15 +12,6 @@ export function looksLikeHtml(head: string): boolean {
   return /^\s*(<\?xml[^>]*>\s*)?(<!--[^>]*>\s*)*<(!doctype html|html|head|body|meta|title|h[1-6]|p|div|article|section|main|[uo]l|table)[\s>]/i.test(
     head,
   )
-}
-
-export function isUtf8(bytes: Uint8Array): boolean {
-  try {
-    new TextDecoder('utf-8', { fatal: true }).decode(bytes, { stream: true })
-    return true
-  } catch {
-    return false
-  }
 }
 
 /** The encoding that a page names for itself, unless that is UTF-8. */

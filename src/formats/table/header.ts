@@ -1,12 +1,13 @@
 import { InputError } from '../../errors.ts'
 import { type Column, candidateColumns, ROW_NAMES, settleColumns } from '../fields/names.ts'
 import { isMissing, isNumber, provenMarks } from '../fields/numbers.ts'
-import { noticeAliases, type Reading } from '../fields/reading.ts'
+import { listHeaders, noticeAliases, noticeUnused, type Reading } from '../fields/reading.ts'
+import { locateColumn } from '../fields/texts.ts'
 import { isBlank, type Row, type Sheet } from './row.ts'
 
 /** How far down a title and notes may push the header. */
 export const HEADER_ROWS = 30
-const TEXT_FIELDS = ['claim', 'response', 'claims']
+const TEXT_FIELDS = ['claim', 'response', 'claims', 'messages']
 const COUNTER =
   /^(|#|no\.?|nr\.?|unnamed.*)$|(\b|_)(id|index|idx|no|num|number|row|line|position)$/i
 
@@ -28,21 +29,12 @@ export function readHeader(sample: readonly Row[], sheet: Sheet, reading: Readin
   const where = sheet.whereIs(line)
   const body = sample.slice(position + 1)
   const named = settleColumns(candidateColumns(cells, ROW_NAMES, reading.chosen), where)
-  requireColumns(named, cells, where, reading)
+  requireColumns(named, cells, body, where, reading)
   requireAnswerIds(named, body, where)
   requireClaims(named, body, where)
   noticeAliases(named, reading)
   const columns = [...named, ...unnamedScores(cells, named, body, reading)]
-  const unused = cells.filter((cell, at) => !isBlank(cell) && columns.every((c) => c.index !== at))
-  if (unused.length > 0) {
-    const lacks = (field: string): boolean => columns.every((column) => column.field !== field)
-    const likely = ['label', 'context'].find(lacks) ?? 'feature:NAME'
-    reading.notice(
-      (option) =>
-        `did not read ${listOf(unused)}. To use a column, name its field, as in ` +
-        `${option('column')} "${likely}=${unused[0].trim()}".`,
-    )
-  }
+  noticeUnused(cells, columns, reading)
   return { cells, line, columns }
 }
 
@@ -55,24 +47,27 @@ export function decimalMarkOf(header: Header, body: Row[], sheet: Sheet): Readin
   return sheet.delimiter === ';' && cells.some((cell) => /\d,\d/.test(cell)) ? 'comma' : undefined
 }
 
-function listOf(headers: readonly string[]): string {
-  const shown = headers.slice(0, 12).map((header) => `"${header.trim().slice(0, 30)}"`)
-  return shown.join(', ') + (headers.length > shown.length ? ', …' : '')
-}
-
-function requireColumns(columns: Column[], cells: string[], where: string, reading: Reading): void {
+function requireColumns(
+  columns: Column[],
+  cells: string[],
+  body: Row[],
+  where: string,
+  reading: Reading,
+): void {
   const has = (wanted: string): boolean => columns.some(({ field }) => field === wanted)
+  const isFound = (column: Column): boolean =>
+    !column.steps || body.some((row) => locateColumn(column, row.cells).length > 0)
   for (const [field, header] of reading.chosen) {
-    if (header === '' || has(field)) continue
+    if (header === '' || columns.some((each) => each.field === field && isFound(each))) continue
     throw new InputError(
       (option) =>
-        `${where}: ${option('column')} ${field}=${header} names none of the columns ${listOf(cells)}.`,
+        `${where}: ${option('column')} ${field}=${header} names none of the columns ${listHeaders(cells)}.`,
     )
   }
   if (TEXT_FIELDS.some(has)) return
   throw new InputError(
     (option) =>
-      `${where}: none of the columns ${listOf(cells)} is a claim or a response. Name one with ` +
+      `${where}: none of the columns ${listHeaders(cells)} is a claim or a response. Name one with ` +
       `${option('column', 'claim=HEADER')} or ${option('column', 'response=HEADER')}, or the separator with ${option('delimiter')}.`,
   )
 }
@@ -103,7 +98,8 @@ function requireAnswerIds(columns: Column[], body: Row[], where: string): void {
 /** Without its claim column, a table of claims would pass for one of whole answers. */
 function requireClaims(columns: Column[], body: Row[], where: string): void {
   const has = (...fields: string[]): boolean => columns.some(({ field }) => fields.includes(field))
-  if (!has('label') || has('claim', 'claims', 'span', 'start')) return
+  if (!columns.some(({ field, match }) => field === 'label' && match !== 'loose')) return
+  if (has('claim', 'claims', 'span', 'start')) return
   const [ids, prompts, responses] = ['id', 'prompt', 'response'].map((field) =>
     cellsOf(field, columns, body),
   )

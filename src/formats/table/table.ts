@@ -57,6 +57,8 @@ export function nestClaim(fields: JsonObject, isWhole: boolean, where: string): 
     return { ...answer, claims: [{ ...claim, text: claim.text.trim() }] }
   }
   const { response } = answer
+  // A label on no answer has nothing to speak of.
+  if (isWhole && (answer.isBlank || answer.response === '')) return answer
   if (!(isWhole || claim.span) || typeof response !== 'string') {
     throw new InputError(`${where}: a label, span or score, but no claim. Fill it in, or clear it.`)
   }

@@ -50,17 +50,18 @@ function holdsNoExamples({ isEmpty, document, fields }: Upload): boolean {
 }
 
 async function importUpload(
-  { store, caller, query }: Call<z.output<typeof uploadQuerySchema>>,
+  { store, caller, query, settings }: Call<z.output<typeof uploadQuerySchema>>,
   name: string,
   upload: Upload,
 ): Promise<z.output<typeof uploadedSchema>> {
   const { update, ...options } = query
+  const unpackedLimit = settings.uploadBytes
   const notices: string[] = []
   const onNotice = (notice: string): unknown =>
     notices.length < MOST_NOTICES && notices.push(notice)
   const examples = holdsNoExamples(upload)
     ? []
-    : readExampleStream(upload.bytes, 'The upload', { ...options, onNotice })
+    : readExampleStream(upload.bytes, 'The upload', { ...options, onNotice, unpackedLimit })
   const result = await importExamples(store, name, examples, { update, by: caller.name })
   return { name, ...result, notices }
 }
