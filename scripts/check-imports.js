@@ -13,6 +13,7 @@ const LAYERS = [
   'fitting',
   'monitoring',
   'protocols',
+  'starters',
   'catalog.ts',
   'library.ts',
   'formats',

@@ -40,6 +40,7 @@ import { remote } from './scorers/remote.ts'
 import { selfEvaluation } from './scorers/self-evaluation.ts'
 import { givenSplitters, sentenceSplitters } from './scorers/splitters.ts'
 import { tokenProbability } from './scorers/token-probability.ts'
+import starter from './starters/grounding.json' with { type: 'json' }
 
 /** The order matters: see `Catalog.methods`. */
 const METHODS = [
@@ -99,6 +100,7 @@ export const catalog: Catalog = {
   splitters: SPLITTERS,
   scorers: SCORERS,
   methods: METHODS,
+  starters: { starter },
   options: fitOptionsSchema,
   findEvidence,
   createEmbedder,

@@ -44,6 +44,10 @@ type Configuration = Pick<Gateway, 'settings' | 'resources' | 'log'>
 type Parts = Pick<Gateway, 'policies' | 'keyring' | 'upkeep'> &
   Pick<AppOptions, 'mounts' | 'capture' | 'registry'>
 
+const NO_CONSOLE =
+  "Claimgate is serving one calibration, with no database. A client's base URL ends in /v1, and /openapi.json lists the routes.\n" +
+  'To label your own answers in the console, run "claimgate serve" without --calibration.\n'
+
 function serveCalibration(calibration: Calibration, configuration: Configuration): Parts {
   const { settings, resources, log } = configuration
   const source = singlePolicy(calibration, settings.policy)
@@ -52,10 +56,11 @@ function serveCalibration(calibration: Calibration, configuration: Configuration
     const { openApiDocument } = await import('./http/admin/openapi.ts')
     return c.json(openApiDocument())
   })
+  const frontDoor = new Hono<Env>().on('GET', ['/', '/console'], (c) => c.text(NO_CONSOLE))
   return {
     policies: createPolicyCache({ source, resources, log, preload: true }),
     keyring: createKeyring({ adminToken: settings.adminToken }),
-    mounts: [apiDocument],
+    mounts: [apiDocument, frontDoor],
   }
 }
 

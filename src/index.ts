@@ -1,7 +1,7 @@
 export { type FilteredReport, filterReport, type ReportOptions } from './batch/report.ts'
 export { fitOptionsSchema } from './catalog.ts'
 export { findPlainClaims } from './claims/reading/roles.ts'
-export type { Calibration } from './core/calibration.ts'
+export type { Calibration, StarterName } from './core/calibration.ts'
 export type { Evidence } from './core/evidence.ts'
 export { type Circumstances, type Example, exampleSchema } from './core/example.ts'
 export type { Gate, GateOptions } from './core/gate.ts'

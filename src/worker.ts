@@ -16,7 +16,7 @@ export interface Bindings {
 }
 
 export interface WorkerOptions {
-  /** A calibration file's JSON. It is served as the policy `default`, with no database. */
+  /** A calibration file's JSON, or `'starter'`. It is served as the policy `default`, with no database. */
   calibration?: unknown
   /** Your own scorers, from `defineScorer`. A calibration that names one needs it here. */
   plugins?: Resources['plugins']

@@ -238,6 +238,7 @@ function warningsOn(
   calibration: Calibration,
   spell: SpellOption,
 ): string[] {
+  if (calibration.starter) return []
   const { turns } = calibration.guarantee
   const most = Math.max(1, calibration.profile.mostClaims)
   if (turns === undefined) return claims > 2 * most ? [tooLong(most)] : []
@@ -258,7 +259,7 @@ function tooLong(most: number): string {
 function placeClaims({ span, headers }: Section, verdict: Verdict): Decided[] {
   const { status, claims, threshold } = verdict
   if (claims.length === 0) {
-    return status === 'checked' ? [] : [{ text: '', span, kept: status === 'unchecked' }]
+    return status === 'checked' || status === 'screened' ? [] : [{ text: '', span, kept: status === 'unchecked' }]
   }
   const [offset, end] = span
   return claims.map(
@@ -289,7 +290,7 @@ function reconcile(
   const kept = claims.filter((claim) => claim.kept).length
   const outcome: Partial<Verdict> =
     kept > 0 || flags
-      ? { status: 'checked' }
+      ? { status: verdict.guarantee ? 'checked' : 'screened' }
       : { status: 'withheld', reason: reason ?? 'Nothing was left under its heading.' }
   return { ...rest, ...outcome, text: shown(), claims, kept, removed: claims.length - kept }
 }

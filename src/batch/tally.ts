@@ -1,3 +1,4 @@
+import { NO_GUARANTEE } from '../core/calibration.ts'
 import { ABOUT_UNMARKED, count } from '../core/guarantee.ts'
 import type { Verdict } from '../core/verdict.ts'
 import type { SpellOption } from '../errors.ts'
@@ -55,14 +56,16 @@ function note(messages: Messages, message: string, times = 1): void {
 
 /** `isSection` for a part of a report, whose whole may have the only guarantee. */
 function countVerdict(tally: Tally, verdict: Verdict, isSection: boolean): void {
-  const { status, guarantee, reason = '' } = verdict
+  const { status, guarantee, threshold, reason = '' } = verdict
+  const isScreened = !guarantee && status !== 'unchecked' && threshold !== undefined
   tally.kept += verdict.kept
   tally.removed += verdict.removed
   tally.judgeCalls += verdict.judge?.calls ?? 0
   if (status === 'unchecked') tally.unchecked++
-  else if (status === 'withheld') tally[guarantee ? 'withheld' : 'failed']++
+  else if (status === 'withheld') tally[guarantee || isScreened ? 'withheld' : 'failed']++
   const isOfWhole = isSection && guarantee?.scope === 'conversation'
-  if (!guarantee) note(tally.failures, reason)
+  if (isScreened) note(tally.guarantees, NO_GUARANTEE)
+  else if (!guarantee) note(tally.failures, reason)
   else if (!isOfWhole) note(tally.guarantees, guarantee.statement)
   for (const warning of verdict.warnings ?? []) note(tally.warnings, warning)
   for (const { kind } of verdict.unchecked ?? []) note(tally.parts, kind)

@@ -7,6 +7,7 @@ import { defineFederate } from './federate.ts'
 import { append } from './file-flags.ts'
 import { defineFilter } from './filter.ts'
 import { defineFit } from './fit.ts'
+import { pointToFullHelp, shortHelp } from './help.ts'
 import { defineImport } from './import.ts'
 import { defineKeys } from './keys.ts'
 import { defineLabel } from './label.ts'
@@ -46,11 +47,13 @@ export function createProgram(): Command {
   const program = new Command('claimgate')
     .description("Removes the doubtful claims from a model's answers, with a guarantee.")
     .version(manifest.version)
+    .configureHelp(shortHelp)
     .showHelpAfterError('Add --help to see the flags and an example.')
   for (const [heading, commands] of Object.entries(GROUPS)) {
     program.commandsGroup(heading)
     for (const define of commands) define(program)
   }
   addPluginFlag(program)
+  pointToFullHelp(program)
   return program
 }

@@ -1,5 +1,6 @@
 import type { Command } from 'commander'
 import { offlineResources } from '../batch/resources.ts'
+import type { Calibration } from '../core/calibration.ts'
 import type { Example } from '../core/example.ts'
 import { InputError } from '../errors.ts'
 import type { FitContext } from '../fitting/settings.ts'
@@ -12,6 +13,7 @@ export interface SourceFlags {
   set?: string
   borrow?: string
   borrowSet?: string
+  scoreFrom?: string
 }
 
 /** For a command that reads labelled examples from a file or a set. */
@@ -24,6 +26,10 @@ export function addSourceFlags(command: Command): Command {
 
 export function addBorrowFlags(command: Command): Command {
   return command
+    .option(
+      '--score-from <file>',
+      'keep the score of this calibration, or of "starter": for few labels',
+    )
     .option('--borrow <file>', 'spi, gespi: labelled examples from elsewhere')
     .option('--borrow-set <name>', 'the same, from a stored set')
 }
@@ -66,6 +72,12 @@ async function readBorrowed(flags: SourceFlags): Promise<Example[] | undefined> 
   return sources.length > 0 ? sources.flatMap(({ examples }) => examples) : undefined
 }
 
+async function readScoreFrom({ scoreFrom }: SourceFlags): Promise<Calibration | undefined> {
+  if (scoreFrom === undefined) return undefined
+  const { readCalibration } = await import('../formats/calibration.ts')
+  return readCalibration(scoreFrom)
+}
+
 /** Runs `task` on the examples of a file or a set, showing its progress. */
 export async function withSource<Result>(
   file: string | undefined,
@@ -79,9 +91,15 @@ export async function withSource<Result>(
     )
   }
   const borrowed = await readBorrowed(flags)
+  const scoreFrom = await readScoreFrom(flags)
   const run = (source: ExampleSource): Promise<Result> => {
     const progress = showProgress()
-    const surroundings = { ...source.surroundings, borrowed, onProgress: progress.update }
+    const surroundings = {
+      ...source.surroundings,
+      borrowed,
+      scoreFrom,
+      onProgress: progress.update,
+    }
     return task({ ...source, surroundings }).finally(progress.clear)
   }
   if (set !== undefined) return withStore(async (store) => run(await fromSet(store, set)))

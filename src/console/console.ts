@@ -111,6 +111,7 @@ export function createConsole(services: ConsoleOptions): Hono {
       ? c.redirect('/console/annotate')
       : c.html(signInPage()),
   )
+  app.get('/', (c) => c.redirect('/console'))
   app.get('/console/sign-in', (c) => c.html(signInPage()))
   app.post('/console/sign-in', async (c) => {
     const { key = '' } = await formOf(c, services)

@@ -24,6 +24,8 @@ export const calibrationSchema = z.object({
   formatVersion: z.literal([1, FORMAT_VERSION]),
   /** A hash of all the rest, so the same fit has the same id. */
   id: z.string(),
+  /** The name of a starter. It was fitted on other people's answers, so it guarantees nothing. */
+  starter: z.string().optional(),
   method: z.string(),
   seed: z.int(),
   streaming: z.boolean(),
@@ -48,6 +50,8 @@ export const calibrationSchema = z.object({
     units: z.int(),
     /** The name of the loss, if it was the caller's own. */
     customLoss: z.string().optional(),
+    /** The id of the calibration whose score this one took over. */
+    scoreFrom: z.string().optional(),
     options: z.record(z.string(), z.unknown()),
   }),
   notes: z.array(z.string()),
@@ -57,12 +61,28 @@ export const calibrationSchema = z.object({
 export type Calibration = z.output<typeof calibrationSchema>
 export type Variant = z.output<typeof variantSchema>
 
-/** `where` names the file or field, and opens any error's message. */
+/** The names that stand for a calibration wherever one is taken. */
+export type StarterName = 'starter' | 'starter:meaning'
+
+/** What is said in place of a guarantee's statement. */
+export const NO_GUARANTEE =
+  "Nothing is guaranteed: a starter was fitted on other people's answers. Label some of your own to get a guarantee."
+
+function findStarter({ starters }: Catalog, name: string, where: string): unknown {
+  if (Object.hasOwn(starters, name)) return starters[name]
+  const names = Object.keys(starters).map((each) => `"${each}"`)
+  throw new InputError(
+    `${where}: expected a calibration's parsed JSON, or else the name ${names.join(' or ')}.`,
+  )
+}
+
+/** Takes a starter's name too. `where` names the file or field, and opens any error's message. */
 export function parseCalibration(
   catalog: Catalog,
-  value: unknown,
+  given: unknown,
   where = 'calibration',
 ): Calibration {
+  const value = typeof given === 'string' ? findStarter(catalog, given, where) : given
   const header = z.object({ formatVersion: z.int() }).safeParse(value)
   if (!header.success) {
     throw new InputError(

@@ -22,6 +22,8 @@ export interface Catalog {
   scorers: readonly Definition<Scorer>[]
   /** When a fit names none, the first that reads every option given is used. */
   methods: readonly Method[]
+  /** Ready-made calibrations that guarantee nothing, by the name that stands for each. */
+  starters: Readonly<Record<string, unknown>>
   /** The common options, merged with those of every method. */
   options: z.ZodType<BaseOptions>
   findEvidence: FindEvidence

@@ -62,6 +62,10 @@ export const exampleFieldsSchema = circumstancesSchema.extend({
   labelledBy: optional(z.string()).describe(
     'Who gave `label`: "model" or "model:NAME" if a model.',
   ),
+  /** Marks an answer that was labelled the short way: the id of the calibration whose score chose the claims to ask about. */
+  labelledFor: optional(z.string()).describe(
+    'For the short way of labelling: the calibration whose score chose the claims to label.',
+  ),
   /** The answer's claims. To fit, give each a `label`: true if it is true. */
   claims: optional(z.array(claimSchema)),
   /** In place of labels: the false spans of a response that was reviewed in full. */

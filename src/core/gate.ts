@@ -1,7 +1,7 @@
 import { render } from '../claims/render.ts'
 import type { WriteOptions } from '../claims/write/options.ts'
 import { InputError, parseInput, parseOptions } from '../errors.ts'
-import { type Calibration, parseCalibration } from './calibration.ts'
+import { type Calibration, parseCalibration, type StarterName } from './calibration.ts'
 import type { Catalog } from './catalog.ts'
 import { loadCalibration, type Steer } from './decider.ts'
 import { addEvidence } from './evidence.ts'
@@ -15,8 +15,8 @@ import { decided, type EditedVerdict, failed, passes, type Verdict, withId } fro
 import { chooseFallback, planWriting } from './wording.ts'
 
 export interface GateOptions extends Partial<PolicySettings>, Resources {
-  /** The result of `fit`, or the JSON of a calibration file. */
-  calibration: Calibration
+  /** The result of `fit`, the JSON of a calibration file, or `'starter'`, which guarantees nothing. */
+  calibration: Calibration | StarterName
   /** Replaces each answer's threshold and guarantee. A gateway sets it for a policy that adapts. */
   steer?: Steer
 }

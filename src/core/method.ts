@@ -68,6 +68,8 @@ export interface DataNeeds {
   everyTurn?: boolean
   /** The promise would not survive a mix of thresholds for scorer outages. */
   everyScorer?: boolean
+  /** Calling a true claim false can only raise its threshold, so the short way of labelling is safe. */
+  shortLabels?: boolean
 }
 
 /**

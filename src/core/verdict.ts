@@ -24,8 +24,8 @@ import { chooseFallback } from './wording.ts'
 export const verdictSchema = z.object({
   /** The answer's own `id`, if it had one. */
   id: z.string().optional(),
-  /** `checked`: filtered, under `guarantee`. `withheld`: nothing could be kept. `unchecked`: sent as it came. */
-  status: z.enum(['checked', 'withheld', 'unchecked']),
+  /** `checked`: filtered, under `guarantee`. `screened`: filtered by a starter, with no guarantee. `withheld`: nothing could be kept. `unchecked`: sent as it came. */
+  status: z.enum(['checked', 'screened', 'withheld', 'unchecked']),
   /** Why the answer was withheld or left unchecked. It never quotes the answer. */
   reason: z.string().optional(),
   /** What to show: the answer less its doubtful claims, or the fallback if it was withheld. */
@@ -170,7 +170,7 @@ function adaptGuarantee(
   return minKept > 0 ? countWithheld(guarantee) : guarantee
 }
 
-export function decided(
+function applyDecision(
   { response, decision, rendering, unchecked, isSection }: Decided,
   rules: GateRules,
 ): EditedVerdict {
@@ -234,6 +234,18 @@ export function decided(
   }
   const { edits } = rendering
   return { verdict: addUnchecked(verdict, dropRemovedCode(unchecked, edits)), edits }
+}
+
+/** A starter guarantees nothing, so its verdicts have no guarantee to state or to warn about. */
+function asScreened({ verdict, ...rest }: EditedVerdict): EditedVerdict {
+  const { guarantee: _guarantee, warnings: _warnings, ...found } = verdict
+  if (found.status === 'checked') found.status = 'screened'
+  return { ...rest, verdict: found }
+}
+
+export function decided(answer: Decided, rules: GateRules): EditedVerdict {
+  const outcome = applyDecision(answer, rules)
+  return rules.calibration.starter ? asScreened(outcome) : outcome
 }
 
 /** Adds the answer's id, and what the judge spent on it. */

@@ -1,4 +1,5 @@
 import { sum } from '../stats/summary.ts'
+import { NO_GUARANTEE } from './calibration.ts'
 import {
   ABOUT_UNMARKED,
   boundFalseClaims,
@@ -28,6 +29,7 @@ export function guaranteeForWhole(
   sections: readonly Checked[],
   calibrated: Guarantee,
 ): WholeGuarantee {
+  if (calibrated.statement === NO_GUARANTEE) return { statement: NO_GUARANTEE }
   const unchecked = sections.filter(({ status }) => status === 'unchecked').length
   if (unchecked > 0) {
     return { statement: `Nothing is guaranteed: ${count(unchecked, 'section')} went unchecked.` }

@@ -7,7 +7,7 @@ import { meanScoresOf, profileOf } from '../core/profile.ts'
 import { InputError } from '../errors.ts'
 import { notesOnFit } from './notes.ts'
 import { type Prepared, prepare } from './prepare.ts'
-import { type Examples, requireEveryTurn, selectExamples } from './select.ts'
+import { type Examples, hashExamples, requireEveryTurn, selectExamples } from './select.ts'
 import {
   chooseMethod,
   dataNeeds,
@@ -17,6 +17,7 @@ import {
   type RawSettings,
   refuseOption,
 } from './settings.ts'
+import { refuseOwnExamples } from './taken-score.ts'
 import { fitVariant, outagesOf, tryVariant } from './variant.ts'
 
 function calibrate(prepared: Prepared, request: FitRequest): Calibration {
@@ -52,6 +53,7 @@ function calibrate(prepared: Prepared, request: FitRequest): Calibration {
       calibration: main.answers.length,
       units: main.units,
       ...(request.customLoss && { customLoss: request.customLoss.name }),
+      ...(request.scoreFrom && { scoreFrom: request.scoreFrom.id }),
       options: { ...options, splitter: splitter.name, scorers: names },
     },
     notes: [
@@ -81,7 +83,9 @@ export async function fit(
     )
   }
   const needed = method.needs(options)
-  const selection = await selectExamples(examples, options, data.judged ?? false)
+  const takesShortLabels = request.scoreFrom !== undefined && data.shortLabels === true
+  const selection = await selectExamples(examples, options, data.judged ?? false, takesShortLabels)
+  refuseOwnExamples(request.scoreFrom, hashExamples(selection.labelled))
   // Before any scoring, which may be paid for.
   if (data.everyTurn) requireEveryTurn(selection)
   if (method.needsOf && selection.labelled.length > 0) {

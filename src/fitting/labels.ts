@@ -2,7 +2,9 @@ import { type Claim, overlaps, type Span } from '../claims/claim.ts'
 import type { ObservedClaim, Slot } from '../core/answer.ts'
 import type { Example, ExampleClaim } from '../core/example.ts'
 
-export function hasLabels({ claims, errors }: Example, slot: Slot): boolean {
+export function hasLabels({ claims, errors, labelledFor }: Example, slot: Slot): boolean {
+  // The short way of labelling asks nothing of an answer whose claims all score low. It still counts.
+  if (slot === 'label' && labelledFor !== undefined) return true
   if (slot === 'label' && (errors !== undefined || claims?.length === 0)) return true
   return claims?.some((claim) => claim[slot] !== undefined) ?? false
 }

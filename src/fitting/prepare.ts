@@ -2,6 +2,7 @@ import pLimit from 'p-limit'
 import { type Observed, settleLabels } from '../core/answer.ts'
 import { createScorer, createSplitter } from '../core/catalog.ts'
 import { findClusters } from '../core/clusters.ts'
+import { restoreObserver } from '../core/decider.ts'
 import type { Example, ExampleClaim } from '../core/example.ts'
 import { count } from '../core/guarantee.ts'
 import type { Method } from '../core/method.ts'
@@ -62,7 +63,9 @@ function createObserver(
   request: FitRequest,
   embeds?: boolean,
 ): Observer {
-  const { catalog, options, resources } = request
+  const { catalog, options, resources, scoreFrom } = request
+  const embedder = embeds ? catalog.createEmbedder(resources) : undefined
+  if (scoreFrom) return { ...restoreObserver(catalog, scoreFrom, resources), embedder }
   const names = [...new Set(options.scorers ?? defaultScorers(examples))]
   const scorers = names.map((name) => createScorer(catalog, { name }, resources))
   const splitterName = options.splitter ?? defaultSplitter(examples, scorers)
@@ -83,7 +86,6 @@ function createObserver(
         `${option('splitter', 'sentences')} with ${option('scorers', 'grounding')}.`,
     )
   }
-  const embedder = embeds ? catalog.createEmbedder(resources) : undefined
   const reading = options.reading === 'on' ? { streaming: options.streaming } : undefined
   return { splitter, scorers, embedder, reading }
 }

@@ -72,12 +72,30 @@ async function readDistinct(examples: Examples): Promise<{ distinct: Example[]; 
   return { distinct, notes }
 }
 
+/** Such labels follow one score, so they would mislead any other, and any estimate of retention. */
+function withoutShortLabels(examples: readonly Example[], notes: string[]): Example[] {
+  const whole = examples.filter(({ labelledFor }) => labelledFor === undefined)
+  const short = examples.length - whole.length
+  if (short === 0) return whole
+  if (whole.length === 0) {
+    throw new InputError(
+      (option) =>
+        'These examples were labelled the short way, which can set one threshold and nothing else. ' +
+        `Use "fit" with ${option('scoreFrom', 'starter')} and no other method, or label every claim.`,
+    )
+  }
+  notes.push(`Left out ${count(short, 'example')} labelled the short way.`)
+  return whole
+}
+
 export async function selectExamples(
   examples: Examples,
   { labels, afterPlan }: FitOptions,
   usesJudged: boolean,
+  takesShortLabels = false,
 ): Promise<Selection> {
-  const { distinct: all, notes } = await readDistinct(examples)
+  const { distinct: read, notes } = await readDistinct(examples)
+  const all = takesShortLabels ? read : withoutShortLabels(read, notes)
   const distinct = afterPlan ? all.filter((example) => !isForPlanning(example)) : all
   if (afterPlan) {
     notes.push(`Left out ${count(all.length - distinct.length, 'example')} that "plan" looks at.`)

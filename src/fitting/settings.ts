@@ -1,3 +1,4 @@
+import { type Calibration, parseCalibration, type StarterName } from '../core/calibration.ts'
 import { type Catalog, findMethod } from '../core/catalog.ts'
 import type { Example } from '../core/example.ts'
 import {
@@ -15,6 +16,7 @@ import { InputError, parseOptions } from '../errors.ts'
 import type { ClusterOptions } from '../methods/dependent/clusters.ts'
 import type { TurnOptions } from '../methods/dependent/turns.ts'
 import type { DesignOptions } from '../methods/design/design.ts'
+import { checkTakenScore } from './taken-score.ts'
 
 /** The parsed options of a fit. Fitting itself reads these few of the methods' own. */
 export type FitOptions = LossOptions & DesignOptions & ClusterOptions & TurnOptions
@@ -38,6 +40,8 @@ export interface FitContext extends Resources {
   borrowed?: readonly Example[]
   /** Promise that this loss stays within its tolerance, in place of counting false claims. */
   customLoss?: CustomLoss
+  /** Take over the splitter, scorers and score of this calibration or starter, so that every example calibrates. */
+  scoreFrom?: Calibration | StarterName
 }
 
 /** A caller's settings before they are parsed. The catalogue's schema says which options exist. */
@@ -50,6 +54,7 @@ export interface FitRequest extends FitContext {
   catalog: Catalog
   options: FitOptions
   resources: Resources
+  scoreFrom?: Calibration
 }
 
 /** Parts the options from the resources. A plug-in among the `scorers` gives its name to the one, and itself to the other. */
@@ -73,11 +78,14 @@ export function parseSettings<Settings extends RawSettings>(
   catalog: Catalog,
   settings: Settings,
 ): FitRequest {
-  const { signal, onProgress, set, borrowed, customLoss, ...rest } = settings
+  const { signal, onProgress, set, borrowed, customLoss, scoreFrom: from, ...rest } = settings
   const { given, resources } = takeResources(rest)
-  const options = parseOptions(catalog.options, given)
+  const scoreFrom = from === undefined ? undefined : parseCalibration(catalog, from, 'scoreFrom')
+  const taken = scoreFrom && { seed: scoreFrom.seed, streaming: scoreFrom.streaming }
+  const options = parseOptions(catalog.options, { ...taken, ...given })
   checkCombiner(options)
-  return { catalog, options, resources, signal, onProgress, set, borrowed, customLoss }
+  if (scoreFrom) checkTakenScore(options, scoreFrom)
+  return { catalog, options, resources, signal, onProgress, set, borrowed, customLoss, scoreFrom }
 }
 
 export function criterionOf({ options, customLoss }: FitRequest): Criterion {

@@ -5,7 +5,7 @@ import { isModelLabelled } from '../core/example.ts'
 import { count, type LabelSource, labelSourceAmong, stateGuarantee } from '../core/guarantee.ts'
 import type { Criterion } from '../core/loss.ts'
 import { requireExamples } from '../core/method.ts'
-import { loadScore } from '../core/score/model.ts'
+import { loadScore, type ScoreModel } from '../core/score/model.ts'
 import { TooFewExamplesError } from '../errors.ts'
 import type { FitOptions } from '../fitting/settings.ts'
 import { conformalQuantile } from '../stats/conformal.ts'
@@ -16,6 +16,7 @@ import { missingAssumption, outageSubsets } from './outages.ts'
 import type { Prepared } from './prepare.ts'
 import { addReading, notesOnReading } from './reading.ts'
 import { chooseMethod, criterionOf, dataNeeds, type FitRequest } from './settings.ts'
+import { takenScoreAssumption } from './taken-score.ts'
 
 function unlabelledClaims(answers: readonly Rated[]): number {
   return sum(answers.map(({ claims }) => claims.filter(({ assumed }) => assumed).length))
@@ -60,6 +61,7 @@ export function partialLabelNotes(
   const [worst, best] = [false, true].map((label) =>
     retentionIfAll(label, answers, options, criterion),
   )
+  if (options.unlabelled === 'false' && worst === best) return []
   const found = `The calibrating examples hold ${count(unlabelled, 'unlabelled claim')}`
   return [
     options.unlabelled === 'false'
@@ -102,10 +104,10 @@ export function withClaims(prepared: Prepared, request: FitRequest): Prepared {
 function setAside(
   usable: readonly Observed[],
   needed: number,
-  { options }: FitRequest,
+  { options, scoreFrom }: FitRequest,
 ): [Observed[], Observed[]] {
   requireExamples(usable.length, needed, options)
-  const size = trainingSize(usable.length, needed, options)
+  const size = scoreFrom ? 0 : trainingSize(usable.length, needed, options)
   const [training, answers] = splitByCluster(usable, size, seededRandom(options.seed, 'training'))
   if (answers.length >= needed) return [training, answers]
   throw new TooFewExamplesError(
@@ -140,8 +142,8 @@ export function fitVariant(whole: Prepared, names: string[], request: FitRequest
     directions,
   }))
   const scorers = all.filter(({ name }) => names.includes(name))
-  const learned = learnScore({ ...task('Learning the score'), training, scorers })
-  const score = addReading(learned, training, usable, options)
+  const learn = (): ScoreModel => learnScore({ ...task('Learning the score'), training, scorers })
+  const score = request.scoreFrom?.score ?? addReading(learn(), training, usable, options)
   const scoreClaims = loadScore(score)
   const rateAll = (answers: readonly Observed[]): Rated[] =>
     answers.map((answer) => rate(answer, scoreClaims(answer), options.seed))
@@ -159,6 +161,7 @@ export function fitVariant(whole: Prepared, names: string[], request: FitRequest
   const absent = all.map(({ name }) => name).filter((name) => !names.includes(name))
   const guarantee = stateGuarantee(fitted.terms, labelSourceOf(rated.answers), [
     ...partialLabelTerms(rated.answers, options),
+    ...takenScoreAssumption(request.scoreFrom),
     ...missingAssumption(absent, prepared.labelled.length - usable.length),
   ])
   return {
@@ -177,7 +180,10 @@ export function fitVariant(whole: Prepared, names: string[], request: FitRequest
 
 /** The smaller sets of scorers that a fit prepares a threshold for, largest first. */
 export function outagesOf({ observer, labelled }: Prepared, request: FitRequest): string[][] {
-  return dataNeeds(request).everyScorer ? [] : outageSubsets(observer.scorers, labelled)
+  // A score that was taken over reads all its scorers.
+  return request.scoreFrom || dataNeeds(request).everyScorer
+    ? []
+    : outageSubsets(observer.scorers, labelled)
 }
 
 /** As `fitVariant`, but a subset of scorers that too few examples have gives nothing. */

@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs'
 import type { Calibration } from '../core/calibration.ts'
 import { InputError } from '../errors.ts'
 import { parseCalibration } from '../library.ts'
@@ -5,7 +6,10 @@ import { decodeWhole } from './decode.ts'
 import { blameFile, nameOf, readBytes } from './file.ts'
 import { parseLeniently } from './json/records.ts'
 
+/** Takes a starter's name too, unless a file is called so. */
 export async function readCalibration(path: string): Promise<Calibration> {
+  const isName = /^starter(:|$)/.test(path) && !statSync(path, { throwIfNoEntry: false })?.isFile()
+  if (isName) return parseCalibration(path, path)
   try {
     return parseCalibration(await readJson(path), nameOf(path))
   } catch (error) {

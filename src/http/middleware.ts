@@ -1,6 +1,6 @@
 import type { Context as HonoContext } from 'hono'
 import { PROTOCOLS } from '../catalog.ts'
-import type { Calibration } from '../core/calibration.ts'
+import type { Calibration, StarterName } from '../core/calibration.ts'
 import { type PolicySettings, policySettingsSchema, withoutShadow } from '../core/policy.ts'
 import type { Resources } from '../core/resources.ts'
 import { ClaimgateError, InputError, parseInput, ScorerError } from '../errors.ts'
@@ -22,8 +22,8 @@ type ProtocolName = (typeof PROTOCOLS)[number]['name']
 export interface ClaimgateOptions<Context extends HostContext = HonoContext>
   extends Partial<PolicySettings>,
     Omit<Resources, 'limits'> {
-  /** The result of `fit`, or a calibration file's JSON. Only shadow mode can do without one. */
-  calibration?: Calibration
+  /** The result of `fit`, a calibration file's JSON, or `'starter'`, which guarantees nothing. Only shadow mode can do without one. */
+  calibration?: Calibration | StarterName
   /** The default is `responses` for a path that ends in /responses, and else `chat`. */
   protocol?: ProtocolName
   /** The most that a request, a reply or an answer may hold. Past one, the client gets an error. */
@@ -108,7 +108,7 @@ function settle(options: ClaimgateOptions<never>): { settings: PolicySettings; l
   const settings = parseInput(policySettingsSchema.strip(), options, 'Options')
   if (!options.calibration && settings.mode !== 'shadow') {
     throw new InputError(
-      'claimgate() needs a calibration. Make one with fit(), or start with mode: "shadow".',
+      'claimgate() needs a calibration. Make one with fit(), or start with calibration: "starter" or mode: "shadow".',
     )
   }
   const given = Object.entries(options.limits ?? {}).filter(([, value]) => value !== undefined)

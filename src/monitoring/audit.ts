@@ -30,7 +30,12 @@ export interface Audit extends Case, Omit<Served, 'scores'> {
 const MOST_SCORES = 16
 
 /** Why labels on single answers cannot test a calibration's promise, if they cannot. */
-export function obstacleToAudits({ guarantee, provenance }: Calibration): string | undefined {
+export function obstacleToAudits({
+  guarantee,
+  provenance,
+  starter,
+}: Calibration): string | undefined {
+  if (starter) return 'A starter guarantees nothing, so audits have nothing to test.'
   const opening = 'Audits count the false claims of single answers, and this promise is about'
   if (guarantee.scope === 'conversation') return `${opening} whole conversations.`
   return provenance.customLoss === undefined ? undefined : `${opening} a loss of your own.`

@@ -7,7 +7,7 @@ import type { Served } from './audit.ts'
 /** An answer as it is stored for an audit. */
 export interface Captured {
   example: Example
-  /** These three are absent unless a threshold was applied. */
+  /** These three are absent unless a threshold was applied, and `served` needs a guarantee too. */
   calibration?: string
   served?: Served
   retention?: number
@@ -15,7 +15,8 @@ export interface Captured {
 
 /** Labels that came with the traffic are no audit, and are dropped. Given scores stay, for a fit. */
 export function unlabelled(example: Example, resources: Resources, verdict?: Verdict): Example {
-  const { id: _id, errors: _errors, labelledBy: _by, claims: given = [], ...rest } = example
+  const { id: _id, errors: _errors, labelledBy: _by, labelledFor: _for, ...answer } = example
+  const { claims: given = [], ...rest } = answer
   const found = verdict?.claims.length ? verdict.claims : given
   const claims = found.length > 0 ? found : splitWithinLimits(rest.response ?? '', resources).claims
   return {
@@ -36,8 +37,10 @@ export function captureOf(
 ): Captured {
   const example = unlabelled(answer, resources, verdict)
   const { calibration, threshold, guarantee, claims, kept } = verdict
-  if (threshold === undefined || !guarantee || claims.length === 0) return { example }
+  if (threshold === undefined || claims.length === 0) return { example }
+  const retention = kept / claims.length
+  if (!guarantee) return { example, calibration, retention }
   const scores = claims.map(({ score }) => score)
   const served = { threshold, level: guarantee.level, scores, ...steered }
-  return { example, calibration, served, retention: kept / claims.length }
+  return { example, calibration, served, retention }
 }

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto'
 import { resourcesFromEnvironment } from '../../batch/resources.ts'
+import { NO_GUARANTEE } from '../../core/calibration.ts'
 import { InputError } from '../../errors.ts'
 import { readCalibration } from '../../formats/calibration.ts'
 import { createGateway, type Gateway, type HostOptions } from '../../gateway.ts'
@@ -24,7 +25,10 @@ function describeUpstream({ upstream, ownKeys }: GatewaySettings): string {
 }
 
 function describePolicy({ name, settings, calibration, proxyRefusal }: ServedPolicy): string {
-  const state = proxyRefusal?.message ?? `${settings.mode}, calibration ${calibration?.id}`
+  const served = calibration?.starter
+    ? `the ${calibration.starter} calibration. ${NO_GUARANTEE}`
+    : `calibration ${calibration?.id}`
+  const state = proxyRefusal?.message ?? `${settings.mode}, ${served}`
   return `  Policy ${name}: ${state}`
 }
 

@@ -64,7 +64,10 @@ export function redlineHeading(name: string): string {
 /** One answer or section: `original` with what went struck out, and the reason beside it. */
 export function redlineOf(title: string, original: string, verdict: Verdict): string {
   const { status, kept, removed, reason } = verdict
-  const outcome = status === 'checked' ? `${kept} of ${kept + removed} claims kept` : status
+  const outcome =
+    status === 'checked' || status === 'screened'
+      ? `${kept} of ${kept + removed} claims kept`
+      : status
   return `${html`<section>
 <h3>${title}: ${outcome}${reason && `. ${reason}`}</h3>
 <div class="text" dir="auto">${markUp(original, verdict)}</div>

@@ -15,6 +15,7 @@ export const split: Method<'split', typeof confidenceOptions, FixedRule> = {
   options: confidenceOptions,
   ...fixedThreshold,
 
+  data: () => ({ shortLabels: true }),
   needs: ({ alpha, delta }) => fewestForQuantile(alpha, delta),
 
   fit({ answers, criterion, options: { alpha, delta, maxFalse } }) {
