@@ -43,7 +43,7 @@ export function defineFilter(program: Command): void {
         '(JSON Lines, JSON, CSV, xlsx, OpenAI batch output). Each keeps its format.',
     )
     .argument('[paths...]', 'files and folders; - or nothing for standard input')
-    .option('--calibration <file>', 'filter with this calibration')
+    .option('--calibration <file>', 'filter with this calibration, or with "starter"')
     .addOption(
       new Option('--policy <name>', "use this policy's active calibration").conflicts(
         'calibration',

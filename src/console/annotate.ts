@@ -244,7 +244,7 @@ export const annotate: Page = {
       return linkTo(visit, 'annotate', { kind: visit.query.kind })
     },
     async skip(visit) {
-      await putOff(visit.store, visit.seat)
+      await putOff(visit.store, Number(visit.body.audit))
       return linkTo(visit, 'annotate', placeOf(visit))
     },
     async collect(visit) {

@@ -6,6 +6,10 @@ export const ADAPT_METHODS = ['aci', 'agaci', 'bellman'] as const
 export const captureSchema = z.strictObject({
   rate: z.number().min(0).max(1).describe('The share of answers to store, chosen at random.'),
   days: z.number().positive().max(3650).default(30).describe('How long each is stored.'),
+  keepLabelled: z
+    .boolean()
+    .optional()
+    .describe('Labelled answers never expire. It is set for new capture that names no `days`.'),
 })
 
 export const adaptSchema = z.strictObject({
@@ -32,6 +36,19 @@ const monitoringSettings = {
 
 export type CaptureSettings = z.output<typeof captureSchema>
 export type AdaptSettings = z.output<typeof adaptSchema>
+
+/**
+ * Labels are someone's work, so they are kept unless a period is asked for. A period that is already
+ * in force is a promise about privacy, so a change that says nothing of it leaves it as it is.
+ */
+export function keepsLabelled(
+  asked: z.input<typeof captureSchema>,
+  before?: CaptureSettings | null,
+): boolean {
+  if (asked.keepLabelled !== undefined) return asked.keepLabelled
+  if (asked.days !== undefined && asked.days !== before?.days) return false
+  return before ? before.keepLabelled === true : true
+}
 
 /** A policy in a database can also capture and adapt. */
 export const storedSettingsSchema = policySettingsSchema

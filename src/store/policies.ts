@@ -4,8 +4,8 @@ import { ConflictError, NotFoundError, parseInput } from '../errors.ts'
 import { parseCalibration } from '../library.ts'
 import type { Policy } from '../monitoring/adapting.ts'
 import { obstacleToAudits } from '../monitoring/audit.ts'
-import { storedSettingsSchema } from '../monitoring/settings.ts'
-import { shortenCaptures } from './monitoring/captures.ts'
+import { type captureSchema, keepsLabelled, storedSettingsSchema } from '../monitoring/settings.ts'
+import { keepWorkedCaptures, shortenCaptures } from './monitoring/captures.ts'
 import { readCalibration, readSteering } from './monitoring/watches.ts'
 import { nameSchema } from './names.ts'
 import { type Page, type PageQuery, paginate } from './page.ts'
@@ -127,9 +127,16 @@ export async function configure(
   patch: object,
   by?: string,
 ): Promise<PolicySummary> {
-  const settings = { ...(await lockOrCreatePolicy(tx, name)).settings, ...patch }
+  const row = await lockOrCreatePolicy(tx, name)
+  const settings = { ...row.settings, ...patch }
   const { capture } = parseInput(storedSettingsSchema, settings, "The policy's settings")
-  if (capture && 'capture' in patch) await shortenCaptures(tx, name, capture.days)
+  if (capture && 'capture' in patch) {
+    const asked = patch.capture as z.input<typeof captureSchema>
+    const keeps = keepsLabelled(asked, summarise(row).settings.capture)
+    if (keeps) settings.capture = { ...capture, keepLabelled: true }
+    await shortenCaptures(tx, name, capture.days)
+    if (asked.keepLabelled || !keeps) await keepWorkedCaptures(tx, name, keeps)
+  }
   await tx.insert(history).values({ policy: name, action: 'configure', settings: patch, by })
   return updatePolicy(tx, name, { settings })
 }

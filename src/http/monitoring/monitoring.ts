@@ -13,7 +13,7 @@ import {
   testTraffic,
 } from '../../store/monitoring/alarms.ts'
 import { sweepCaptures } from '../../store/monitoring/audits.ts'
-import { addCapture } from '../../store/monitoring/captures.ts'
+import { addCapture, findExpiringLabels } from '../../store/monitoring/captures.ts'
 import { policyRevisions } from '../../store/policies.ts'
 import type { Store } from '../../store/store.ts'
 import type { GatewaySettings } from '../settings.ts'
@@ -77,7 +77,7 @@ function createCapturer({ store, resources, registry }: MonitoringOptions): Capt
   const drawn = registry.counter('claimgate_captures_total', help, ['policy', 'outcome'])
   let unwritten = 0
 
-  return async ({ policy, example, verdict, requestId }, { days }): Promise<void> => {
+  return async ({ policy, example, verdict, requestId, streamed }, { days }): Promise<void> => {
     if (unwritten >= MOST_UNWRITTEN) return drawn.add([policy.name, 'dropped'])
     unwritten++
     try {
@@ -86,7 +86,7 @@ function createCapturer({ store, resources, registry }: MonitoringOptions): Capt
         adaptive && settings.adapt ? { adapt: settings.adapt, experts: adaptive.experts } : {}
       const captured = captureOf(example, verdict, resources, steered)
       if (!captured.example.claims?.length) return drawn.add([name, 'empty'])
-      await addCapture(store, { ...captured, policy: name, kind: 'random', days, requestId })
+      await addCapture(store, { ...captured, policy: name, kind: 'random', days, requestId, wasStreamed: streamed })
       drawn.add([name, 'stored'])
     } catch (error) {
       drawn.add([policy.name, 'dropped'])
@@ -111,6 +111,24 @@ function createAlarmGauge({ store, registry }: MonitoringOptions): () => Promise
   }
 }
 
+const DAY_MS = 86_400_000
+const NOTICE_DAYS = 7
+
+/** Once a day, logs the labelled answers that their policy will delete within a week. */
+function createExpiryWarning({ store, log }: MonitoringOptions): () => Promise<void> {
+  let warnedAt = -Infinity
+  return async (): Promise<void> => {
+    if (Date.now() - warnedAt < DAY_MS) return
+    const expiring = await findExpiringLabels(store)
+    warnedAt = Date.now()
+    for (const labels of expiring) {
+      if (Date.parse(labels.firstAt) - warnedAt > NOTICE_DAYS * DAY_MS) continue
+      const next = 'Export them from the console, or set "keepLabelled": true under "capture".'
+      log('warn', 'labels_expiring', { ...labels, next })
+    }
+  }
+}
+
 /** What a gateway with a database does behind its traffic. */
 export function createMonitoring(options: MonitoringOptions): Monitoring {
   const { store, settings, log } = options
@@ -119,6 +137,7 @@ export function createMonitoring(options: MonitoringOptions): Monitoring {
     (): Promise<void> => sweepCaptures(store),
     (): Promise<void> => testTraffic(store),
     createAlarmGauge(options),
+    createExpiryWarning(options),
     async (): Promise<void> => webhook && deliverAlarms(store, webhook, log),
   ]
   let isFailing = false

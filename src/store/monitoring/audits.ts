@@ -114,18 +114,18 @@ function isOwnLabelling(
   return labelledByKey === null ? labelledBy === by : labelledByKey === key
 }
 
-const exampleIdOf = ({ id }: Pick<Capture, 'id'>): string => `audit-${id}`
+export const exampleIdOf = ({ id }: Pick<Capture, 'id'>): string => `audit-${id}`
 
 /** Runs `change` under the policy's lock, which puts labels from all gateways in one order. */
 function withCapture<Result>(
   store: Store,
   id: number | string,
-  change: (tx: Database, capture: Capture) => Promise<Result>,
+  change: (tx: Database, capture: Capture, keepsLabelled: boolean) => Promise<Result>,
 ): Promise<Result> {
   return store.transaction(async (tx) => {
     const { policy, kind } = await findCapture(tx, id)
     const { settings } = await lockPolicy(tx, policy)
-    const result = await change(tx, await findCapture(tx, id))
+    const result = await change(tx, await findCapture(tx, id), settings.capture?.keepLabelled === true)
     if (settings.adapt && kind === 'random') await announceSteering(tx, policy)
     return result
   })
@@ -153,7 +153,7 @@ export function labelCapture(
   labelling: Labelling,
 ): Promise<Capture> {
   const { labels, by, key = null, overrule } = labelling
-  return withCapture(store, id, async (tx, capture) => {
+  return withCapture(store, id, async (tx, capture, keepsLabelled) => {
     const example = labelledExample(capture, labelling)
     if (capture.labels && !isOwnLabelling(capture, labelling) && !overrule) {
       throw new ConflictError(
@@ -171,6 +171,7 @@ export function labelCapture(
         labelledBy: by,
         labelledByKey: key,
         labelledAt: NOW,
+        isKept: capture.isKept || keepsLabelled,
         holder: null,
         heldUntil: null,
       })
@@ -209,7 +210,7 @@ export function deleteCapture(store: Store, id: number | string): Promise<void> 
 }
 
 const ROWS_A_SWEEP = 1000
-const IS_EXPIRED = lte(captures.expiresAt, NOW)
+const IS_EXPIRED = and(lte(captures.expiresAt, NOW), eq(captures.isKept, false))
 
 async function sweepSome(tx: Database, policy: string): Promise<number> {
   await lockPolicy(tx, policy)

@@ -30,6 +30,7 @@ export interface NewCapture extends Captured, Queue {
   days: number
   requestId?: string
   note?: string
+  wasStreamed?: boolean
 }
 
 export const captureQuerySchema = pageQuerySchema.extend({
@@ -41,12 +42,14 @@ export const captureQuerySchema = pageQuerySchema.extend({
 const HELD_UNTIL = sql`now() + interval '15 minutes'`
 
 /** An expired answer is never shown, even if no sweep has come yet. */
-const IS_LIVE = gt(captures.expiresAt, NOW)
+const IS_LIVE = or(captures.isKept.getSQL(), gt(captures.expiresAt, NOW))
+
+const HAS_LABELS = or(isNotNull(captures.labels), isNotNull(captures.sample))
 
 const daysAfter = (start: SQL, days: number): SQL =>
   sql`${start} + ${`${days}`}::float8 * interval '1 day'`
 
-const inQueue = ({ policy, kind }: Queue): SQL | undefined =>
+export const inQueue = ({ policy, kind }: Queue): SQL | undefined =>
   and(eq(captures.policy, policy), eq(captures.kind, kind), IS_LIVE)
 
 /** It takes no lock, so that traffic never waits on an audit. */
@@ -62,6 +65,32 @@ export async function shortenCaptures(tx: Database, policy: string, days: number
   const expiresAt = daysAfter(sql`${captures.capturedAt}`, days)
   const where = and(eq(captures.policy, policy), gt(captures.expiresAt, expiresAt))
   await tx.update(captures).set({ expiresAt }).where(where)
+}
+
+/** Exempts the answers that someone has worked on from expiry, or ends that. What has expired stays so. */
+export async function keepWorkedCaptures(tx: Database, policy: string, isKept: boolean): Promise<void> {
+  const isWorked = or(HAS_LABELS, captures.wasPutOff.getSQL())
+  await tx.update(captures).set({ isKept }).where(and(eq(captures.policy, policy), isWorked, IS_LIVE))
+}
+
+/** The labelled answers that are due to be deleted, and when the first of them goes. */
+export interface ExpiringLabels {
+  policy: string
+  answers: number
+  firstAt: string
+}
+
+export async function findExpiringLabels(store: Store, policy?: string): Promise<ExpiringLabels[]> {
+  const where = and(
+    policy === undefined ? undefined : eq(captures.policy, policy),
+    HAS_LABELS,
+    IS_LIVE,
+    eq(captures.isKept, false),
+  )
+  const firstAt = sql`min(${captures.expiresAt})`.mapWith(captures.expiresAt)
+  return store.run((db) =>
+    db.select({ policy: captures.policy, answers: count(), firstAt }).from(captures).where(where).groupBy(captures.policy),
+  )
 }
 
 function isUnder(policies?: readonly string[]): SQL | undefined {
@@ -149,7 +178,14 @@ export async function holdOnly(tx: Database, id: number, holder: string): Promis
 }
 
 /** It comes back later: leaving out the hard answers for good would bias the sample. */
-export async function putOff(store: Store, holder: string): Promise<void> {
-  const waiting = { holder: null, heldUntil: HELD_UNTIL }
-  await store.run((db) => db.update(captures).set(waiting).where(eq(captures.holder, holder)))
+export async function putOff(store: Store, id: number, isKept = false): Promise<void> {
+  const waiting = { holder: null, heldUntil: HELD_UNTIL, wasPutOff: true, isKept }
+  const where = and(eq(captures.id, id), isNull(captures.labels))
+  await store.run((db) => db.update(captures).set(waiting).where(where))
+}
+
+/** The random answers that were put off, and still have no labels. */
+export async function countPutOff(store: Store, policy: string): Promise<number> {
+  const isWaiting = and(captures.wasPutOff.getSQL(), isNull(captures.labels))
+  return store.run((db) => db.$count(captures, and(inQueue({ policy, kind: 'random' }), isWaiting)))
 }

@@ -91,7 +91,7 @@ export async function readMonitor(store: Store, name: string, days = 30): Promis
     policy: name,
     status: decideStatus(audited, alarms),
     calibration: calibration?.id ?? null,
-    guarantee: (adaptive ?? calibration)?.guarantee ?? null,
+    guarantee: calibration?.starter ? null : ((adaptive ?? calibration)?.guarantee ?? null),
     capture: settings.capture ?? null,
     adapt: settings.adapt ? { ...settings.adapt, threshold } : null,
     set: auditSetOf(name),

@@ -1,3 +1,5 @@
+import type { Claim } from '../../claims/claim.ts'
+import type { ScoredClaim } from '../../fitting/short-labelling.ts'
 import { sql } from 'drizzle-orm'
 import {
   bigint,
@@ -17,6 +19,8 @@ import { claimgate, exactJson, exactText, moment, NOW } from './columns.ts'
 import { ofPolicyAndCalibration } from './policies.ts'
 
 export const CAPTURE_KINDS = ['random', 'flagged'] as const
+
+export type SampleClaim = Claim & ScoredClaim
 
 /** Answers from traffic, with their text. A row is deleted whole when it expires. */
 export const captures = claimgate.table(
@@ -46,11 +50,24 @@ export const captures = claimgate.table(
     heldUntil: moment('held_until'),
     capturedAt: moment('captured_at').notNull().default(NOW),
     expiresAt: moment('expires_at').notNull(),
+    /** Someone has worked on it under a policy that keeps such answers, so `expiresAt` does not apply. */
+    isKept: boolean('is_kept').notNull().default(false),
+    /** Someone was shown it, and put it off. */
+    wasPutOff: boolean('was_put_off').notNull().default(false),
+    /** Whether the client asked for a stream. Null where that is not known. */
+    wasStreamed: boolean('was_streamed'),
+    /** Which of the policy's samples for the short way of labelling it was drawn into, from 1. */
+    sample: integer('sample'),
+    /** The id of the calibration whose score orders that sample's claims. */
+    sampleScore: exactText('sample_score'),
+    /** Its claims under that score, with the labels given so far. Null until it has been scored. */
+    sampleClaims: exactJson('sample_claims').$type<SampleClaim[]>(),
   },
   (table) => [
     index('captures_in_order').on(table.policy, table.kind, table.id),
     index('captures_by_expiry').on(table.expiresAt),
     index('captures_untested').on(table.id).where(sql`is_untested`),
+    index('captures_sampled').on(table.policy, table.sample).where(sql`sample is not null`),
     index('captures_held').on(table.holder).where(sql`holder is not null`),
   ],
 )

@@ -30,7 +30,7 @@ const auditSchema = z.object({
   labelledBy: z.string().nullable(),
   labelledAt: z.string().nullable(),
   capturedAt: z.string(),
-  expiresAt: z.string(),
+  expiresAt: z.string().nullable().describe('Null for a labelled answer that is kept.'),
 })
 
 const policy = z
@@ -57,7 +57,7 @@ const labellingSchema = z.strictObject({
 
 function shown({ example, ...capture }: Capture): z.output<typeof auditSchema> {
   const claims = example.claims?.map(({ text, span }) => ({ text, span }))
-  return auditSchema.parse({ ...capture, example: { ...example, claims } })
+  return auditSchema.parse({ ...capture, expiresAt: capture.isKept ? null : capture.expiresAt, example: { ...example, claims } })
 }
 
 /** An admin may replace or undo labels that someone else gave. */

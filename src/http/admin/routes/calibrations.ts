@@ -41,7 +41,7 @@ const STATUSES: Record<string, number> = {
 
 const CANCELLED: JobError = { code: 'cancelled', message: 'The fit was cancelled.' }
 
-const uploadSchema = z.object({ calibration: calibrationSchema, activate: z.boolean().optional() })
+const uploadSchema = z.object({ calibration: z.union([calibrationSchema, z.string().describe("A starter's name")]), activate: z.boolean().optional() })
 
 async function fitOnSet(call: Creation): Promise<object> {
   const { store, params, query, body, enqueueOnly } = call
