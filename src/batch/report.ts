@@ -259,7 +259,9 @@ function tooLong(most: number): string {
 function placeClaims({ span, headers }: Section, verdict: Verdict): Decided[] {
   const { status, claims, threshold } = verdict
   if (claims.length === 0) {
-    return status === 'checked' || status === 'screened' ? [] : [{ text: '', span, kept: status === 'unchecked' }]
+    return status === 'checked' || status === 'screened'
+      ? []
+      : [{ text: '', span, kept: status === 'unchecked' }]
   }
   const [offset, end] = span
   return claims.map(

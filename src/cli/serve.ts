@@ -28,7 +28,10 @@ export function defineServe(program: Command): void {
         .argParser(parsePort),
     )
     .option('--host <H>', 'the address; 0.0.0.0 accepts other machines', '127.0.0.1')
-    .option('--calibration <FILE>', 'serve this file, or "starter", as the policy "default", with no database')
+    .option(
+      '--calibration <FILE>',
+      'serve this file, or "starter", as the policy "default", with no database',
+    )
     .addOption(
       new Option(
         '--example',

@@ -8,7 +8,12 @@ import { createGate, fit, parseCalibration } from '../library.ts'
 import { type CalibrationRecord, getCalibration } from '../store/calibrations.ts'
 import { exampleIdOf } from '../store/monitoring/audits.ts'
 import type { Capture } from '../store/monitoring/captures.ts'
-import { drawSample, readSample, type Sample, saveSampleClaims } from '../store/monitoring/samples.ts'
+import {
+  drawSample,
+  readSample,
+  type Sample,
+  saveSampleClaims,
+} from '../store/monitoring/samples.ts'
 import type { SampleClaim } from '../store/schema/monitoring.ts'
 import { type ServiceCall, uploadCalibration } from './use-cases.ts'
 
@@ -36,7 +41,11 @@ export function answerIn({ example: { claims = [], ...answer } }: Capture): Exam
   return { ...answer, response: answer.response || claims.map(({ text }) => text).join('\n\n') }
 }
 
-async function scoreCapture(capture: Capture, gate: Gate, signal: AbortSignal): Promise<SampleClaim[]> {
+async function scoreCapture(
+  capture: Capture,
+  gate: Gate,
+  signal: AbortSignal,
+): Promise<SampleClaim[]> {
   const verdict = await gate.filter(answerIn(capture), { signal })
   if (verdict.status === 'withheld' && verdict.threshold === undefined) {
     throw new ScorerError(`An answer could not be scored. ${verdict.reason}`)
@@ -44,7 +53,9 @@ async function scoreCapture(capture: Capture, gate: Gate, signal: AbortSignal): 
   const { example, labels } = capture
   return verdict.claims.map(({ text, span, score }) => {
     // Labels from a full review of the same claim are not asked for again.
-    const same = example.claims?.findIndex((claim) => `${claim.span}` === `${span}` && claim.text === text)
+    const same = example.claims?.findIndex(
+      (claim) => `${claim.span}` === `${span}` && claim.text === text,
+    )
     return { text, span, score, label: labels?.[same ?? -1] }
   })
 }
@@ -53,7 +64,11 @@ async function scoreCapture(capture: Capture, gate: Gate, signal: AbortSignal): 
 const SCORING_MS = 5000
 
 /** Scores what it has time for, and gives the number of answers that are still unscored. */
-export async function scoreSample(call: ServiceCall, policy: string, sample: Sample): Promise<number> {
+export async function scoreSample(
+  call: ServiceCall,
+  policy: string,
+  sample: Sample,
+): Promise<number> {
   const unscored = sample.captures.filter(({ sampleClaims }) => sampleClaims === null)
   if (unscored.length === 0) return 0
   const calibration = await getCalibration(call.store, policy, sample.score)
@@ -74,18 +89,29 @@ export async function scoreSample(call: ServiceCall, policy: string, sample: Sam
 }
 
 export function planSample({ captures }: Sample, aim: Aim): Outlook {
-  return planQuestions(captures.map(({ sampleClaims }) => sampleClaims ?? []), aim)
+  return planQuestions(
+    captures.map(({ sampleClaims }) => sampleClaims ?? []),
+    aim,
+  )
 }
 
 /** A sampled answer with the labels that it has so far, marked as labelled the short way. */
 export function sampledExample(capture: Capture): Example {
-  const claims = (capture.sampleClaims ?? []).map(({ text, span, label }) => ({ text, span, label }))
+  const claims = (capture.sampleClaims ?? []).map(({ text, span, label }) => ({
+    text,
+    span,
+    label,
+  }))
   const labelledFor = capture.sampleScore ?? undefined
   return { id: exampleIdOf(capture), ...answerIn(capture), labelledFor, claims }
 }
 
 /** Stores the calibration as the policy's next version. Sixty answers fit in a moment, so it needs no job. */
-export async function fitSample(call: ServiceCall, policy: string, aim: Aim): Promise<CalibrationRecord> {
+export async function fitSample(
+  call: ServiceCall,
+  policy: string,
+  aim: Aim,
+): Promise<CalibrationRecord> {
   const { store, resources, signal } = call
   const sample = await requireSample(call, policy)
   const isScored = sample.captures.every(({ sampleClaims }) => sampleClaims !== null)

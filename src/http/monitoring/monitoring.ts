@@ -86,7 +86,14 @@ function createCapturer({ store, resources, registry }: MonitoringOptions): Capt
         adaptive && settings.adapt ? { adapt: settings.adapt, experts: adaptive.experts } : {}
       const captured = captureOf(example, verdict, resources, steered)
       if (!captured.example.claims?.length) return drawn.add([name, 'empty'])
-      await addCapture(store, { ...captured, policy: name, kind: 'random', days, requestId, wasStreamed: streamed })
+      await addCapture(store, {
+        ...captured,
+        policy: name,
+        kind: 'random',
+        days,
+        requestId,
+        wasStreamed: streamed,
+      })
       drawn.add([name, 'stored'])
     } catch (error) {
       drawn.add([policy.name, 'dropped'])

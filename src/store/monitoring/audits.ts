@@ -125,7 +125,11 @@ function withCapture<Result>(
   return store.transaction(async (tx) => {
     const { policy, kind } = await findCapture(tx, id)
     const { settings } = await lockPolicy(tx, policy)
-    const result = await change(tx, await findCapture(tx, id), settings.capture?.keepLabelled === true)
+    const result = await change(
+      tx,
+      await findCapture(tx, id),
+      settings.capture?.keepLabelled === true,
+    )
     if (settings.adapt && kind === 'random') await announceSteering(tx, policy)
     return result
   })

@@ -68,9 +68,16 @@ export async function shortenCaptures(tx: Database, policy: string, days: number
 }
 
 /** Exempts the answers that someone has worked on from expiry, or ends that. What has expired stays so. */
-export async function keepWorkedCaptures(tx: Database, policy: string, isKept: boolean): Promise<void> {
+export async function keepWorkedCaptures(
+  tx: Database,
+  policy: string,
+  isKept: boolean,
+): Promise<void> {
   const isWorked = or(HAS_LABELS, captures.wasPutOff.getSQL())
-  await tx.update(captures).set({ isKept }).where(and(eq(captures.policy, policy), isWorked, IS_LIVE))
+  await tx
+    .update(captures)
+    .set({ isKept })
+    .where(and(eq(captures.policy, policy), isWorked, IS_LIVE))
 }
 
 /** The labelled answers that are due to be deleted, and when the first of them goes. */
@@ -89,7 +96,11 @@ export async function findExpiringLabels(store: Store, policy?: string): Promise
   )
   const firstAt = sql`min(${captures.expiresAt})`.mapWith(captures.expiresAt)
   return store.run((db) =>
-    db.select({ policy: captures.policy, answers: count(), firstAt }).from(captures).where(where).groupBy(captures.policy),
+    db
+      .select({ policy: captures.policy, answers: count(), firstAt })
+      .from(captures)
+      .where(where)
+      .groupBy(captures.policy),
   )
 }
 

@@ -75,7 +75,11 @@ export function drawSample(store: Store, policy: string, draw: Draw): Promise<vo
 }
 
 /** The first scores stay, since labels may already hang on them. */
-export async function saveSampleClaims(store: Store, id: number, sampleClaims: SampleClaim[]): Promise<void> {
+export async function saveSampleClaims(
+  store: Store,
+  id: number,
+  sampleClaims: SampleClaim[],
+): Promise<void> {
   const where = and(eq(captures.id, id), isNull(captures.sampleClaims))
   await store.run((db) => db.update(captures).set({ sampleClaims }).where(where))
 }

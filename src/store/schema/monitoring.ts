@@ -1,5 +1,3 @@
-import type { Claim } from '../../claims/claim.ts'
-import type { ScoredClaim } from '../../fitting/short-labelling.ts'
 import { sql } from 'drizzle-orm'
 import {
   bigint,
@@ -12,7 +10,9 @@ import {
   serial,
   text,
 } from 'drizzle-orm/pg-core'
+import type { Claim } from '../../claims/claim.ts'
 import type { Example } from '../../core/example.ts'
+import type { ScoredClaim } from '../../fitting/short-labelling.ts'
 import type { Audit, Served } from '../../monitoring/audit.ts'
 import { ALARM_KINDS, type AuditWatch, type TrafficWatch } from '../../monitoring/watch.ts'
 import { claimgate, exactJson, exactText, moment, NOW } from './columns.ts'

@@ -57,7 +57,11 @@ const labellingSchema = z.strictObject({
 
 function shown({ example, ...capture }: Capture): z.output<typeof auditSchema> {
   const claims = example.claims?.map(({ text, span }) => ({ text, span }))
-  return auditSchema.parse({ ...capture, expiresAt: capture.isKept ? null : capture.expiresAt, example: { ...example, claims } })
+  return auditSchema.parse({
+    ...capture,
+    expiresAt: capture.isKept ? null : capture.expiresAt,
+    example: { ...example, claims },
+  })
 }
 
 /** An admin may replace or undo labels that someone else gave. */

@@ -41,7 +41,8 @@ const STATUSES: Record<string, number> = {
 
 const CANCELLED: JobError = { code: 'cancelled', message: 'The fit was cancelled.' }
 
-const uploadSchema = z.object({ calibration: z.union([calibrationSchema, z.string().describe("A starter's name")]), activate: z.boolean().optional() })
+const uploadSchema = z.object({ calibration: calibrationSchema, activate: z.boolean().optional() })
+const starterSchema = uploadSchema.extend({ calibration: z.string().describe("A starter's name") })
 
 async function fitOnSet(call: Creation): Promise<object> {
   const { store, params, query, body, enqueueOnly } = call
@@ -81,7 +82,7 @@ export const calibrationRoutes = [
       'Fit a calibration on a set, or store one. A fit that outlasts `wait` gives 202 and its job',
     query: waitQuerySchema,
     body: withOptionsSchema,
-    accepts: z.union([fitRequestSchema, uploadSchema]),
+    accepts: z.union([fitRequestSchema, uploadSchema, starterSchema]),
     response: calibrationRecordSchema,
     status: 201,
     handle: (call) =>
