@@ -1,5 +1,5 @@
 import { NO_GUARANTEE } from '../core/calibration.ts'
-import { ABOUT_UNMARKED, count } from '../core/guarantee.ts'
+import { ABOUT_UNMARKED, CAVEATS, count } from '../core/guarantee.ts'
 import type { Verdict } from '../core/verdict.ts'
 import type { SpellOption } from '../errors.ts'
 
@@ -66,7 +66,9 @@ function countVerdict(tally: Tally, verdict: Verdict, isSection: boolean): void 
   const isOfWhole = isSection && guarantee?.scope === 'conversation'
   if (isScreened) note(tally.guarantees, NO_GUARANTEE)
   else if (!guarantee) note(tally.failures, reason)
-  else if (!isOfWhole) note(tally.guarantees, guarantee.statement)
+  // The summary has its own line for the unchecked parts.
+  else if (!isOfWhole)
+    note(tally.guarantees, guarantee.statement.replace(` ${CAVEATS.unchecked}`, ''))
   for (const warning of verdict.warnings ?? []) note(tally.warnings, warning)
   for (const { kind } of verdict.unchecked ?? []) note(tally.parts, kind)
 }

@@ -54,7 +54,10 @@ async function fromSet(store: Store, set: string): Promise<ExampleSource> {
   const { readSet } = await import('../store/examples.ts')
   const { storedCache } = await import('../store/cache.ts')
   const surroundings = { ...(await offlineResources(storedCache(store))), set }
-  return { name: set, ...(await readSet(store, set)), surroundings }
+  const { readPutOff } = await import('../store/monitoring/audits.ts')
+  const { examples, versions } = await readSet(store, set)
+  examples.push(...(await readPutOff(store, set)))
+  return { name: set, examples, versions, surroundings }
 }
 
 async function fromFile(file: string, flags: SourceFlags): Promise<ExampleSource> {

@@ -1,9 +1,12 @@
 import type { Claim } from '../claims/claim.ts'
 import { findLastStand, type Role, tieScores } from '../claims/reading/ties.ts'
 import { drawFrom, hashText } from '../stats/random.ts'
-import type { Circumstances, Example } from './example.ts'
+import type { Circumstances, Example, ExampleClaim } from './example.ts'
 import type { BaseOptions } from './options.ts'
 import type { Signals } from './scorer.ts'
+
+/** One thing that was labelled by itself. */
+export type Fact = Pick<ExampleClaim, Slot>
 
 export interface ObservedClaim extends Claim {
   /** In a fit, every claim of a labelled answer has one. Traffic has none. */
@@ -14,6 +17,12 @@ export interface ObservedClaim extends Claim {
   /** In a fit, set when it asserts nothing, so that it needs no label to count as true. */
   isPlain?: boolean
   errorTypes?: string[]
+  /** Present when its labels were given to several parts of it. */
+  facts?: Fact[]
+  /** How many of those `facts` count as false. */
+  falseFacts?: number
+  /** For a judge's rewrite: whether it has a label of its own, or only its sentence's. */
+  rewrite?: 'labelled' | 'inherited'
 }
 
 /** An answer once it is split and scored, in a fit and in traffic alike. */
@@ -115,6 +124,8 @@ export function settleLabels(
     isPlain: claim.isPlain,
     judge: claim.judge,
     errorTypes: claim.errorTypes,
+    facts: claim.facts,
+    falseFacts: claim.facts?.filter((fact) => !(fact[slot] ?? unlabelled === 'ignore')).length,
   }))
 }
 

@@ -93,12 +93,17 @@ export function clustersOf<Answer extends Pick<Observed, 'cluster'>>(
   return [...groupBy(answers, ({ cluster }, index) => cluster ?? -1 - index).values()]
 }
 
+/** The most of so many answers that may share something, before it counts as a task. */
+export function largestTopic(answers: number): number {
+  return Math.max(LARGEST_TOPIC.answers, LARGEST_TOPIC.share * answers)
+}
+
 /**
  * A cluster this large, such as one of a few system prompts, is a task that traffic will repeat.
  * Setting it aside whole would calibrate without it, so its answers are taken one by one.
  */
 export function withoutTasks(answers: readonly Observed[]): Observed[] {
-  const largest = Math.max(LARGEST_TOPIC.answers, LARGEST_TOPIC.share * answers.length)
+  const largest = largestTopic(answers.length)
   const members = groupBy(answers, ({ cluster }) => cluster)
   return answers.map((answer) =>
     (members.get(answer.cluster)?.length ?? 0) > largest

@@ -1,5 +1,5 @@
 import { FingerprintError, parseInput, ScorerError } from '../errors.ts'
-import { hasScorers, type Observed, type Rated, rate } from './answer.ts'
+import { hasScorers, type Observed, type Rated } from './answer.ts'
 import type { Calibration, Variant } from './calibration.ts'
 import { type Catalog, createScorer, createSplitter, findMethod } from './catalog.ts'
 import { contentHash } from './content-hash.ts'
@@ -7,7 +7,7 @@ import { amendGuarantee, assuming, type Guarantee, reword } from './guarantee.ts
 import type { Method } from './method.ts'
 import type { Observation, Observer } from './observer.ts'
 import type { Resources } from './resources.ts'
-import { loadScore, type ScoreClaims } from './score/model.ts'
+import { loadRating, loadScore, type ScoreClaims } from './score/model.ts'
 import type { Fingerprint } from './scorer.ts'
 
 export interface Decision {
@@ -27,12 +27,13 @@ export interface Decider {
 
 export function createDecider(variant: Variant, method: Method, seed: number): Decider {
   const scoreClaims = loadScore(variant.score)
+  const rate = loadRating(variant.score, seed)
   const rule = method.load(parseInput(method.rule, variant.rule, 'calibration, rule'))
   const stated = reword(variant.guarantee)
   return {
     scoreClaims,
     decide(observed) {
-      const answer = rate(observed, scoreClaims(observed), seed)
+      const answer = rate(observed)
       const { threshold, terms: own, reason, assumption, warnings } = rule(answer)
       const guarantee = own ? amendGuarantee(stated, own) : stated
       return {

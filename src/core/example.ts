@@ -66,6 +66,8 @@ export const exampleFieldsSchema = circumstancesSchema.extend({
   labelledFor: optional(z.string()).describe(
     'For the short way of labelling: the calibration whose score chose the claims to label.',
   ),
+  /** A reviewer saw it and put it off. In a fit, whatever in it has no label counts as false. */
+  putOff: optional(truth).describe('A reviewer put it off, so what has no label counts as false.'),
   /** The answer's claims. To fit, give each a `label`: true if it is true. */
   claims: optional(z.array(claimSchema)),
   /** In place of labels: the false spans of a response that was reviewed in full. */

@@ -30,9 +30,17 @@ export interface CustomLoss {
   of(kept: readonly ObservedClaim[], all: readonly ObservedClaim[]): number
 }
 
+/** How many false claims this one counts as: a sentence may hold several. */
+const countFalse = ({ label, falseFacts }: ObservedClaim): number =>
+  label === false ? falseFacts || 1 : 0
+
 /** The scores of an answer's false claims, highest first. */
 export function falseScores({ claims, scores }: Labelled): number[] {
-  return scores.filter((_, index) => claims[index].label === false).sort((a, b) => b - a)
+  const found: number[] = []
+  for (const [index, score] of scores.entries()) {
+    for (let left = countFalse(claims[index]); left > 0; left--) found.push(score)
+  }
+  return found.sort((a, b) => b - a)
 }
 
 export function atMostFalse(maxFalse: number): Criterion {
@@ -114,10 +122,16 @@ function weightOf({ errorTypes = [] }: ObservedClaim, weights: Record<string, nu
 }
 
 /** A step of its own weight for each false claim, highest score first. */
-function falseSteps({ claims, scores }: Scored, weights: Record<string, number>): Step[] {
+function falseSteps(
+  { claims, scores }: Scored,
+  weights: Record<string, number>,
+  byFact = false,
+): Step[] {
   return claims
     .flatMap((claim, index) =>
-      claim.label === false ? { at: scores[index], rise: weightOf(claim, weights) } : [],
+      claim.label === false
+        ? { at: scores[index], rise: weightOf(claim, weights) * (byFact ? countFalse(claim) : 1) }
+        : [],
     )
     .sort((a, b) => b.at - a.at)
 }
@@ -170,7 +184,7 @@ function gradedLosses(
     },
     'false-count': {
       of: (answer) =>
-        accumulated(falseSteps(answer, weights), (height, rise) =>
+        accumulated(falseSteps(answer, weights, true), (height, rise) =>
           Math.min(1, height + rise / cap),
         ),
       outcome: (alpha) =>

@@ -62,6 +62,8 @@ export interface DataNeeds {
   unit?: string
   /** Examples with judge labels alone are scored too, and passed as `judged`. */
   judged?: boolean
+  /** Present when the guarantee has a confidence of 1 − `delta`, which needs independent examples. */
+  delta?: number
   /** Each request is embedded. */
   embeddings?: boolean
   /** Conversations are taken whole: turns with no claim count, and none may lack labels. */

@@ -106,6 +106,8 @@ export interface Traits {
     logprobs?: boolean
     /** It compares with other answers, which a judge draws if the input has none. */
     samples?: boolean
+    /** It puts sentences into other words, which may be shown in their place. */
+    rewrites?: boolean
   }
   /** What it waits on. Only `cpu` work gains from more threads. */
   cost: 'cpu' | 'network'

@@ -26,10 +26,11 @@ function sharingUsers(answers: readonly Placed[]): number {
 /** Warns of examples that the guarantee counts as independent, and that plainly are not. */
 export function notesOnSharing(
   answers: readonly Placed[],
-  { scope }: Terms,
+  { scope, confidence }: Terms,
   { groups }: FitOptions,
 ): string[] {
-  if (scope === 'conversation') return []
+  const isAllowedFor = confidence !== undefined && scope !== 'cluster'
+  if (scope === 'conversation' || isAllowedFor) return []
   const note = (sharing: number, what: string, flag: string): string =>
     `${sharing} of the ${answers.length} examples share ${what} with another, but the ` +
     `guarantee counts them as independent. To count each such cluster once, use --method clustered ${flag}.`

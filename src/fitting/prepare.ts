@@ -19,7 +19,8 @@ import { noUsage, type Run, type Traits } from '../core/scorer.ts'
 import { ClaimgateError, InputError, ScorerError } from '../errors.ts'
 import { probeJudge } from '../scorers/judge/probe.ts'
 import { sampleModel } from '../scorers/judge/samples.ts'
-import { carryLabels } from './labels.ts'
+import { wordLabelAssumptions } from './assumptions.ts'
+import { areRewritesLabelled, carryLabels, doubtRewrites, hasLostError } from './labels.ts'
 import { hashExamples, type Selection } from './select.ts'
 import type { FitRequest } from './settings.ts'
 
@@ -51,6 +52,10 @@ export interface Prepared {
   borrowed: Observed[]
   /** A hash of the examples. */
   data: string
+  /** Set when a sentence must be kept or removed whole, since nobody labelled its rewrites. */
+  bySentence?: boolean
+  /** What the guarantee assumes of the labels. */
+  assumptions: string[]
   notes: string[]
 }
 
@@ -107,8 +112,8 @@ async function observeExample(
     const split = await observer.splitter.split(text, run)
     const { answer, failures, thrown } = await observe(observer, example, split, run)
     if (observer.embedder && !answer.embedding) throw new ScorerError(failures[EMBEDDINGS])
-    const { ownClaims } = observer.splitter.uses
-    const claims = carryLabels(split.claims, example, { response: text.response, ownClaims })
+    const { uses } = observer.splitter
+    const claims = carryLabels(split.claims, example, { ...uses, response: text.response })
     for (const [index, claim] of claims.entries()) claim.isPlain = answer.roles?.[index].isPlain
     return { answer: { ...answer, claims }, failures, thrown }
   } catch (error) {
@@ -195,6 +200,26 @@ function notesOnResampling(
   ]
 }
 
+function notesOnLostErrors(
+  examples: readonly Example[],
+  answers: readonly Observed[],
+  { splitter }: Observer,
+): string[] {
+  if (splitter.uses.ownClaims) return []
+  const lost = answers.filter(({ response, claims }, at) =>
+    hasLostError(examples[at], response, claims),
+  )
+  if (lost.length === 0) return []
+  return [
+    `In ${count(lost.length, 'example')}, a false claim could not be found in the response, so ` +
+      'every sentence counts as false. Give each claim its "span" to keep more.',
+  ]
+}
+
+const BY_SENTENCE =
+  "The labels are on sentences, and not on the judge's rewrites of them, so no rewrite will be " +
+  'shown: a sentence stays only if all its claims pass. To keep the true part of a sentence, label the atomic claims.'
+
 export async function prepare(
   selection: Selection,
   request: FitRequest,
@@ -208,11 +233,16 @@ export async function prepare(
   const clusters = findClusters(examples, request.options.clusters)
   const observations = await observeAll(examples, observer, request)
   const { labels, unlabelled } = request.options
+  const found = observations.map(({ answer }) => answer)
+  const bySentence = !areRewritesLabelled(found.slice(0, labelled.length))
+  const showsRewrites =
+    !bySentence && found.some(({ claims }) => claims.some((each) => each.rewrite))
   const answers = observations.map(({ answer }, index): Observed => {
     const onlyJudged = answer.claims.every(({ label }) => label === undefined)
     const slot = labels === 'judge' || (index >= labelled.length && onlyJudged) ? 'judge' : 'label'
+    const claims = showsRewrites ? doubtRewrites(answer.claims) : answer.claims
     return Object.assign(answer, {
-      claims: settleLabels(answer.claims, slot, unlabelled),
+      claims: settleLabels(claims, slot, examples[index].putOff ? 'false' : unlabelled),
       labelledBy: slot === 'judge' ? 'model' : answer.labelledBy,
       cluster: clusters[index],
     })
@@ -224,8 +254,12 @@ export async function prepare(
     judged: answers.slice(labelled.length, own),
     borrowed: answers.slice(own),
     data: hashExamples(examples),
+    bySentence,
+    assumptions: wordLabelAssumptions({ ...request.options, ...selection, showsRewrites }),
     notes: [
       ...selection.notes,
+      ...(bySentence ? [BY_SENTENCE] : []),
+      ...notesOnLostErrors(examples, answers, observer),
       ...notesOnResampling(examples, observer, request),
       ...notesOnFailures(observations, observer),
     ],

@@ -1,10 +1,11 @@
+import type { Slot } from '../core/answer.ts'
 import { contentHash } from '../core/content-hash.ts'
 import { type Example, exampleSchema } from '../core/example.ts'
 import { count } from '../core/guarantee.ts'
 import { InputError, parseInput } from '../errors.ts'
 import type { FitOptions } from '../fitting/settings.ts'
 import { hashText } from '../stats/random.ts'
-import { hasLabels } from './labels.ts'
+import { hasLabels, isPartlyLabelled } from './labels.ts'
 
 export type Examples = Iterable<Example> | AsyncIterable<Example>
 
@@ -15,6 +16,8 @@ export interface Selection {
   judged: Example[]
   /** A conversation that has labelled turns and unlabelled ones, if there is one. */
   partlyLabelled?: string
+  /** How many were left out for having no labels. */
+  leftOut?: number
   notes: string[]
 }
 
@@ -77,7 +80,7 @@ function withoutShortLabels(examples: readonly Example[], notes: string[]): Exam
   const whole = examples.filter(({ labelledFor }) => labelledFor === undefined)
   const short = examples.length - whole.length
   if (short === 0) return whole
-  if (whole.length === 0) {
+  if (whole.every(({ putOff }) => putOff)) {
     throw new InputError(
       (option) =>
         'These examples were labelled the short way, which can set one threshold and nothing else. ' +
@@ -88,9 +91,23 @@ function withoutShortLabels(examples: readonly Example[], notes: string[]): Exam
   return whole
 }
 
+/**
+ * A review that only ticks what it can confirm leaves no mark on a wholly false answer. Such a review
+ * calls nothing false, and leaves some answers partly labelled. This finds the answers that it may have seen.
+ */
+function findUnconfirmed(examples: readonly Example[], slot: Slot): Example[] {
+  const labelled = examples.filter((example) => hasLabels(example, slot))
+  const claims = labelled.flatMap((example) => example.claims ?? [])
+  const marksErrors = slot === 'label' && labelled.some((each) => each.errors ?? each.labelledFor)
+  if (marksErrors || claims.some((claim) => claim[slot] === false)) return []
+  if (!labelled.some((example) => isPartlyLabelled(example, slot))) return []
+  const listsEveryClaim = claims.some((claim) => claim[slot] === undefined)
+  return examples.filter((each) => !hasLabels(each, slot) && (each.claims || !listsEveryClaim))
+}
+
 export async function selectExamples(
   examples: Examples,
-  { labels, afterPlan }: FitOptions,
+  { labels, unlabelled, afterPlan }: FitOptions,
   usesJudged: boolean,
   takesShortLabels = false,
 ): Promise<Selection> {
@@ -101,8 +118,16 @@ export async function selectExamples(
     notes.push(`Left out ${count(all.length - distinct.length, 'example')} that "plan" looks at.`)
   }
   const slot = labels === 'judge' ? 'judge' : 'label'
-  const labelled = distinct.filter((example) => hasLabels(example, slot))
-  const onlyJudged = distinct.filter((each) => !hasLabels(each, slot) && hasLabels(each, 'judge'))
+  const unconfirmed = new Set(
+    (unlabelled === 'false' ? findUnconfirmed(distinct, slot) : []).filter(
+      (each) => !(usesJudged && hasLabels(each, 'judge')),
+    ),
+  )
+  const putOff = distinct.filter((each) => each.putOff && !hasLabels(each, slot))
+  const counts = (each: Example): boolean =>
+    hasLabels(each, slot) || each.putOff || unconfirmed.has(each)
+  const labelled = distinct.filter(counts)
+  const onlyJudged = distinct.filter((each) => !counts(each) && hasLabels(each, 'judge'))
   if (labelled.length === 0 && onlyJudged.length > 0) {
     throw new InputError(
       (option) =>
@@ -113,11 +138,23 @@ export async function selectExamples(
   const judged = usesJudged ? onlyJudged : []
   const unused = distinct.length - labelled.length - judged.length
   if (unused > 0) notes.push(`Left out ${count(unused, 'example')} with no "${slot}" on any claim.`)
+  if (unconfirmed.size > 0) {
+    notes.push(
+      'No claim is labelled false, so the review seems to tick only what it can confirm. The ' +
+        `${count(unconfirmed.size, 'example')} with no tick count as wholly false. Remove any that nobody reviewed.`,
+    )
+  }
+  if (putOff.length > 0) {
+    notes.push(
+      `A reviewer put off ${count(putOff.length, 'example')}. Hard answers are more often wrong, so ` +
+        'they count as wholly false. Label them to keep more.',
+    )
+  }
   const begun = new Set<string | undefined>(
     labelled.flatMap(({ conversation }) => conversation ?? []),
   )
-  const gap = distinct.find((each) => begun.has(each.conversation) && !hasLabels(each, slot))
-  return { labelled, judged, partlyLabelled: gap?.conversation, notes }
+  const gap = distinct.find((each) => begun.has(each.conversation) && !counts(each))
+  return { labelled, judged, partlyLabelled: gap?.conversation, leftOut: unused, notes }
 }
 
 /** Leaving out a conversation's last turns would pass for a shorter one, with fewer ways to fail. */

@@ -1,16 +1,28 @@
-import { hasScorers, type Observed, type Rated, rate, retention } from '../core/answer.ts'
+import { hasScorers, type Observed, type Rated, retention } from '../core/answer.ts'
 import type { Variant } from '../core/calibration.ts'
 import { splitByCluster, withoutTasks } from '../core/clusters.ts'
 import { isModelLabelled } from '../core/example.ts'
 import { count, type LabelSource, labelSourceAmong, stateGuarantee } from '../core/guarantee.ts'
 import type { Criterion } from '../core/loss.ts'
 import { requireExamples } from '../core/method.ts'
-import { loadScore, type ScoreModel } from '../core/score/model.ts'
+import { loadRating, type ScoreModel } from '../core/score/model.ts'
 import { TooFewExamplesError } from '../errors.ts'
 import type { FitOptions } from '../fitting/settings.ts'
 import { conformalQuantile } from '../stats/conformal.ts'
 import { seededRandom } from '../stats/random.ts'
 import { mean, sum } from '../stats/summary.ts'
+import {
+  countIndependent,
+  findKinship,
+  identifyAnswer,
+  type Kinship,
+  measureDependence,
+  requireIndependent,
+  thinOut,
+  wordDiscount,
+  wordFewIndependent,
+  wordRecurring,
+} from './independence.ts'
 import { learnScore, notesOnScore, trainingSize } from './learning/learn.ts'
 import { missingAssumption, outageSubsets } from './outages.ts'
 import type { Prepared } from './prepare.ts'
@@ -29,7 +41,7 @@ function unlabelledClaims(answers: readonly Rated[]): number {
 export function partialLabelTerms(answers: readonly Rated[], { unlabelled }: FitOptions): string[] {
   if (unlabelled === 'false' || unlabelledClaims(answers) === 0) return []
   return [
-    'This is the weaker "reviewed claims" promise: it counts only false claims that the same ' +
+    'This is the weaker "reviewed claims" guarantee: it counts only false claims that the same ' +
       'partial review would have caught, and others may remain.',
   ]
 }
@@ -67,7 +79,7 @@ export function partialLabelNotes(
     options.unlabelled === 'false'
       ? `${found}, counted as false to keep the guarantee. Labelling them could raise the share ` +
         `of claims that one threshold keeps from ${worst} to at most ${best}.`
-      : `${found}, ignored for a weaker promise. Under the full promise, one threshold would ` +
+      : `${found}, ignored for a weaker guarantee. Under the full guarantee, one threshold would ` +
         `keep ${worst} of claims in place of ${best}.`,
   ]
 }
@@ -100,14 +112,23 @@ export function withClaims(prepared: Prepared, request: FitRequest): Prepared {
   }
 }
 
+interface Needs {
+  /** How many examples like these it takes to calibrate. */
+  needed: number
+  /** How many of them count as one. */
+  dependence: number
+}
+
 /** The examples to learn from and those to calibrate on. No cluster is in both. */
 function setAside(
   usable: readonly Observed[],
-  needed: number,
+  { needed, dependence }: Needs,
   { options, scoreFrom }: FitRequest,
 ): [Observed[], Observed[]] {
   requireExamples(usable.length, needed, options)
-  const size = scoreFrom ? 0 : trainingSize(usable.length, needed, options)
+  // Learning uses every related example and calibrating does not, so learning takes fewer families.
+  const share = 2 / (1 + Math.sqrt(dependence))
+  const size = scoreFrom ? 0 : Math.ceil(share * trainingSize(usable.length, needed, options))
   const [training, answers] = splitByCluster(usable, size, seededRandom(options.seed, 'training'))
   if (answers.length >= needed) return [training, answers]
   throw new TooFewExamplesError(
@@ -119,6 +140,67 @@ function setAside(
   )
 }
 
+/** The examples that set the threshold, and what follows for the guarantee from how alike they are. */
+interface Sample {
+  answers: readonly Observed[]
+  judged: readonly Observed[]
+  /** The `delta` to fit with. */
+  delta?: number
+  units?: number
+  assumptions: string[]
+}
+
+/**
+ * For a confidence, related examples are thinned out. If those left tell as much as one in d would,
+ * `delta` is raised to the power d: exact when there are d copies of each, and cautious otherwise.
+ */
+function sampleFor(
+  { answers, judged }: Pick<Sample, 'answers' | 'judged'>,
+  kinship: Kinship<Observed>,
+  request: FitRequest,
+): Sample {
+  const { options } = request
+  const { delta } = dataNeeds(request)
+  if (delta === undefined) {
+    const assumptions = wordFewIndependent(answers.length, measureDependence(answers, kinship))
+    return { answers, judged, assumptions }
+  }
+  const random = seededRandom(options.seed, 'thinning')
+  const thinned = thinOut(answers, kinship, random)
+  const among = findKinship(judged, identifyAnswer)
+  const fewerJudged = thinOut(judged, among, random)
+  const dependence = Math.max(
+    measureDependence(thinned, kinship),
+    measureDependence(fewerJudged, among),
+  )
+  const independent = countIndependent(thinned.length, dependence)
+  const needed = chooseMethod(request).needs(options)
+  requireIndependent({ examples: answers.length, independent }, needed, options)
+  return {
+    answers: thinned,
+    judged: fewerJudged,
+    delta: delta ** dependence,
+    units: independent,
+    assumptions: [...wordDiscount(answers.length, independent), ...wordRecurring(kinship)],
+  }
+}
+
+/** It throws if these examples are too few. */
+function countNeeded(
+  usable: readonly Observed[],
+  kinship: Kinship<Observed>,
+  request: FitRequest,
+): Needs {
+  const { options } = request
+  const needed = chooseMethod(request).needs(options)
+  requireExamples(usable.length, needed, options)
+  if (dataNeeds(request).delta === undefined) return { needed, dependence: 1 }
+  const dependence = measureDependence(usable, kinship)
+  const independent = countIndependent(usable.length, dependence)
+  requireIndependent({ examples: usable.length, independent }, needed, options)
+  return { needed: Math.ceil(needed * dependence - 1e-9), dependence }
+}
+
 /** Learns a score and fits the method, with just the scorers named. */
 export function fitVariant(whole: Prepared, names: string[], request: FitRequest): FittedVariant {
   const { options, onProgress } = request
@@ -126,9 +208,16 @@ export function fitVariant(whole: Prepared, names: string[], request: FitRequest
   const criterion = criterionOf(request)
   const usable = prepared.labelled.filter((answer) => hasScorers(answer, names))
   const method = chooseMethod(request)
-  const needed = method.needsOf?.(prepared.labelled, options) ?? method.needs(options)
   const divisible = method.needsOf ? usable : withoutTasks(usable)
-  const [training, calibrating] = setAside(divisible, needed, request)
+  const { delta } = dataNeeds(request)
+  const ownNeeds = method.needsOf?.(prepared.labelled, options)
+  // A method that counts clusters or turns allows for related examples itself.
+  const countsUnits = ownNeeds !== undefined && delta === undefined
+  const kinship = findKinship(countsUnits ? [] : divisible, identifyAnswer)
+  const needs = countsUnits
+    ? { needed: ownNeeds, dependence: 1 }
+    : countNeeded(divisible, kinship, request)
+  const [training, calibrating] = setAside(divisible, needs, request)
   const task = (stage: string) => ({
     options,
     criterion,
@@ -143,23 +232,31 @@ export function fitVariant(whole: Prepared, names: string[], request: FitRequest
   }))
   const scorers = all.filter(({ name }) => names.includes(name))
   const learn = (): ScoreModel => learnScore({ ...task('Learning the score'), training, scorers })
-  const score = request.scoreFrom?.score ?? addReading(learn(), training, usable, options)
-  const scoreClaims = loadScore(score)
-  const rateAll = (answers: readonly Observed[]): Rated[] =>
-    answers.map((answer) => rate(answer, scoreClaims(answer), options.seed))
+  const score = {
+    ...(request.scoreFrom?.score ?? addReading(learn(), training, usable, options)),
+    ...(prepared.bySentence && { bySentence: true }),
+  }
+  const rate = loadRating(score, options.seed)
+  const rateAll = (answers: readonly Observed[]): Rated[] => answers.map(rate)
   const learnedFrom = new Set(training.map(({ cluster }) => cluster))
   const unseen = (answer: Observed): boolean =>
     hasScorers(answer, names) && !learnedFrom.has(answer.cluster)
 
+  const judged = prepared.judged.filter(unseen)
+  const sample = sampleFor({ answers: calibrating, judged }, kinship, request)
   const rated = {
-    answers: rateAll(calibrating),
+    answers: rateAll(sample.answers),
     training: rateAll(training),
-    judged: rateAll(prepared.judged.filter(unseen)),
+    judged: rateAll(sample.judged),
     borrowed: rateAll(prepared.borrowed.filter(unseen)),
   }
-  const fitted = method.fit({ ...task('Calibrating'), ...rated })
+  const strict = { ...options, delta: sample.delta ?? options.delta }
+  const fitted = method.fit({ ...task('Calibrating'), ...rated, options: strict })
+  const terms = { ...fitted.terms, ...(delta !== undefined && { confidence: 1 - delta }) }
   const absent = all.map(({ name }) => name).filter((name) => !names.includes(name))
-  const guarantee = stateGuarantee(fitted.terms, labelSourceOf(rated.answers), [
+  const guarantee = stateGuarantee(terms, labelSourceOf(rated.answers), [
+    ...sample.assumptions,
+    ...prepared.assumptions,
     ...partialLabelTerms(rated.answers, options),
     ...takenScoreAssumption(request.scoreFrom),
     ...missingAssumption(absent, prepared.labelled.length - usable.length),
@@ -167,8 +264,8 @@ export function fitVariant(whole: Prepared, names: string[], request: FitRequest
   return {
     variant: { score, rule: fitted.rule, guarantee },
     training: rated.training,
-    answers: rated.answers,
-    units: fitted.units ?? rated.answers.length,
+    answers: sample.answers === calibrating ? rated.answers : rateAll(calibrating),
+    units: Math.min(fitted.units ?? Infinity, sample.units ?? rated.answers.length),
     notes: [
       ...notesOnScore(score),
       ...notesOnReading(score, rated.answers, options.alpha),

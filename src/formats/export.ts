@@ -22,6 +22,7 @@ const ANSWER_COLUMNS = [
   'user',
   'features',
   'labelledBy',
+  'putOff',
   'errors',
 ] as const satisfies (keyof Example)[]
 

@@ -16,7 +16,7 @@ export interface Captured {
 /** Labels that came with the traffic are no audit, and are dropped. Given scores stay, for a fit. */
 export function unlabelled(example: Example, resources: Resources, verdict?: Verdict): Example {
   const { id: _id, errors: _errors, labelledBy: _by, labelledFor: _for, ...answer } = example
-  const { claims: given = [], ...rest } = answer
+  const { claims: given = [], putOff: _putOff, ...rest } = answer
   const found = verdict?.claims.length ? verdict.claims : given
   const claims = found.length > 0 ? found : splitWithinLimits(rest.response ?? '', resources).claims
   return {

@@ -52,7 +52,7 @@ export const atomicSplitters = RULES_VERSIONS.map(
   (version): Definition<Splitter, 'atomic'> => ({
     name: 'atomic',
     version,
-    uses: {},
+    uses: { rewrites: true },
     cost: 'network',
     create: (resources) => createAtomicSplitter(resources, version),
   }),

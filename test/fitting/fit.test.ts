@@ -137,7 +137,7 @@ describe('partly labelled answers', () => {
   it('can ignore it, for a weaker promise with its own name', async () => {
     const { rule, guarantee } = await fit(partial, { unlabelled: 'ignore' })
     expect(rule).toEqual((await fit(withFirst(true))).rule)
-    expect(guarantee.statement).toMatch(/weaker "reviewed claims" promise/)
+    expect(guarantee.statement).toMatch(/weaker "reviewed claims" guarantee/)
   })
 })
 

@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { type Matrix, multiply } from '../../stats/learning/matrix.ts'
 import { standardise } from '../../stats/learning/scaling.ts'
-import type { Observed } from '../answer.ts'
+import { type Observed, type Rated, rate } from '../answer.ts'
 import { ceilingSchema, createStanding, findCeiling, placeInBand } from './evidence.ts'
 import { columnsOf, createFeatures, layoutSchema } from './features.ts'
 import { rank, rankingSchema, runningProduct } from './ranking.ts'
@@ -184,12 +184,16 @@ export function loadBounded({ linear, bound, link, product }: BoundedModel): Sco
   }
 }
 
-const withReading = { reading: readingSchema.optional() }
+const common = {
+  reading: readingSchema.optional(),
+  /** Set when the claims of a sentence share its lowest score, so that it stays or goes whole. */
+  bySentence: z.boolean().optional(),
+}
 
 export const scoreModelSchema = z.discriminatedUnion('kind', [
-  meanSchema.extend(withReading),
-  rankedSchema.extend(withReading),
-  boundedSchema.extend(withReading),
+  meanSchema.extend(common),
+  rankedSchema.extend(common),
+  boundedSchema.extend(common),
 ])
 
 export type ScoreModel = z.output<typeof scoreModelSchema>
@@ -210,5 +214,25 @@ function loadCombiner(model: ScoreModel): ScoreClaims {
       return loadRanked(model)
     case 'bounded':
       return loadBounded(model)
+  }
+}
+
+function lowestBySentence({ claims }: Observed, scores: readonly number[]): number[] {
+  const lowest = new Map<number | undefined, number>()
+  const starts = claims.map(({ span }) => span?.[0])
+  for (const [at, start] of starts.entries()) {
+    lowest.set(start, Math.min(scores[at], lowest.get(start) ?? Infinity))
+  }
+  return starts.map((start, at) => lowest.get(start) ?? scores[at])
+}
+
+/** Gives an answer the scores that a threshold is compared with, in a fit and in traffic alike. */
+export function loadRating(model: ScoreModel, seed: number): (answer: Observed) => Rated {
+  const scoreClaims = loadScore(model)
+  if (!model.bySentence) return (answer) => rate(answer, scoreClaims(answer), seed)
+  return (answer) => {
+    const rated = rate(answer, lowestBySentence(answer, scoreClaims(answer)), seed)
+    // Again, since breaking ties must not part the claims of a sentence.
+    return Object.assign(rated, { scores: lowestBySentence(answer, rated.scores) })
   }
 }

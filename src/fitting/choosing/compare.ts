@@ -11,6 +11,7 @@ import { probability } from '../../core/options.ts'
 import { InputError, parseOptions, ScorerError } from '../../errors.ts'
 import { mean, sum } from '../../stats/summary.ts'
 import { type Contest, signTest, winsMoreOften } from '../../stats/synthetic/guardrail.ts'
+import { doubtRewrites } from '../labels.ts'
 import { observeAll } from '../prepare.ts'
 import { type Examples, hashExamples, type Selection, selectExamples } from '../select.ts'
 import { type FitContext, type FitRequest, parseSettings } from '../settings.ts'
@@ -63,7 +64,7 @@ async function resultsOf(
     try {
       const { answer, threshold } = loaded.decide(observation)
       const claims = settleLabels(
-        answer.claims,
+        calibration.score.bySentence ? answer.claims : doubtRewrites(answer.claims),
         index < labelled.length ? 'label' : 'judge',
         'false',
       )

@@ -11,6 +11,7 @@ import { seededRandom } from '../../stats/random.ts'
 import { angleOf, findMajority, rateOf } from '../../stats/sites/majority.ts'
 import { serverRankGiven } from '../../stats/sites/ranks.ts'
 import { sum } from '../../stats/summary.ts'
+import { wordLabelAssumptions } from '../assumptions.ts'
 import { type FederationPlan, parsePlan } from './plan.ts'
 import { type SiteSummary, summariesFor } from './summary.ts'
 
@@ -151,6 +152,11 @@ export function mergeSites(
     guarantee: stateGuarantee(
       { ...federatedTerms(plan, atMostFalse(maxFalse)), ...terms },
       labelSourceOfSites(summaries),
+      wordLabelAssumptions({
+        maxFalse,
+        leftOut: summaries.some(({ leftOut }) => leftOut),
+        showsRewrites: splitter.name === 'atomic' && !plan.score.bySentence,
+      }),
     ),
     outages: [],
     profile: plan.profile,

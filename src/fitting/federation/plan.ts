@@ -75,7 +75,7 @@ function plainScoring(catalog: Catalog, options: Options, resources: Resources):
   const names = [...new Set(options.scorers ?? ['grounding'])]
   const built = names.map((name) => createScorer(catalog, { name }, resources))
   const name = options.splitter ?? defaultSplitter([], built)
-  const splitter = createSplitter(catalog, { name }, resources).fingerprint
+  const { fingerprint: splitter, uses } = createSplitter(catalog, { name }, resources)
   const scorers = built.map(({ fingerprint }) => fingerprint)
   const { claims } = DEFAULT_LIMITS
   // The reading rules need the top of the scale, and no site shows its scores.
@@ -85,7 +85,12 @@ function plainScoring(catalog: Catalog, options: Options, resources: Resources):
     splitter,
     scorers,
     fingerprint: contentHash({ splitter, scorers }),
-    score: { kind: 'mean', scorers: names, ...(hasUnitScale && { reading: planReading(false) }) },
+    score: {
+      kind: 'mean',
+      scorers: names,
+      ...(hasUnitScale && { reading: planReading(false) }),
+      ...(uses.rewrites && { bySentence: true }),
+    },
     profile: { ...NO_PROFILE, usualClaims: claims, mostClaims: claims },
   }
 }

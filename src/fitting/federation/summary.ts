@@ -13,6 +13,8 @@ const summarySchema = z.strictObject({
   delta: z.number().optional(),
   maxFalse: z.int(),
   labelledBy: guaranteeSchema.shape.labelledBy,
+  /** Set when the site had examples with no labels. */
+  leftOut: z.boolean().optional(),
   /** The one number: the threshold that the example of the site's rank needs. */
   value: thresholdSchema,
   /** Under a plan with an audit, how many of the audited examples failed. */

@@ -28,6 +28,7 @@ export const ANSWER_NAMES: Vocabulary = {
   turn: [],
   user: ['user id'],
   labelledBy: ['labeled by'],
+  putOff: [],
   features: [],
   claims: [],
   errors: [],

@@ -42,6 +42,7 @@ const READERS: Record<string, Reader> = {
   conversation: name,
   user: name,
   labelledBy: name,
+  putOff: (value) => (/^(?:true|false)$/i.test(String(value)) ? /^t/i.test(String(value)) : value),
   turn: number,
   start: number,
   end: number,

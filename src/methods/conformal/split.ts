@@ -15,7 +15,7 @@ export const split: Method<'split', typeof confidenceOptions, FixedRule> = {
   options: confidenceOptions,
   ...fixedThreshold,
 
-  data: () => ({ shortLabels: true }),
+  data: ({ delta }) => ({ shortLabels: true, delta }),
   needs: ({ alpha, delta }) => fewestForQuantile(alpha, delta),
 
   fit({ answers, criterion, options: { alpha, delta, maxFalse } }) {

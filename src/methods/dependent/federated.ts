@@ -83,6 +83,7 @@ export const federated: Method<'federated', typeof federatedOptions, FixedRule> 
   name: 'federated',
   summary: 'each site gives one number, and those give the threshold',
   options: federatedOptions,
+  data: ({ delta }) => ({ delta }),
   ...fixedThreshold,
 
   needs: ({ alpha, delta }) => fewestForQuantile(alpha, delta),

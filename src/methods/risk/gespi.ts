@@ -44,7 +44,7 @@ export const gespi: Method<'gespi', typeof gespiOptions, FixedRule> = {
   name: 'gespi',
   summary: 'few labels from people and many from a judge; pooled, at a risk of epsilon more',
   options: gespiOptions,
-  data: () => ({ judged: true }),
+  data: ({ delta }) => ({ judged: true, delta }),
   ...fixedThreshold,
 
   needs(options) {

@@ -117,7 +117,7 @@ export const ppi: Method<'ppi', typeof ppiOptions, FixedRule> = {
   name: 'ppi',
   summary: "the promise of rcps, from a judge's labels corrected by people's on the same answers",
   options: ppiOptions,
-  data: () => ({ judged: true }),
+  data: ({ delta = DEFAULT_DELTA }) => ({ judged: true, delta }),
   ...fixedThreshold,
 
   needs(options) {

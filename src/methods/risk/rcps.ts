@@ -20,6 +20,7 @@ export const rcps: Method<'rcps', typeof certifyOptions, FixedRule> = {
   name: 'rcps',
   summary: 'one threshold; its average loss is at most alpha, with confidence 1 - delta',
   options: certifyOptions,
+  data: ({ delta = DEFAULT_DELTA }) => ({ delta }),
   ...fixedThreshold,
   isDefaultFor: (options) => !lossKind({ loss: options.loss, maxFalse: 0 }).isMonotone,
 

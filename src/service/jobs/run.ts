@@ -47,6 +47,7 @@ import {
   type JobError,
   type JobKind,
 } from '../../store/jobs.ts'
+import { readPutOff } from '../../store/monitoring/audits.ts'
 import type { Task } from '../../store/queue.ts'
 import type { ItemResult } from '../../store/schema/jobs.ts'
 import type { Store } from '../../store/store.ts'
@@ -138,6 +139,7 @@ async function workFit(work: Work<InputOf<'fit'>>): Promise<void> {
   const { store, job } = work
   const { policy, set, activate, evaluate: wantsEvaluation, alphas, ...options } = work.input
   const { examples, versions } = await readSet(store, set)
+  examples.push(...(await readPutOff(store, set)))
   const calibration = await fit(examples, { ...options, ...surroundings(work), set })
   const by = job.createdBy ?? undefined
   await completeJob(store, job.id, async (tx) => {
@@ -161,6 +163,8 @@ async function evaluateCalibration(work: Work<CalibrationEvaluation>): Promise<v
       `${versions.length - examples.length} of the calibration's examples have been deleted. Fit again.`,
     )
   }
+  const { set } = record.provenance
+  if (set !== undefined) examples.push(...(await readPutOff(store, set)))
   const fitted = record.provenance.options as EvaluationSettings
   const report = await evaluate(examples, { ...fitted, ...options, ...surroundings(work) })
   await completeJob(store, job.id, async (tx) => {
@@ -176,6 +180,7 @@ async function workEvaluation(
   if ('calibration' in input) return evaluateCalibration({ ...work, input })
   const { set, ...options } = input
   const { examples } = await readSet(store, set)
+  examples.push(...(await readPutOff(store, set)))
   const report = await evaluate(examples, { ...options, ...surroundings(work) })
   await completeJob(store, job.id, async () => report)
 }

@@ -13,7 +13,7 @@ import { audits, captures } from '../schema/monitoring.ts'
 import { policies, policyVersions } from '../schema/policies.ts'
 import type { Database, Store } from '../store.ts'
 import { closeAlarm, raiseAlarms } from './alarms.ts'
-import { type Capture, findCapture, holdOnly } from './captures.ts'
+import { type Capture, findCapture, holdOnly, listPutOff } from './captures.ts'
 import { auditsOf, readCalibration, readWatch, type Watch, writeWatch } from './watches.ts'
 
 const AUDITS_A_READ = 2000
@@ -93,6 +93,14 @@ export function auditSetOf(policy: string): string {
 export async function isAuditSet(store: Store, set: string): Promise<boolean> {
   const all = await store.run((db) => db.select({ name: policies.name }).from(policies))
   return all.some(({ name }) => auditSetOf(name) === set)
+}
+
+/** If the set is a policy's audits, the answers that were put off. A fit without them would be too kind. */
+export async function readPutOff(store: Store, set: string): Promise<Example[]> {
+  const all = await store.run((db) => db.select({ name: policies.name }).from(policies))
+  const policy = all.find(({ name }) => auditSetOf(name) === set)
+  const waiting = policy ? await listPutOff(store, policy.name) : []
+  return waiting.map((capture) => ({ ...capture.example, id: exampleIdOf(capture), putOff: true }))
 }
 
 /** The sets that belong to some policies: their audits, and what their calibrations were fitted on. */

@@ -195,8 +195,17 @@ export async function putOff(store: Store, id: number, isKept = false): Promise<
   await store.run((db) => db.update(captures).set(waiting).where(where))
 }
 
+const IS_PUT_OFF = and(captures.wasPutOff.getSQL(), sql`not ${HAS_LABELS}`)
+
 /** The random answers that were put off, and still have no labels. */
 export async function countPutOff(store: Store, policy: string): Promise<number> {
-  const isWaiting = and(captures.wasPutOff.getSQL(), isNull(captures.labels))
-  return store.run((db) => db.$count(captures, and(inQueue({ policy, kind: 'random' }), isWaiting)))
+  return store.run((db) =>
+    db.$count(captures, and(inQueue({ policy, kind: 'random' }), IS_PUT_OFF)),
+  )
+}
+
+/** The same answers, oldest first. */
+export async function listPutOff(store: Store, policy: string): Promise<Capture[]> {
+  const where = and(inQueue({ policy, kind: 'random' }), IS_PUT_OFF)
+  return store.run((db) => db.select().from(captures).where(where).orderBy(captures.id))
 }

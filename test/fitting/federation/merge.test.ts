@@ -1,7 +1,8 @@
 import { expect, it } from 'vitest'
 import { auditSites, mergeSites } from '../../../src/fitting/federation/merge.ts'
-import { createGate, FingerprintError, fit } from '../../../src/index.ts'
+import { createGate, defineScorer, FingerprintError, fit } from '../../../src/index.ts'
 import { exportSite, planFederation } from '../../../src/library.ts'
+import { seededRandom } from '../../../src/stats/random.ts'
 import { probe } from '../../support/dependent.ts'
 import { simulatedExamples, trueCoverage } from '../../support/simulate.ts'
 import { estimate, fitMany, shareOf } from '../../support/trials.ts'
@@ -125,4 +126,41 @@ it('merges sites that disagree only as it is told', async () => {
   const { guarantee, provenance } = mergeSites(plan, files, { outliers: 'drop' })
   expect([guarantee.proven, provenance.examples]).toEqual([true, 80])
   expect(guarantee.statement).toContain('does not cover c')
+})
+
+it('takes no comfort from answers that split into no claim', async () => {
+  const written = defineScorer({
+    name: 'written',
+    version: 1,
+    score: (claims) => claims.map(({ text }) => Number(/\d+/.exec(text)[0]) / 1e6),
+  })
+  const plan = planFederation({ sites: { north: 19, south: 19 }, scorers: [written] })
+  const coverages = []
+  for (let seed = 0; seed < 40; seed++) {
+    const random = seededRandom(seed, 'code')
+    const answer = (_, at) =>
+      at % 2
+        ? { response: `\`\`\`\nrun(${at})\n\`\`\``, errors: [] }
+        : { response: `Crate ${Math.floor(1e6 * random())} is gold.`, errors: [[0, 9]] }
+    const files = plan.sites.map(async ({ name: site }) => {
+      const examples = Array.from({ length: 40 }, answer)
+      return (await exportSite(examples, { plan, site, plugins: [written] })).summary
+    })
+    // Every claim is false and its score is uniform, so a threshold is its own coverage.
+    coverages.push(mergeSites(plan, await Promise.all(files)).rule.threshold)
+  }
+  const { value, margin } = estimate(coverages)
+  expect(value + margin).toBeGreaterThan(0.9)
+})
+
+it('draws only independent examples for a confidence, and passes on what was left out', async () => {
+  const plan = planFor({ sites: { north: 30 }, delta: 0.1 })
+  const examples = simulatedExamples(60, 1)
+  const paired = (some) => some.map((each, at) => ({ ...each, context: `Page ${at >> 1}` }))
+  const settings = { plan, site: 'north' }
+  await expect(exportSite(paired(examples.slice(0, 40)), settings)).rejects.toThrow(
+    /there are 20 that are independent/,
+  )
+  const { summary } = await exportSite([...paired(examples), { response: 'Unseen.' }], settings)
+  expect(mergeSites(plan, [summary]).guarantee.statement).toContain('Some examples had no labels')
 })

@@ -98,6 +98,8 @@ describe.skipIf(!hasPublicSets)('on ragtruth', () => {
     expect(crc.risk).toBeLessThan(0.021)
     expect(crc.risk).toBeGreaterThan(0.016)
     expect(rcps.risk).toBeLessThan(crc.risk)
-    expect(rcps.retention).toBeGreaterThan(0.5)
+    // Six answers share each source, so a confidence has 168 examples, where it takes 115 to keep anything.
+    expect(rcps.guarantee.statement).toMatch(/confidence counts the 10\d\d as 16\d/)
+    expect(rcps.retention).toBeGreaterThan(0.3)
   })
 })

@@ -1,10 +1,12 @@
-import { expect, test } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { catalog } from '../../../src/catalog.ts'
 import { createSplitter } from '../../../src/core/catalog.ts'
 import type { Resources } from '../../../src/core/resources.ts'
 import { noUsage } from '../../../src/core/scorer.ts'
-import { createGate, fit } from '../../../src/index.ts'
+import { createGate, defineScorer, fit } from '../../../src/index.ts'
+import { seededRandom } from '../../../src/stats/random.ts'
 import { harbourExamples, startJudge } from '../../support/judge-server.ts'
+import { shareOf } from '../../support/trials.ts'
 
 const split = async (response: string, resources: Resources) =>
   createSplitter(catalog, { name: 'atomic' }, resources).split(
@@ -61,4 +63,73 @@ test('a partly true sentence becomes its kept claims, and a failed split keeps n
   })
   status = 403
   expect(await gate.filter(answer)).toMatchObject({ status: 'withheld', kept: 0 })
+})
+
+describe('a judge that garbles one rewrite in ten', () => {
+  const score = (text) => Number(/\d+/.exec(text)[0]) / 1e6
+  const written = defineScorer({
+    name: 'written',
+    version: 1,
+    score: (claims) => claims.map(({ text }) => score(text)),
+  })
+  const rewrite = (part) => {
+    const claim = part.replace(/\.?$/, '.')
+    return Math.round(1e6 * score(part)) % 10 === 0 ? claim.replace('holds', 'lacks') : claim
+  }
+  const garble = ({ task, data }) =>
+    task === 'atomic' && {
+      results: data.sentences.map(({ id, text }) => ({
+        id,
+        claims: text.split('; ').map(rewrite),
+      })),
+    }
+
+  /** Each sentence has two parts. One of lead is false, and is likelier at a low score. */
+  function draw(length, seed) {
+    const random = seededRandom(seed, 'garbled')
+    const part = () => {
+      const number = Math.floor(1e6 * random())
+      return `Crate ${number} holds ${random() < 0.6 * Math.max(0, 1 - number / 5e5) ? 'lead' : 'figs'}`
+    }
+    return Array.from({ length }, () => {
+      const sentences = Array.from({ length: 6 }, () => `${part()}; ${part()}.`)
+      const response = sentences.join(' ')
+      const spanOf = (text) => [response.indexOf(text), response.indexOf(text) + text.length]
+      return { response, sentences: sentences.map((text) => ({ text, span: spanOf(text) })) }
+    })
+  }
+  const isTrue = (text) => !/lead|lacks/.test(text)
+
+  async function simulate(review) {
+    const { judge } = await startJudge(garble)
+    const examples = draw(150, 1).map(({ response, sentences }) => ({
+      response,
+      claims: sentences.flatMap(review).map((claim) => ({ ...claim, label: isTrue(claim.text) })),
+    }))
+    const settings = { splitter: 'atomic', scorers: [written], combine: 'mean', alpha: 0.2, judge }
+    const calibration = await fit(examples, settings)
+    const gate = createGate({ calibration, judge, plugins: [written] })
+    const texts = []
+    for (const { response } of draw(200, 2)) texts.push((await gate.filter({ response })).text)
+    // Alpha, and two and a half standard errors of the fit and the test together.
+    expect(shareOf(texts, (text) => !isTrue(text))).toBeLessThan(0.2 + 2.5 * 0.043)
+    return {
+      calibration,
+      hasRewrite: texts.some((text) => /(^|\. )Crate \d+ \w+ \w+\./.test(text)),
+    }
+  }
+
+  test('has no rewrite shown if the labels are on sentences', async () => {
+    const { calibration, hasRewrite } = await simulate((sentence) => sentence)
+    expect(hasRewrite).toBe(false)
+    expect(calibration.notes.join(' ')).toContain('no rewrite will be shown')
+  })
+
+  test('has them shown if the labels are on the rewrites', async () => {
+    const { calibration, hasRewrite } = await simulate(({ text, span }) =>
+      text.split('; ').map((part) => ({ text: rewrite(part), span })),
+    )
+    expect(hasRewrite).toBe(true)
+    expect(calibration.guarantee.statement).toContain('an error that a rewrite leaves out')
+  })
 })
