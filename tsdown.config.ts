@@ -8,6 +8,7 @@ export default defineConfig({
     stats: 'src/stats/index.ts',
     postgres: 'src/postgres.ts',
     langchain: 'src/langchain.ts',
+    ai: 'src/ai.ts',
     worker: 'src/worker.ts',
     cli: 'src/cli/main.ts',
     'filter-thread': 'src/batch/thread.ts',

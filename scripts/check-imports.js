@@ -23,6 +23,7 @@ const LAYERS = [
   'http',
   'console',
   'langchain',
+  'ai',
   'gateway.ts',
   'cli',
 ]

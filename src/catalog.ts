@@ -1,4 +1,5 @@
 import { chat } from './protocols/chat/protocol.ts'
+import { messages } from './protocols/messages/protocol.ts'
 import { responses } from './protocols/responses/protocol.ts'
 // The built-in parts. A new splitter, scorer or method is its own files, and one line here.
 
@@ -108,4 +109,4 @@ export const catalog: Catalog = {
 }
 
 /** The APIs that the proxy and the middleware filter. The first is the middleware's default. */
-export const PROTOCOLS = [chat, responses] as const
+export const PROTOCOLS = [chat, responses, messages] as const

@@ -65,6 +65,8 @@ export const CAVEATS = {
   unchecked: 'Parts listed as unchecked, such as code, are not covered.',
   unusual:
     'This answer is unlike the examples, as its warnings say, so the guarantee may not hold.',
+  earlier:
+    'Earlier checked answers served as sources, so an error that remained in one may be repeated here.',
 }
 
 const wordConfidence = (confidence: string): string =>

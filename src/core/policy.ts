@@ -80,16 +80,18 @@ export const policySettingsSchema = z.strictObject({
     .boolean()
     .default(false)
     .describe('Whether a request may ask for the claims, removed ones included.'),
-  /** For a model's whole reply: its reasoning is removed (the default), or passed on unchecked. */
+  /** For a model's whole reply: its reasoning is removed (the default) unless it calls a tool, or is passed on unchecked. */
   reasoning: z
     .enum(['remove', 'pass'])
     .default('remove')
     .describe("`pass` sends the model's reasoning on, marked unchecked."),
-  /** For the proxy and the middleware: the string fields to filter in JSON output. */
+  /** For the proxy and the middleware: the string fields to filter in JSON output. By default, every string that reads as a sentence. */
   jsonFields: z
     .array(z.string())
     .default([])
-    .describe('For JSON output, the string fields to filter.'),
+    .describe(
+      'For JSON output, the string fields to filter (default: all that read as sentences).',
+    ),
 })
 
 export type PolicySettings = z.output<typeof policySettingsSchema>

@@ -144,7 +144,8 @@ export function leftUnchecked(
   return { verdict, edits: [] }
 }
 
-function withhold(response: string, verdict: Verdict, rules: Rules): EditedVerdict {
+/** The fallback takes the answer's place. */
+export function withhold(response: string, verdict: Verdict, rules: Rules): EditedVerdict {
   const version = rules.calibration?.splitter.version ?? 1
   const fallback = chooseFallback(rules, version, response, rules.prompt)
   return {

@@ -1,9 +1,10 @@
-import { type Env, type Handler, Hono } from 'hono'
+import { type Env, type Handler, Hono, type HonoRequest } from 'hono'
 import { type Example, exampleSchema } from '../core/example.ts'
 import type { PolicySettings } from '../core/policy.ts'
 import { leftUnchecked, type Verdict } from '../core/verdict.ts'
 import { NotFoundError, parseInput, UnavailableError } from '../errors.ts'
 import { parseJson } from '../protocols/json.ts'
+import { Memory } from '../protocols/memory.ts'
 import type { Protocol } from '../protocols/protocol.ts'
 import type { Log } from '../service/log.ts'
 import { choosePolicy } from '../service/reach.ts'
@@ -13,7 +14,8 @@ import type { Defer, GatewayContext, GatewayEnv } from './context.ts'
 import { protocolErrorResponse } from './errors.ts'
 import type { PolicyCache } from './policies/cache.ts'
 import type { ServedPolicy } from './policies/served.ts'
-import { filterAnswers, type ProxyParts, passThrough, refuseRoute } from './proxy/handlers.ts'
+import type { ProxyParts } from './proxy/handlers.ts'
+import { addProxyRoutes, allowOrigins, findProtocol, PROXY_ROOTS } from './proxy/routes.ts'
 import { clientLeft, type Transport } from './proxy/transport.ts'
 import { createUpstream } from './proxy/upstream.ts'
 import { readRequestBody } from './request-body.ts'
@@ -125,6 +127,7 @@ function partsOf(options: AppOptions, registry: Registry): ProxyParts {
     policyOf,
     hold: policies.hold,
     defer,
+    memory: new Memory(settings.memoryMs),
     connect: createUpstream(settings, transport, registry),
     report: createReporter({ registry, log, defer, observers, capture }),
   }
@@ -140,25 +143,24 @@ function unknownRoute(): never {
 export function createApp(options: AppOptions): Hono<GatewayEnv> {
   const { settings, policies, keyring, log, mounts = [], registry = createRegistry() } = options
   const parts = partsOf(options, registry)
-  const protocols = new Map(options.protocols.map((protocol) => [protocol.path, protocol]))
+  const protocolOf = (request: HonoRequest): Protocol => findProtocol(options.protocols, request)
   const app = new Hono<GatewayEnv>()
 
   app.onError((error, c) =>
-    protocolErrorResponse(
-      c.req.raw.signal.aborted ? clientLeft() : error,
-      protocols.get(c.req.path),
-    ),
+    protocolErrorResponse(c.req.raw.signal.aborted ? clientLeft() : error, protocolOf(c.req)),
   )
   app.use(watchRequests(registry, log))
+  for (const root of settings.corsOrigins.length > 0 ? PROXY_ROOTS : []) {
+    app.use(root, allowOrigins(settings.corsOrigins))
+  }
   app.route('/', createProbes(policies, registry))
   for (const mount of mounts) app.route('/', mount)
 
-  if (settings.ownKeys) app.use('/v1/*', requireClientKey(keyring, protocols))
-  for (const [path, protocol] of protocols) app.post(path, filterAnswers(protocol, parts))
+  for (const root of settings.ownKeys ? PROXY_ROOTS : []) {
+    app.use(root, requireClientKey(keyring, protocolOf))
+  }
   app.post('/v1/filter', filterExample(parts))
-  app.post('/v1/embeddings', passThrough(parts))
-  app.get('/v1/models/*', passThrough(parts))
-  app.all('/v1/*', () => refuseRoute(parts))
+  addProxyRoutes(app, parts)
   app.all('*', unknownRoute)
   return app
 }

@@ -10,7 +10,7 @@ import {
   TooFewExamplesError,
   UnavailableError,
 } from '../errors.ts'
-import { ReplyError } from '../protocols/errors.ts'
+import { ReplyError, UpstreamError } from '../protocols/errors.ts'
 import { type ErrorBody, openAiConventions } from '../protocols/openai.ts'
 import type { Protocol, WireError } from '../protocols/protocol.ts'
 import { PermissionError } from '../service/reach.ts'
@@ -47,6 +47,7 @@ const UNEXPECTED = 'Claimgate failed unexpectedly. Its log has the cause, under 
 
 export function statusOf(error: unknown): number {
   if (error instanceof HttpError || error instanceof HTTPException) return error.status
+  if (error instanceof UpstreamError) return error.status
   return STATUSES.find(([kind]) => error instanceof kind)?.[1] ?? 500
 }
 

@@ -5,10 +5,11 @@ import { type PolicySettings, policySettingsSchema, withoutShadow } from '../cor
 import type { Resources } from '../core/resources.ts'
 import { ClaimgateError, InputError, parseInput, ScorerError } from '../errors.ts'
 import { createGate } from '../library.ts'
-import { decodeReply, isEventStream, readText } from '../protocols/body.ts'
-import { ReplyError } from '../protocols/errors.ts'
+import { decodeReply, isEventStream, readText, sniffReply } from '../protocols/body.ts'
+import { ReplyError, withoutAnswer } from '../protocols/errors.ts'
 import { type Exchange, openExchange, type Report } from '../protocols/exchange.ts'
 import { DEFAULT_LIMITS, type Limits } from '../protocols/limits.ts'
+import { Memory } from '../protocols/memory.ts'
 import type { Protocol } from '../protocols/protocol.ts'
 import { protocolErrorResponse } from './errors.ts'
 import { BODY_HEADERS } from './proxy/headers.ts'
@@ -24,7 +25,7 @@ export interface ClaimgateOptions<Context extends HostContext = HonoContext>
     Omit<Resources, 'limits'> {
   /** The result of `fit`, a calibration file's JSON, or `'starter'`, which guarantees nothing. Only shadow mode can do without one. */
   calibration?: Calibration | StarterName
-  /** The default is `responses` for a path that ends in /responses, and else `chat`. */
+  /** The default is `responses` or `messages` for a path that ends in that name, and else `chat`. */
   protocol?: ProtocolName
   /** The most that a request, a reply or an answer may hold. Past one, the client gets an error. */
   limits?: Resources['limits'] & Partial<Limits>
@@ -33,9 +34,14 @@ export interface ClaimgateOptions<Context extends HostContext = HonoContext>
    * these requests pass the middleware untouched.
    */
   resample?(request: Request, c: Context): Response | Promise<Response>
+  /** How long the sources of earlier turns are remembered. The default is an hour, and 0 keeps none. */
+  memoryMs?: number
   /** Sees each answer as it was given, and its whole verdict. The reply does not wait for it. */
   onVerdict?(report: Report, c: Context): unknown
 }
+
+const WITHOUT_ANSWER =
+  /\/(embeddings|moderations|rerank|input_tokens|count_tokens|v1\/conversations)$/
 
 /** Marks a request for a sample. Its value is random, and good for that one request. */
 const TICKET = 'x-claimgate-sample'
@@ -60,9 +66,9 @@ function requestText({ req }: HostContext, maxBytes: number): Promise<string> {
 }
 
 /** The reply's fault is not the client's, so it is a 502 and not a 400 or a 413. */
-async function replyText(reply: Response, maxBytes: number): Promise<string> {
+async function replyText(body: AsyncIterable<Uint8Array>, maxBytes: number): Promise<string> {
   try {
-    return await readText(bytesOf(reply), maxBytes, "The handler's reply")
+    return await readText(body, maxBytes, "The handler's reply")
   } catch (error) {
     if (!(error instanceof InputError)) throw new ReplyError("The handler's reply broke off.")
     throw new ReplyError(error.message, error.code)
@@ -79,10 +85,27 @@ async function replaceReply(
   { replyBytes }: Limits,
 ): Promise<void> {
   const { res: reply } = c
-  const body = isEventStream(reply.headers.get('content-type'))
-    ? exchange.filterStream(bytesOf(reply))
-    : await exchange.filterBody(await replyText(reply, replyBytes))
-  answerWith(c, new Response(body, reply))
+  const labelled = {
+    isStream: isEventStream(reply.headers.get('content-type')),
+    body: bytesOf(reply),
+  }
+  const isAsAsked = labelled.isStream === exchange.wantsStream
+  const { isStream, body } = isAsAsked ? labelled : await sniffReply(labelled.body)
+  const filtered = isStream
+    ? exchange.filterStream(body)
+    : await exchange.filterBody(await replyText(body, replyBytes))
+  answerWith(c, new Response(filtered, reply))
+  if (isStream !== labelled.isStream) {
+    c.res.headers.set('content-type', isStream ? 'text/event-stream' : 'application/json')
+  }
+}
+
+/** A provider's error that the handler relays may hold the answer that failed. */
+async function clearFailure(c: HostContext, { replyBytes }: Limits): Promise<void> {
+  const { res: reply } = c
+  if (reply.status < 400 || !reply.headers.get('content-type')?.includes('json')) return
+  const text = await replyText(bytesOf(reply), replyBytes)
+  answerWith(c, new Response(withoutAnswer(text, true), reply))
 }
 
 /** Hono copies the old response's headers onto the new one, unless the old is cleared first. */
@@ -133,7 +156,7 @@ function createProtocolPicker(
 
 /**
  * Hono middleware that filters the answers of any handler that speaks OpenAI's Chat Completions or
- * Responses API, streamed or whole. Each reply gains its verdicts in the field `claimgate`.
+ * Responses API, or Anthropic's Messages API, streamed or whole. Each reply gains its verdicts in the field `claimgate`.
  *
  * @example
  * app.use('/v1/chat/completions', claimgate({ calibration }))
@@ -148,6 +171,8 @@ export function claimgate<Context extends HostContext = HonoContext>(
   const gate =
     calibration && createGate({ ...options, calibration, mode: withoutShadow(settings.mode) })
 
+  const memory = new Memory(options.memoryMs)
+
   async function askAgain(c: HostContext, body: string, signal: AbortSignal): Promise<string> {
     const request = withBody(c.req.raw, body, signal)
     request.headers.delete('idempotency-key')
@@ -156,7 +181,7 @@ export function claimgate<Context extends HostContext = HonoContext>(
     tickets.add(ticket)
     try {
       const reply = await resample?.(request, c as Context)
-      if (reply?.ok) return await replyText(reply, limits.replyBytes)
+      if (reply?.ok) return await replyText(bytesOf(reply), limits.replyBytes)
       await reply?.body?.cancel()
       throw new ScorerError(`The handler answered ${reply?.status} when asked for another sample.`)
     } finally {
@@ -179,6 +204,8 @@ export function claimgate<Context extends HostContext = HonoContext>(
       limits,
       signal,
       explain: c.req.header('x-claimgate-explain') === 'true',
+      memory,
+      owner: () => protocol.readKey(c.req.raw.headers) ?? '',
       send: resample && ((body, stop) => askAgain(c, body, stop)),
       onVerdict: onVerdict && ((report) => notify(c, report)),
       defer: (work) => outlast(c, work),
@@ -191,14 +218,15 @@ export function claimgate<Context extends HostContext = HonoContext>(
   return async (c, next): Promise<void> => {
     const { method, path } = c.req
     const isSample = tickets.has(c.req.header(TICKET) ?? '')
-    if (method !== 'POST' || path.endsWith('/embeddings') || isSample) return next()
+    if (method !== 'POST' || WITHOUT_ANSWER.test(path) || isSample) return next()
     const protocol = pickProtocol(path)
     let exchange: Exchange | undefined
     try {
       exchange = await open(c, protocol)
       await next()
-      if (c.finalized && c.res.ok) await replaceReply(c, exchange, limits)
-      else exchange.close()
+      if (c.finalized && c.res.ok) return await replaceReply(c, exchange, limits)
+      exchange.close()
+      if (c.finalized) await clearFailure(c, limits)
     } catch (error) {
       exchange?.close()
       refuse(c, error, protocol)

@@ -2,6 +2,7 @@ import { z } from 'zod'
 import { type PolicySettings, policySettingsSchema } from '../core/policy.ts'
 import { parseInput } from '../errors.ts'
 import { DEFAULT_LIMITS, type Limits } from '../protocols/limits.ts'
+import { DEFAULT_MEMORY_MS } from '../protocols/memory.ts'
 import { LOG_LEVELS, type LogLevel } from '../service/log.ts'
 
 export interface GatewaySettings {
@@ -13,6 +14,10 @@ export interface GatewaySettings {
   /** For a calibration served without a database, which otherwise holds them. */
   policy: PolicySettings
   limits: Limits
+  /** The origins from which a browser may call /v1. */
+  corsOrigins: string[]
+  /** How long the sources of earlier turns are remembered. */
+  memoryMs: number
   /** The most bytes of a set or a batch, which are streamed. */
   uploadBytes: number
   /** Where alarms are posted. With `secret`, each is signed. */
@@ -42,8 +47,16 @@ const baseUrl = z
   })
   .refine((url) => !holdsKey(url), 'put the key in CLAIMGATE_UPSTREAM_KEY, not in the URL')
   .refine(
-    (url) => !/\/(chat\/completions|responses)\/?$/.test(new URL(url).pathname),
-    'give the base URL, without /chat/completions or /responses',
+    (url) => !/\/(chat\/completions|responses|messages)\/?$/.test(new URL(url).pathname),
+    'give the base URL, without /chat/completions, /responses or /messages',
+  )
+
+const origins = z
+  .string()
+  .transform((list) => list.split(/[\s,]+/).map((origin) => origin.replace(/\/$/, '')))
+  .refine(
+    (list) => list.every((origin) => /^(\*|[a-z-]+:\/\/[^/*]+)$/.test(origin)),
+    'expected origins such as https://app.example.com, with commas between them',
   )
 
 function jsonOrText(text: unknown): unknown {
@@ -62,6 +75,12 @@ const variablesSchema = z.object({
   CLAIMGATE_REQUIRE_KEY: z.stringbool().default(false),
   CLAIMGATE_ADMIN_TOKEN: z.string().optional(),
   CLAIMGATE_POLICY_SETTINGS: z.preprocess(jsonOrText, policySettingsSchema).prefault('{}'),
+  CLAIMGATE_CORS_ORIGINS: origins.default([]),
+  CLAIMGATE_MEMORY_MS: z.coerce
+    .number('expected a whole number')
+    .int()
+    .nonnegative()
+    .default(DEFAULT_MEMORY_MS),
   CLAIMGATE_MAX_REQUEST_BYTES: count.default(DEFAULT_LIMITS.requestBytes),
   CLAIMGATE_MAX_REPLY_BYTES: count.default(DEFAULT_LIMITS.replyBytes),
   CLAIMGATE_MAX_ANSWER_BYTES: count.default(DEFAULT_LIMITS.answerBytes),
@@ -100,6 +119,8 @@ export function settingsFromVariables(environment: object): GatewaySettings {
       eventLength: variables.CLAIMGATE_MAX_EVENT_BYTES,
       depth: variables.CLAIMGATE_MAX_DEPTH,
     },
+    corsOrigins: variables.CLAIMGATE_CORS_ORIGINS,
+    memoryMs: variables.CLAIMGATE_MEMORY_MS,
     uploadBytes: variables.CLAIMGATE_MAX_UPLOAD_BYTES,
     webhook: webhook ? { url: webhook, secret } : undefined,
     logLevel: variables.CLAIMGATE_LOG,

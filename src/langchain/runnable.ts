@@ -14,7 +14,7 @@ import {
 import type { AgentMiddleware } from 'langchain'
 import type { Example } from '../core/example.ts'
 import { InputError } from '../errors.ts'
-import { createChecker, type LangChainOptions, sourceOf } from './checker.ts'
+import { createChecker, type LangChainOptions } from './checker.ts'
 
 /** LangGraph leaves a model call with this tag out of its stream of messages. */
 export const UNSTREAMED = 'nostream'
@@ -67,7 +67,7 @@ export function withClaimgate(
     const messages = messagesOf(input)
     const unstreamed = { ...config, tags: [...(config?.tags ?? []), UNSTREAMED] }
     const message = await model.invoke(messages, options.mode === 'shadow' ? config : unstreamed)
-    return check(asMessage(message), sourceOf(messages), config?.signal)
+    return check(asMessage(message), messages, config?.signal)
   }).withConfig({ runName: 'claimgate' })
 }
 
@@ -101,8 +101,7 @@ export function claimgateMiddleware(options: LangChainOptions): AgentMiddleware 
       }
       const hidden = { ...request, model: unstreamed(request.model as Runnable) }
       const message = await handler(options.mode === 'shadow' ? request : hidden)
-      const source = sourceOf([request.systemMessage, ...request.messages])
-      return check(message, source, request.runtime.signal)
+      return check(message, [request.systemMessage, ...request.messages], request.runtime.signal)
     },
   }
 }

@@ -6,6 +6,26 @@ export function isEventStream(contentType: string | null): boolean {
   return contentType !== null && /^\s*text\/event-stream/i.test(contentType)
 }
 
+export interface OpenedReply {
+  isStream: boolean
+  body: AsyncIterable<Uint8Array>
+}
+
+/** For a reply whose content type is not what was asked for: its first character tells what it is. */
+export async function sniffReply(body: AsyncIterable<Uint8Array>): Promise<OpenedReply> {
+  const chunks = body[Symbol.asyncIterator]()
+  let chunk = await chunks.next()
+  const startOf = (bytes: Uint8Array): string => utf8.decode(bytes.subarray(0, 4096)).trimStart()
+  while (!chunk.done && startOf(chunk.value) === '') chunk = await chunks.next()
+  const seen = [chunk]
+  const rest: AsyncIterator<Uint8Array> = {
+    next: async () => seen.pop() ?? chunks.next(),
+    return: async () => chunks.return?.() ?? END,
+  }
+  const isStream = !chunk.done && /^[:deir]/.test(startOf(chunk.value))
+  return { isStream, body: { [Symbol.asyncIterator]: () => rest } }
+}
+
 /** A whole reply, or one event of a stream. */
 export function parseReply(text: string, maxDepth: number): JsonObject {
   const reply = tryJson(text, maxDepth, "The upstream's reply")

@@ -1,5 +1,11 @@
+import { visit } from 'jsonc-parser'
+import type { Edit } from '../claims/claim.ts'
+import { applyEdits } from '../claims/edits.ts'
 import { ClaimgateError, InputError, LimitError } from '../errors.ts'
-import { isObject, type JsonObject } from './json.ts'
+import { FAILED_GENERATION } from './answer/extras.ts'
+import { isProse } from './answer/leaks.ts'
+import { isObject, type JsonObject, tryJson } from './json.ts'
+import { DEFAULT_LIMITS } from './limits.ts'
 
 /** The model's reply cannot be filtered, so it is not sent on. The message never quotes it. */
 export class ReplyError extends ClaimgateError {
@@ -15,7 +21,7 @@ export class ReplyError extends ClaimgateError {
 
 export function unreadable(cause: string): ReplyError {
   return new ReplyError(
-    `The upstream's reply cannot be checked: ${cause}. Make sure that it speaks OpenAI's protocol.`,
+    `The upstream's reply cannot be checked: ${cause}. Make sure that it speaks the protocol of this route.`,
   )
 }
 
@@ -24,9 +30,61 @@ export function blameUpstream(error: unknown): unknown {
   return error instanceof LimitError ? new ReplyError(error.message, error.code) : error
 }
 
-/** Groq puts an answer that failed its JSON or tool schema in the error, where nothing checks it. */
-export function withoutAnswer(text: string): string {
-  return text.replace(/("failed_generation"\s*:\s*)"[^"\\]*(?:\\.[^"\\]*)*"/g, '$1""')
+/** An upstream's own error, which it sent with the status 200. */
+export class UpstreamError extends ReplyError {
+  override name = 'UpstreamError'
+  readonly status: number
+
+  constructor(error: unknown) {
+    const { message, code, type } = errorIn(error)
+    super(`The upstream answered with an error: ${message}`, String(code ?? type))
+    const status = Number(isObject(error) && (error.status ?? error.code))
+    this.status = Number.isInteger(status) && status >= 400 && status < 600 ? status : 502
+  }
+}
+
+const ANSWER_FIELD = /^(content|text|generat\w+|completion|reasoning\w*|thinking|arguments)$/i
+const EXPLAINING_FIELD = /^(errors?|message|msg|details?|title|reason|description|hint|\w*id)$/i
+const QUOTED_GENERATION = /(failed_?generation\\*["']?\s*[:=]).+/is
+
+/** Gateways quote a provider's whole error within their own message. */
+const cutGeneration = (message: string): string => message.replace(QUOTED_GENERATION, '$1')
+
+function clearString(text: string, path: readonly string[], isOurs: boolean): string {
+  const name = path.at(-1) ?? ''
+  if (path.some((step) => FAILED_GENERATION.test(step))) return ''
+  if (isOurs) return cutGeneration(text)
+  if (ANSWER_FIELD.test(name) || path.includes('choices')) return ''
+  if (/^\s*\{\s*"/.test(text)) return withoutAnswer(text)
+  return name === '' || EXPLAINING_FIELD.test(name) || !isProse(text) ? cutGeneration(text) : ''
+}
+
+/**
+ * An error's body may hold the answer that failed, as Groq's does, where nothing checks it. So only
+ * its codes and messages stay. With `isOurs`, the body may be the application's own, and loses only
+ * what is named a failed generation.
+ */
+export function withoutAnswer(body: string, isOurs = false): string {
+  if (!isShallowJson(body)) return cutGeneration(body)
+  const edits: Edit[] = []
+  visit(body, {
+    onLiteralValue(value, offset, length, _line, _column, pathOf): void {
+      if (typeof value !== 'string') return
+      const path = pathOf().filter((step) => typeof step === 'string')
+      const text = clearString(value, path, isOurs)
+      if (text !== value)
+        edits.push({ span: [offset, offset + length], text: JSON.stringify(text) })
+    },
+  })
+  return applyEdits(body, [0, body.length], edits)
+}
+
+function isShallowJson(text: string): boolean {
+  try {
+    return tryJson(text, DEFAULT_LIMITS.depth, 'The error') !== undefined
+  } catch {
+    return false
+  }
 }
 
 export function brokeOff(): ReplyError {
@@ -41,7 +99,8 @@ export function errorIn(error: unknown): JsonObject {
   const { message, type, param, code } = isObject(error)
     ? error
     : ({ message: error } as JsonObject)
-  return { message, type: type ?? 'server_error', param: param ?? null, code: code ?? null }
+  const said = typeof message === 'string' ? withoutAnswer(message) : 'It gave no message.'
+  return { message: said, type: type ?? 'server_error', param: param ?? null, code: code ?? null }
 }
 
 /** Only our own errors are known not to quote the answer. */

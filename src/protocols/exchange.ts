@@ -2,8 +2,11 @@ import type { Gate } from '../core/gate.ts'
 import type { PolicySettings } from '../core/policy.ts'
 import { type Checker, proseOf, type Report } from './answer/checker.ts'
 import { parseReply } from './body.ts'
-import { blameUpstream } from './errors.ts'
+import type { Recall } from './conversation.ts'
+import { blameUpstream, UpstreamError } from './errors.ts'
+import { isPresent } from './json.ts'
 import type { Limits } from './limits.ts'
+import type { Memory } from './memory.ts'
 import type { Protocol } from './protocol.ts'
 import { type ModelRequest, readRequest, refuseUncheckable } from './request.ts'
 import { type Sampling, type Send, startSampling } from './samples.ts'
@@ -22,6 +25,10 @@ export interface ExchangeOptions {
   explain?: boolean
   /** Set when the request asked for the source passage of each kept claim. */
   evidence?: true
+  /** What this process remembers of earlier turns. */
+  memory?: Memory
+  /** Names the client's key and policy, so that it recalls only its own stored conversations. */
+  owner?(): string
   /** For scorers that compare with other answers. */
   send?: Send
   /** Called once for each answer, in either mode. */
@@ -37,6 +44,8 @@ export interface ExchangeOptions {
 export interface Exchange {
   /** The request to send to the model. */
   body: string
+  /** Whether the request asks for a stream. */
+  wantsStream: boolean
   filterBody(reply: string): Promise<string>
   filterStream(reply: AsyncIterable<Uint8Array>): ReadableStream<Uint8Array>
   /** For when no reply is to be filtered. It stops the resampling. */
@@ -45,6 +54,7 @@ export interface Exchange {
 
 class OpenExchange implements Exchange {
   readonly body: string
+  readonly wantsStream: boolean
   private readonly sampling?: Sampling
 
   constructor(
@@ -53,9 +63,10 @@ class OpenExchange implements Exchange {
     private readonly options: ExchangeOptions,
   ) {
     this.body = request.text
+    this.wantsStream = request.body.stream === true
     const { gate, send, settings, limits, signal } = options
     if (!gate?.samples || !send) return
-    const reading = { settings, limits, question: request.question }
+    const reading = { settings, limits, question: request.conversation.question }
     this.sampling = startSampling({
       request: protocol.askAgain(request.body),
       count: gate.samples,
@@ -107,14 +118,15 @@ class OpenExchange implements Exchange {
 
   private checker(streamed: boolean, signal?: AbortSignal): Checker {
     const { settings, limits, gate, explain = false, onVerdict } = this.options
-    const { question, example } = this.request
+    const { conversation } = this.request
     return {
       settings,
       limits,
       gate,
       run: { signal, resample: this.sampling?.samples, evidence: this.options.evidence },
-      question,
-      example,
+      question: conversation.question,
+      conversation,
+      memory: this.options.memory,
       explain: explain && settings.explain,
       streamed,
       report: onVerdict && ((report) => onVerdict(this.withSamples(report))),
@@ -129,6 +141,8 @@ class OpenExchange implements Exchange {
 
   private async filterWhole(text: string, signal?: AbortSignal): Promise<unknown> {
     const reply = parseReply(text, this.options.limits.depth)
+    const hasAnswer = isPresent(reply.choices) || 'output' in reply || 'content' in reply
+    if (isPresent(reply.error) && !hasAnswer) throw new UpstreamError(reply.error)
     await this.protocol.filter(reply, this.checker(false, signal))
     return reply
   }
@@ -166,7 +180,10 @@ class OpenExchange implements Exchange {
 
 /** Reads a request, and starts resampling if a scorer needs that. Bad input throws. */
 export function openExchange(protocol: Protocol, text: string, options: ExchangeOptions): Exchange {
-  const request = readRequest(protocol, text, options.limits.depth)
-  refuseUncheckable(request.question, options.settings)
+  const { memory, owner = () => '', gate, settings, limits } = options
+  const calibration = settings.mode === 'enforce' ? gate?.calibration.id : undefined
+  const recall: Recall | undefined = memory && { memory, owner, calibration }
+  const request = readRequest(protocol, text, limits.depth, recall)
+  refuseUncheckable(request.conversation.question.obstacle, settings)
   return new OpenExchange(protocol, request, options)
 }

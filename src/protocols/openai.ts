@@ -21,3 +21,10 @@ export const openAiConventions = {
     return { error: { message, type, param: option ?? null, code } }
   },
 }
+
+/** For traffic, where Azure's clients send their key in a header of their own. */
+export const openAiTraffic = {
+  ...openAiConventions,
+  readKey: (headers: Headers): string | undefined =>
+    openAiConventions.readKey(headers) ?? headers.get('api-key') ?? undefined,
+}

@@ -1,6 +1,7 @@
-import type { Checker, Question } from './answer/checker.ts'
+import type { Checker } from './answer/checker.ts'
 import type { Part } from './answer/parts.ts'
 import type { JsonObject } from './json.ts'
+import type { Question } from './question.ts'
 
 /** An error as a client may see it, before a protocol gives it a shape. */
 export interface WireError {
@@ -30,13 +31,15 @@ export interface Protocol<Name extends string = string> {
   name: Name
   /** Where clients post, starting with /v1. */
   path: string
+  /** A header that only its clients send. It tells them apart on routes that protocols share. */
+  telltale?: string
   /** The key that a client sent. */
   readKey(headers: Headers): string | undefined
   /** The headers, in lower case, that give the upstream its key. */
   upstreamAuth(key: string): Record<string, string>
   errorBody(error: WireError): object
   read(request: JsonObject): Question
-  /** A request for one more answer, unless asking again would change something upstream. */
+  /** A request for one more answer that runs no tool, unless asking again would change something upstream. */
   askAgain(request: JsonObject): JsonObject | undefined
   /** The text of a reply's first answer. */
   partsOf(reply: JsonObject): Part[]

@@ -1,5 +1,5 @@
 import { ScorerError } from '../errors.ts'
-import type { JsonObject } from './json.ts'
+import { isPresent, type JsonObject } from './json.ts'
 
 /** Sends a request's body to the model, and gives the body of a successful reply. */
 export type Send = (body: string, signal: AbortSignal) => Promise<string>
@@ -35,10 +35,13 @@ const LEFT_OUT = [
 ]
 
 /** A sample must be text, and must not run a hosted tool a second time. */
+export function withoutTools(request: JsonObject, none: unknown): JsonObject {
+  return isPresent(request.tools) ? { ...request, tool_choice: none } : request
+}
+
 function sampleBody(request: JsonObject): string {
   const body = { ...request }
   for (const name of LEFT_OUT) delete body[name]
-  if (Array.isArray(body.tools) && body.tools.length > 0) body.tool_choice = 'none'
   return JSON.stringify(body)
 }
 

@@ -9,29 +9,48 @@ import type { Protocol } from './protocol.ts'
 /** An event's data, a comment, or the point at which an event grew too long. */
 export type Frame = { data: string } | { comment: string } | { error: LimitError }
 
+/** A generated image comes in one event, and again in the last event of its response. */
+const HOLDS_IMAGE = /image_generation|"b64_json"|"data:image\//
+/** A line also holds the field's name and its own end, which the limit does not count. */
+const LINE_OVERHEAD = 'data: \r'.length
+
 /** Turns bytes into frames, wherever the reads cut them. With no bytes, it ends the stream. */
-export function createFrameReader(maxLength: number): (bytes?: Uint8Array) => Frame[] {
+export function createFrameReader({
+  eventLength,
+  replyBytes,
+}: Limits): (bytes?: Uint8Array) => Frame[] {
   const decoder = new TextDecoder()
   const frames: Frame[] = []
-  const tooLong = (): Frame => ({
+  const imageLength = Math.max(eventLength, replyBytes)
+  const tooLong = (most: number): Frame => ({
     error: new LimitError(
-      `An event from the upstream is longer than the limit of ${maxLength} characters. If that is as it should be, raise CLAIMGATE_MAX_EVENT_BYTES.`,
+      `An event from the upstream is longer than the limit of ${most} characters. If that is as it should be, raise CLAIMGATE_MAX_EVENT_BYTES.`,
     ),
   })
   const parser = createParser({
-    // The buffer also holds the field's name and a line's end, which the limit does not count.
-    maxBufferSize: maxLength + 'data: \r'.length,
+    maxBufferSize: imageLength + LINE_OVERHEAD,
     onEvent({ data }): void {
-      if (data !== '') frames.push(data.length > maxLength ? tooLong() : { data })
+      const most = data.length > eventLength && HOLDS_IMAGE.test(data) ? imageLength : eventLength
+      if (data !== '') frames.push(data.length > most ? tooLong(most) : { data })
     },
     onComment: (comment) => frames.push({ comment }),
     onError({ type }): void {
-      if (type === 'max-buffer-size-exceeded') frames.push(tooLong())
+      if (type === 'max-buffer-size-exceeded') frames.push(tooLong(imageLength))
     },
   })
+  /** The line that has not ended yet, until it is known to hold an image. */
+  let line: string | undefined = ''
   return (bytes) => {
     // Some servers leave out the blank line after their last event.
-    parser.feed(bytes ? decoder.decode(bytes, { stream: true }) : `${decoder.decode()}\n\n`)
+    const text = bytes ? decoder.decode(bytes, { stream: true }) : `${decoder.decode()}\n\n`
+    parser.feed(text)
+    const start = text.lastIndexOf('\n') + 1 || text.lastIndexOf('\r') + 1
+    if (start > 0) line = text.slice(start)
+    else if (line !== undefined) line += text
+    if (line !== undefined && line.length > eventLength + LINE_OVERHEAD) {
+      if (!HOLDS_IMAGE.test(line)) frames.push(tooLong(eventLength))
+      line = undefined
+    }
     return frames.splice(0)
   }
 }
@@ -101,7 +120,7 @@ export async function* filterEvents(
   checker: Checker,
 ): AsyncGenerator<string> {
   let output = ''
-  const framesIn = createFrameReader(checker.limits.eventLength)
+  const framesIn = createFrameReader(checker.limits)
   const filter = protocol.openStream(checker, (data, name) => {
     output += writeEvent(data, name)
   })
@@ -189,3 +208,6 @@ export function bodyOf<Piece extends string | Uint8Array>(
 
   return new ReadableStream({ pull, cancel: () => finish(false) }, { highWaterMark: 0 })
 }
+
+export const isKeepAlive = (type: unknown): boolean =>
+  typeof type === 'string' && /^(ping|keep.?alive|heartbeat)$/.test(type)

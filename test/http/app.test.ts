@@ -260,16 +260,16 @@ it('mounts other apps, with request ids and errors like its own', async () => {
 it('serves a protocol with its own path, key and errors', async () => {
   const other = {
     ...PROTOCOLS[0],
-    path: '/v1/messages',
+    path: '/v1/letters',
     readKey: (headers) => headers.get('x-api-key') ?? undefined,
     upstreamAuth: (key) => ({ 'x-api-key': key }),
     errorBody: ({ code }) => ({ type: 'error', code }),
   }
   const env = { CLAIMGATE_UPSTREAM_KEY: 'sk-upstream', CLAIMGATE_ADMIN_TOKEN: 'ours' }
   const { url, upstream } = await startGateway({ env, protocols: [...PROTOCOLS, other] })
-  const refused = await post(`${url}/v1/messages`, CHAT)
+  const refused = await post(`${url}/v1/letters`, CHAT)
   expect(await refused.json()).toEqual({ type: 'error', code: 'invalid_api_key' })
-  await post(`${url}/v1/messages`, CHAT, { 'x-api-key': 'ours' })
+  await post(`${url}/v1/letters`, CHAT, { 'x-api-key': 'ours' })
   expect(upstream.requests[0].headers['x-api-key']).toBe('sk-upstream')
   expect(upstream.requests[0].headers.authorization).toBeUndefined()
 })

@@ -96,8 +96,6 @@ describe('a request', () => {
     [[], /not a JSON object/],
     [{ ...CHAT, modalities: ['text', 'audio'] }, /audio.*onFailure/],
     [{ ...ASKED, background: true }, /background/],
-    [{ ...CHAT, response_format: { type: 'json_object' } }, /jsonFields/],
-    [{ ...ASKED, text: { format: { type: 'json_schema' } } }, /jsonFields/],
   ])('is refused before it is sent: %#', (request, message) => {
     expect(() => exchangeFor(request)).toThrow(message)
   })
@@ -154,10 +152,7 @@ describe('JSON output', () => {
     expect(verdict.reason).toMatch(/not valid JSON/)
   })
 
-  it.each([
-    ['has none of the named fields', policy],
-    ['may pass with none named', { onFailure: 'pass' }],
-  ])('is marked unchecked if it %s', async (_, policy) => {
+  it('is marked unchecked if it has none of the named fields', async () => {
     const text = JSON.stringify({ other: ANSWER })
     const { content, verdict } = await run(request, text, { policy })
     expect([content, verdict.status]).toEqual([text, 'unchecked'])

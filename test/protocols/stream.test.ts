@@ -112,7 +112,6 @@ describe('the chunks of a stream', () => {
   })
 
   it.each([
-    ['text after the finish', [chunk({ content: FERRY }), stop(), chunk({ content: DOLPHINS })]],
     ['an index out of range', [chunk({ content: DOLPHINS }, { index: 1e9 })]],
     ['a delta that is text', [chunk({}, { delta: DOLPHINS })]],
     ['no choice at all', []],

@@ -5,6 +5,7 @@ import { createGate, fit } from '../../src/library.ts'
 import { chat } from '../../src/protocols/chat/protocol.ts'
 import { openExchange } from '../../src/protocols/exchange.ts'
 import { DEFAULT_LIMITS } from '../../src/protocols/limits.ts'
+import { messages } from '../../src/protocols/messages/protocol.ts'
 import { responses } from '../../src/protocols/responses/protocol.ts'
 import { frame } from '../support/upstream.ts'
 
@@ -23,6 +24,12 @@ export const CHAT = {
   ],
 }
 export const ASKED = { model: 'test-model', instructions: SOURCE, input: 'When?' }
+export const CLAUDE = {
+  model: 'test-model',
+  max_tokens: 99,
+  system: SOURCE,
+  messages: [{ role: 'user' as const, content: 'When?' }],
+}
 export const CALL = { id: 'call_1', type: 'function', function: { name: 'book', arguments: '{}' } }
 
 /** Each example repeats its source and then strays, so only what a source says is kept. */
@@ -45,7 +52,8 @@ export const MANNERS = ['buffered', 'incremental'] as const
 const incrementalGate = createGate({ calibration: calibrations.incremental })
 
 export function exchangeFor(request: object, { policy = {}, limits = {}, ...options } = {}) {
-  return openExchange('input' in request ? responses : chat, JSON.stringify(request), {
+  const protocol = 'input' in request ? responses : 'max_tokens' in request ? messages : chat
+  return openExchange(protocol, JSON.stringify(request), {
     settings: policySettingsSchema.parse(policy),
     gate: incrementalGate,
     limits: { ...DEFAULT_LIMITS, ...limits },
@@ -78,7 +86,9 @@ export const eventsIn = (sent: string) =>
 export const textIn = (sent: string) =>
   eventsIn(sent)
     .map((event) =>
-      event.type === 'response.output_text.delta' ? event.delta : event.choices?.[0]?.delta.content,
+      event.type === 'response.output_text.delta'
+        ? event.delta
+        : (event.choices?.[0]?.delta.content ?? event.delta?.text),
     )
     .join('')
 

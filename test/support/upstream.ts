@@ -1,11 +1,13 @@
-// A scriptable local server that speaks OpenAI's protocols. It stands in for the language model.
+// A scriptable local server that speaks OpenAI's protocols and Anthropic's. It stands in for the language model.
 import { once } from 'node:events'
 import { createServer, type IncomingHttpHeaders, type ServerResponse } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { text as readAll } from 'node:stream/consumers'
 import { chatEvents, completion, response, responseEvents, type Source } from './answers.ts'
+import { anthropicEvents, anthropicMessage } from './anthropic.ts'
 
 export * from './answers.ts'
+export * from './anthropic.ts'
 
 export interface Received {
   method: string
@@ -81,6 +83,10 @@ function encode(reply: Exclude<Reply, string>, request: Received) {
     const whole = [text].flat().join('')
     if (!streamed) return json(response(whole, fields))
     return stream(frames(responseEvents(pieces ?? whole, fields)))
+  }
+  if (request.path.split('?')[0].endsWith('/messages')) {
+    const whole = anthropicMessage([text].flat(), fields)
+    return streamed ? stream(frames(anthropicEvents(whole, pieces))) : json(whole)
   }
   if (!streamed) return json(completion(text, fields))
   const usage = request.body.stream_options?.include_usage === true

@@ -53,10 +53,10 @@ export async function authorise(
 /** For traffic, where each protocol's clients send their key in its own way. */
 export function requireClientKey(
   keyring: Keyring,
-  protocols: ReadonlyMap<string, Protocol>,
+  findProtocol: (request: HonoRequest) => Protocol,
 ): MiddlewareHandler<GuardedEnv> {
   return async (c, next) => {
-    c.set('caller', await authorise(c, keyring, ['client'], protocols.get(c.req.path)))
+    c.set('caller', await authorise(c, keyring, ['client'], findProtocol(c.req)))
     await next()
   }
 }

@@ -1,9 +1,9 @@
 import type { Handler } from 'hono'
 import { LimitError, ScorerError } from '../../errors.ts'
-import { isEventStream, readText } from '../../protocols/body.ts'
+import { isEventStream, readText, sniffReply } from '../../protocols/body.ts'
 import { withoutAnswer } from '../../protocols/errors.ts'
 import { type Exchange, openExchange } from '../../protocols/exchange.ts'
-import { openAiConventions } from '../../protocols/openai.ts'
+import type { Memory } from '../../protocols/memory.ts'
 import type { Protocol } from '../../protocols/protocol.ts'
 import { bodyOf } from '../../protocols/stream.ts'
 import type { Defer, GatewayContext, GatewayEnv } from '../context.ts'
@@ -71,6 +71,7 @@ export interface ProxyParts {
   policyOf(c: GatewayContext): Promise<ServedPolicy>
   report: Reporter
   defer: Defer
+  memory: Memory
 }
 
 interface Route {
@@ -100,18 +101,29 @@ async function answer(
     exchange.close()
     return relayFailure(c, reply, settings)
   }
-  if (isEventStream(reply.headers['content-type']?.toString() ?? null)) {
+  let isStream = isEventStream(reply.headers['content-type']?.toString() ?? null)
+  if (isStream !== exchange.wantsStream) {
+    const sniffed = await sniffReply(reply.body)
+    isStream = sniffed.isStream
+    reply.body = sniffed.body
+    reply.headers['content-type'] = isStream ? 'text/event-stream' : 'application/json'
+  }
+  if (isStream) {
     // Without this, nginx in front would hold the sentences back.
     reply.headers['x-accel-buffering'] = 'no'
     return respond(c, reply, exchange.filterStream(reply.body))
   }
   const text = await readReply(reply, settings.limits.replyBytes)
-  return respond(c, reply, await exchange.filterBody(text))
+  const filtered = await exchange.filterBody(text)
+  if (!reply.headers['content-type']?.includes('json') && filtered !== text) {
+    reply.headers['content-type'] = 'application/json'
+  }
+  return respond(c, reply, filtered)
 }
 
 /** Sends a request on to the model, and filters what comes back. */
 export function filterAnswers(protocol: Protocol, parts: ProxyParts): Handler<GatewayEnv> {
-  const { settings, policyOf, hold, report, defer } = parts
+  const { settings, policyOf, hold, report, defer, memory } = parts
   const route = { settings, upstream: parts.connect(protocol) }
   const { limits } = settings
 
@@ -129,6 +141,8 @@ export function filterAnswers(protocol: Protocol, parts: ProxyParts): Handler<Ga
         signal,
         explain: c.req.header('x-claimgate-explain') === 'true',
         evidence: c.req.header('x-claimgate-evidence') === 'true' || undefined,
+        memory,
+        owner: () => `${c.get('policy')} ${protocol.readKey(c.req.raw.headers)}`,
         send: (body, stop = signal) => resample(c, body, stop, route),
         onVerdict: (result) => report(c, policy, result),
         defer: (work) => defer(work, c),
@@ -141,30 +155,4 @@ export function filterAnswers(protocol: Protocol, parts: ProxyParts): Handler<Ga
       throw error
     }
   }
-}
-
-/** A model's name may hold slashes, so one that climbs out of /models could reach any route. */
-const climbs = (path: string): boolean => /\.\.|%2e|%25|%5c|\\/i.test(path)
-
-/** For routes that generate no text. */
-export function passThrough(parts: ProxyParts): Handler<GatewayEnv> {
-  const { settings } = parts
-  const upstream = parts.connect(openAiConventions)
-  return async (c): Promise<Response> => {
-    if (climbs(c.req.path)) refuseRoute(parts)
-    const hasBody = c.req.method === 'POST'
-    const body = hasBody ? await readRequestBody(c.req, settings.limits.requestBytes) : undefined
-    const reply = await upstream(c, body, c.req.raw.signal)
-    return succeeded(reply) ? relayUnchanged(c, reply) : relayFailure(c, reply, settings)
-  }
-}
-
-/** Even reading a stored response is refused: the upstream holds it as it was before filtering. */
-export function refuseRoute({ protocols }: ProxyParts): never {
-  const filtered = protocols.map(({ path }) => `POST ${path}`).join(', ')
-  throw new HttpError(
-    404,
-    'unsupported_route',
-    `Claimgate does not relay this route, since text could pass through it unchecked. It serves ${filtered}, POST /v1/embeddings, GET /v1/models and POST /v1/filter.`,
-  )
 }

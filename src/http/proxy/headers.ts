@@ -30,7 +30,14 @@ const NEVER_RELAYED = [
 ]
 
 /** The cookies of this host include the console's, which are no business of the upstream. */
-const KEPT_FROM_UPSTREAM = [...NEVER_RELAYED, 'host', 'expect', 'accept-encoding', 'cookie']
+const KEPT_FROM_UPSTREAM = [
+  ...NEVER_RELAYED,
+  'host',
+  'expect',
+  'accept-encoding',
+  'cookie',
+  'origin',
+]
 
 /** They say who pays, which a client may not choose when the key is not its own. */
 const CREDENTIALS = [
@@ -39,13 +46,22 @@ const CREDENTIALS = [
   'x-api-key',
   'openai-organization',
   'openai-project',
+  'anthropic-workspace-id',
 ]
 
 const REQUEST = new Set(KEPT_FROM_UPSTREAM)
 const REQUEST_AND_CREDENTIALS = new Set([...KEPT_FROM_UPSTREAM, ...CREDENTIALS])
 
-/** The last three would make the client apply to this host what the upstream said of itself. */
-const REPLY = new Set([...NEVER_RELAYED, 'set-cookie', 'alt-svc', 'strict-transport-security'])
+/** They would make the client apply to this host what the upstream said of itself. */
+const OF_THE_HOST = [
+  'set-cookie',
+  'alt-svc',
+  'strict-transport-security',
+  'access-control-allow-origin',
+  'access-control-allow-credentials',
+  'access-control-expose-headers',
+]
+const REPLY = new Set([...NEVER_RELAYED, ...OF_THE_HOST])
 
 function relay(headers: ReceivedHeaders, dropped: ReadonlySet<string>): HeaderRecord {
   const relayed: HeaderRecord = {}

@@ -2,7 +2,7 @@ import { HttpError } from '../errors.ts'
 import type { HeaderRecord, ReceivedHeaders } from './headers.ts'
 
 export interface UpstreamRequest {
-  method: 'GET' | 'POST'
+  method: string
   origin: string
   /** With its query. */
   path: string

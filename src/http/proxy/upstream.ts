@@ -42,9 +42,14 @@ function refuseRedirect(reply: UpstreamReply): UpstreamReply {
   )
 }
 
+/** Azure's older API, whose base ends in /openai, wants the deployment in the path. No other does. */
+const takesDeployments = (base: URL): boolean => /\/openai\/?$/.test(base.pathname)
+
 /** Only what follows /v1 comes from the request: never the host, nor the base path. */
 function pathOf(base: URL, url: string): string {
-  const target = url.replace(/^https?:\/\/[^/]*\/[^/]*/, '')
+  const route = url.replace(/^https?:\/\/[^/]*\/(openai\/v1(?=\/)|[^/]*)/, '')
+  const dropsDeployment = route.startsWith('/deployments/') && !takesDeployments(base)
+  const target = dropsDeployment ? route.replace(/^\/deployments\/[^/]*/, '') : route
   const path = base.pathname.replace(/\/+$/, '') + target
   return base.search === ''
     ? path
@@ -94,7 +99,10 @@ export function createUpstream(
       if (body !== undefined) headers['content-type'] = 'application/json'
       // With it, the upstream would give its first answer again.
       if (purpose === 'sample') delete headers['idempotency-key']
-      const method = body === undefined ? 'GET' : 'POST'
+      if (headers['api-key'] && !takesDeployments(base)) {
+        headers.authorization ??= `Bearer ${headers['api-key']}`
+      }
+      const method = c.req.method === 'HEAD' ? 'GET' : c.req.method
       const path = pathOf(base, c.req.url)
       const request: UpstreamRequest = { method, origin, path, headers, body, timeoutMs, signal }
       const startedAt = performance.now()

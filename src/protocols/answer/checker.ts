@@ -1,5 +1,7 @@
+import { overlaps } from '../../claims/claim.ts'
 import type { Example } from '../../core/example.ts'
 import type { Gate, GateRun } from '../../core/gate.ts'
+import { addCaveat, CAVEATS } from '../../core/guarantee.ts'
 import type { PolicySettings } from '../../core/policy.ts'
 import type { AnswerStream } from '../../core/stream.ts'
 import {
@@ -11,32 +13,18 @@ import {
   leftUnchecked,
   type Rules,
   type Verdict,
+  withhold,
 } from '../../core/verdict.ts'
 import { ScorerError } from '../../errors.ts'
+import type { Conversation } from '../conversation.ts'
 import type { Limits } from '../limits.ts'
+import type { Memory } from '../memory.ts'
+import type { Question } from '../question.ts'
 import type { ExtrasFilter } from './extras.ts'
-import {
-  type CutPart,
-  cutParts,
-  type JsonAnswer,
-  joinParts,
-  type Part,
-  readJsonAnswer,
-  replaceParts,
-  writeJsonAnswer,
-} from './parts.ts'
-
-/** What a request says about the answer that it asks for. */
-export interface Question {
-  prompt: string
-  context: string
-  /** Counted from 0. Unknown when the upstream holds the earlier turns. */
-  turn?: number
-  choices: number
-  wantsJson: boolean
-  /** Why its answer could not be checked, if that is known already. */
-  obstacle?: string
-}
+import { Leaks } from './leaks.ts'
+import { type CutPart, cutParts, type Joined, joinParts, type Part, replacePart } from './parts.ts'
+import { type Reading, type ReadingOptions, readAnswer } from './reading.ts'
+import { LiveProse } from './thinking.ts'
 
 /** One answer as the model gave it, and its whole verdict. It holds the user's text. */
 export interface Report {
@@ -55,7 +43,8 @@ export interface Checker {
   gate?: Gate
   run: GateRun
   question: Question
-  example: Example
+  conversation: Conversation
+  memory?: Memory
   explain: boolean
   streamed: boolean
   report?(report: Report): void
@@ -67,108 +56,192 @@ export interface Filtered {
   verdict: Verdict | BriefVerdict
   /** Whether anything was taken out. Reasoning counts, since the model's tokens spell that too. */
   isChanged: boolean
-  /** Whether text from elsewhere in the reply would give away something that was removed. */
-  leaks(text: string): boolean
+  leaks: Leaks
 }
 
-/** Null when the answer is prose, and undefined when it should be JSON and is not. */
-function jsonOf(
-  text: string,
-  { settings, question, limits }: Pick<Checker, 'settings' | 'question' | 'limits'>,
-): JsonAnswer | null | undefined {
-  if (text === '' || (!question.wantsJson && settings.jsonFields.length === 0)) return null
-  const json = readJsonAnswer(text, settings.jsonFields, limits.depth)
-  return json ?? (question.wantsJson ? undefined : null)
-}
+const ONLY_REMARKS = 'Nothing could be kept but the remarks that led up to the answer.'
+const CUTS_PREFILL = 'The sentence that the prefill began could not be kept.'
+const LATE_TAG =
+  'Text that was sent turned out to be reasoning, whose opening tag was missing. Ask again: streams of this model now wait for their end.'
 
 /** The text that the gate would be given. */
-export function proseOf(parts: readonly Part[], checker: Parameters<typeof jsonOf>[1]): string {
-  const { text } = joinParts(parts)
-  const json = jsonOf(text, checker)
-  return json ? joinParts(json.fields).text : text
+export function proseOf(parts: readonly Part[], options: ReadingOptions): string {
+  return joinParts(readAnswer(parts, options).prose).text
 }
 
-function leakTest(response: string, { status, claims }: Verdict): Filtered['leaks'] {
-  const removed = claims
-    .filter(({ kept }) => !kept)
-    .map(({ text, span }) => (span ? response.slice(span[0], span[1]) : text))
-  const isQuoted = (text: string): boolean => removed.some((claim) => text.includes(claim))
-  if (status !== 'withheld') return isQuoted
-  // An answer that could not be split has no claims to look for, so no prose at all may go.
-  return (text) => /\s|\P{ASCII}/u.test(text) || text.includes(response) || isQuoted(text)
+/** Whether the answer had claims besides those of its remarks, and lost them all. */
+function keptOnlyRemarks(parts: readonly Part[], { spans }: Joined, { claims }: Verdict): boolean {
+  if (!parts.some(({ isRemark }) => isRemark)) return false
+  const own = claims.filter(({ span }) =>
+    parts.some(({ isRemark }, at) => !isRemark && span && overlaps(span, spans[at])),
+  )
+  return own.length > 0 && own.every(({ kept }) => !kept)
 }
 
 /** One choice, or one response. Await each call before the next. */
 export class Answer {
   private readonly example: Example
   private readonly rules: Rules
+  /** The sources that came with the reply. */
+  private readonly found: string[] = []
+  /** Null if no text may go out before the end. */
+  private live?: LiveProse | null
   private stream?: AnswerStream
+  private hasReleased = false
   private milliseconds = 0
 
   constructor(
     private readonly checker: Checker,
     model: unknown,
   ) {
-    const { example, settings, gate } = checker
+    const { conversation, settings, gate } = checker
+    const { example } = conversation
     this.example = { ...example, model: typeof model === 'string' && model ? model : example.model }
     const { fallback, onFailure, language } = settings
-    this.rules = { fallback, onFailure, language, calibration: gate?.calibration }
+    const { prompt } = example
+    this.rules = { fallback, onFailure, language, prompt, calibration: gate?.calibration }
+  }
+
+  /** Once text has gone out, the sources are settled: its scores must stay as they were. */
+  addSources(texts: readonly string[]): void {
+    for (const text of texts) {
+      if (this.hasReleased || text === '' || this.found.includes(text)) continue
+      this.found.push(text)
+      if (this.stream) this.live = null
+      this.stream = undefined
+    }
   }
 
   /** Takes the next piece of the first part, and gives the text that is now safe to send. */
   async push(piece: string): Promise<string> {
-    const { gate, run, question, settings } = this.checker
-    if (!gate || question.wantsJson || settings.jsonFields.length > 0) return ''
+    if (this.live === undefined) this.live = this.openLive()
+    const { gate, run } = this.checker
+    const prose = this.live?.push(piece)
+    if (!gate || !prose) return ''
     const startedAt = performance.now()
-    this.stream ??= gate.open(this.example, run)
-    const text = await this.stream.push(piece)
+    this.stream ??= gate.open(this.withSources(''), run)
+    const text = await this.stream.push(prose)
+    this.hasReleased ||= text !== ''
     this.milliseconds += performance.now() - startedAt
     return text
   }
 
-  /** Takes all the parts, whole, and the filter that the rest of the answer went through. */
-  async finish(parts: readonly Part[], extras: ExtrasFilter): Promise<Filtered> {
+  /** Takes all the parts, whole, and the filter of what came beside them. `id` is the reply's. */
+  async finish(parts: readonly Part[], extras: ExtrasFilter, id?: unknown): Promise<Filtered> {
     const startedAt = performance.now()
-    const whole = joinParts(parts)
-    const json = jsonOf(whole.text, this.checker)
-    const prose = json ? joinParts(json.fields) : whole
-    const kinds = json?.hasOthers ? [...extras.passed, 'json'] : [...extras.passed]
-    const { verdict, edits } = await this.check(prose.text, json)
+    const { report, settings, streamed, explain, conversation } = this.checker
+    const reading = readAnswer(parts, this.checker)
+    this.noteThinking(reading, extras)
+    const prose = joinParts(reading.prose)
+    const example = this.withSources(prose.text)
+    const { verdict, cut } = this.write(reading, prose, await this.check(example, reading))
+    if (reading.json === 'partly') extras.passed.add('json')
     addUnchecked(
       verdict,
-      kinds.map((kind) => ({ kind })),
+      extras.list().map((kind) => ({ kind })),
     )
-    let cut: CutPart[]
-    if (verdict.status === 'withheld') cut = replaceParts(json?.fields ?? parts, verdict.text)
-    else if (!json && parts.length === 1) cut = [{ text: verdict.text, edits }]
-    else cut = cutParts(prose, edits)
-    if (json) cut = cutParts(whole, writeJsonAnswer(whole.text, json.fields, cut).edits)
+    this.explainSources(verdict)
+    conversation.remember(verdict, this.found, id)
 
-    const { report, settings, streamed, explain } = this.checker
     const milliseconds = this.milliseconds + performance.now() - startedAt
-    const example = { ...this.example, response: prose.text }
     report?.({ example, verdict, mode: settings.mode, streamed, milliseconds })
-    return {
-      parts: cut,
-      verdict: explain ? verdict : brief(verdict),
-      isChanged: edits.length > 0 || extras.hasRemoved,
-      leaks: leakTest(prose.text, verdict),
-    }
+    const isChanged = extras.hasRemoved || cut.some(({ edits }) => edits.length > 0)
+    const leaks = new Leaks(prose.text, verdict, extras.thoughts)
+    if (isChanged) extras.dropLeaks(leaks)
+    return { parts: cut, verdict: explain ? verdict : brief(verdict), isChanged, leaks }
+  }
+
+  private openLive(): LiveProse | null {
+    const { gate, question, settings, memory } = this.checker
+    const needsWhole =
+      !gate?.calibration.streaming ||
+      question.wantsJson ||
+      question.searches ||
+      question.prefill !== undefined ||
+      settings.jsonFields.length > 0 ||
+      memory?.opensNoTag(this.example.model ?? '')
+    return needsWhole ? null : new LiveProse(settings.reasoning !== 'pass')
+  }
+
+  private withSources(response: string): Example {
+    return { ...this.example, context: this.checker.conversation.contextWith(this.found), response }
+  }
+
+  private noteThinking({ thinking, isUnopened }: Reading, extras: ExtrasFilter): void {
+    if (thinking === '') return
+    if (isUnopened) this.checker.memory?.noteUnopenedTag(this.example.model ?? '')
+    if (isUnopened && this.hasReleased) throw new ScorerError(LATE_TAG)
+    if (this.checker.settings.reasoning === 'pass') extras.passed.add('reasoning')
+    else extras.noteRemoved(thinking)
   }
 
   private check(
-    response: string,
-    json: ReturnType<typeof jsonOf>,
+    example: Example,
+    { json, prose }: Reading,
   ): EditedVerdict | Promise<EditedVerdict> {
-    const { gate, run } = this.checker
+    const { gate, run, settings } = this.checker
+    const { response = '' } = example
     const skip = (reason: string): EditedVerdict => leftUnchecked(response, reason, this.rules)
     if (!gate) return skip('The policy has no calibration that can be served.')
-    if (json === undefined) {
+    if (json === 'invalid') {
       const error = new ScorerError('JSON was asked for, and the answer is not valid JSON.')
       return failed(response, error, this.rules)
     }
-    if (json?.fields.length === 0) return skip('The answer has no string that "jsonFields" names.')
-    if (response.trim() === '') return skip('The answer has no text to check.')
-    return this.stream?.finish(response) ?? gate.check({ ...this.example, response }, run)
+    if (json && prose.length === 0) {
+      return skip(
+        settings.jsonFields.length > 0
+          ? 'The answer has no string that "jsonFields" names.'
+          : 'No string of the answer reads as a sentence. To check shorter ones, set "jsonFields".',
+      )
+    }
+    if (response.trim() === '' && !example.claims) return skip('The answer has no text to check.')
+    return this.stream?.finish(response) ?? gate.check(example, run)
+  }
+
+  /** Gives the model's parts as they may be shown, and the verdict that then holds. */
+  private write(
+    reading: Reading,
+    prose: Joined,
+    checked: EditedVerdict,
+  ): { verdict: Verdict; cut: CutPart[] } {
+    const giveUp = (verdict: Verdict, reason?: string): Verdict =>
+      withhold(prose.text, { ...verdict, reason }, this.rules).verdict
+    const parts = reading.prose
+    let { verdict } = checked
+    let cut: CutPart[]
+    if (verdict.status === 'withheld') cut = parts.map((part) => replacePart(part, ''))
+    else if (parts.length === 1) cut = [{ text: verdict.text, edits: checked.edits }]
+    else cut = cutParts(prose, checked.edits)
+    if (verdict.status !== 'withheld' && this.checker.settings.mode !== 'flag') {
+      if (keptOnlyRemarks(parts, prose, verdict)) verdict = giveUp(verdict, ONLY_REMARKS)
+    }
+    if (verdict.status === 'withheld') {
+      const first = parts.findIndex(({ isRemark }) => !isRemark)
+      // Beside a tool call, the fallback would tell the model that it had already given up.
+      if (first < 0 && !reading.json) verdict.text = ''
+      cut = parts.map((part, at) =>
+        part.isRemark ? cut[at] : replacePart(part, at === first ? verdict.text : ''),
+      )
+    }
+    for (const [at, part] of parts.entries()) {
+      if (!part.isRequired || cut[at].text !== '') continue
+      cut[at] = replacePart(part, giveUp(verdict).text)
+    }
+    const written = reading.write(cut)
+    if (written) return { verdict, cut: written }
+    const claims = verdict.claims.map((claim) => ({ ...claim, kept: false }))
+    const lost = { ...verdict, claims, kept: 0, removed: claims.length }
+    if (verdict.status !== 'withheld') verdict = giveUp(lost, CUTS_PREFILL)
+    return { verdict, cut: reading.replace(verdict.text) }
+  }
+
+  private explainSources(verdict: Verdict): void {
+    const { conversation } = this.checker
+    if (conversation.restsOnAnswers) {
+      verdict.guarantee &&= addCaveat(verdict.guarantee, CAVEATS.earlier)
+    }
+    if (verdict.status !== 'withheld' || verdict.claims.length === 0) return
+    const missing = conversation.explainMissingSource(this.found)
+    if (missing) verdict.reason = `${verdict.reason} ${missing}`
   }
 }

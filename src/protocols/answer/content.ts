@@ -2,44 +2,13 @@ import type { Edit, Span } from '../../claims/claim.ts'
 import { moveSpan } from '../../claims/edits.ts'
 import { overlapsAny } from '../../claims/spans.ts'
 import { unreadable } from '../errors.ts'
-import { isObject, isPresent, type JsonObject, objectsIn, stringsIn } from '../json.ts'
+import { isObject, isPresent, type JsonObject, objectsIn } from '../json.ts'
 import type { Filtered } from './checker.ts'
-import type { ExtrasFilter } from './extras.ts'
+import { type ExtrasFilter, isLeaking, isQuoting } from './extras.ts'
 import type { CutPart, Part } from './parts.ts'
 
-/** Where some servers repeat the answer as tokens, which no search for its words would find. */
-export const TOKEN_FIELDS = new Set([
-  'token_id',
-  'token_ids',
-  'tokens',
-  'completion_probabilities',
-  '__verbose',
-])
-
-/** Ids and codes are ASCII with no spaces. */
-export const isProse = (value: unknown): boolean => /\S\s+\S|\P{ASCII}/u.test(stringsIn(value))
-
-/** Whether a field that the protocol does not define holds words, which nothing has checked. */
-export function hasUnknownProse(object: JsonObject, known: ReadonlySet<string>): boolean {
-  for (const name in object) if (!known.has(name) && isProse(object[name])) return true
-  return false
-}
-
-/** Unknown fields are kept, unless they repeat something that was removed. */
-export function dropLeaks(
-  object: JsonObject,
-  known: ReadonlySet<string>,
-  { isChanged, leaks }: Filtered,
-): void {
-  if (!isChanged) return
-  for (const name in object) {
-    if (known.has(name)) continue
-    if (TOKEN_FIELDS.has(name) || leaks(stringsIn(object[name]))) delete object[name]
-  }
-}
-
 /** A citation at one point belongs to the character before it, and goes when that goes. */
-function movePoint(index: number, edits: readonly Edit[]): number | undefined {
+export function movePoint(index: number, edits: readonly Edit[]): number | undefined {
   if (index > 0) return moveSpan([index - 1, index], edits)?.[1]
   return moveSpan([0, 1], edits)?.[0]
 }
@@ -73,7 +42,7 @@ export function moveAnnotations(
 ): JsonObject[] {
   if (verdict.status === 'withheld') return []
   return objectsIn(annotations)
-    .filter((annotation) => !leaks(stringsIn(annotation)))
+    .filter((annotation) => !isQuoting(annotation, leaks))
     .map((annotation) => move(annotation, edits))
     .filter((annotation) => annotation !== undefined)
 }
@@ -123,8 +92,8 @@ type TextPart = JsonObject & { text: string }
 
 const PART_FIELDS = new Set(['type', 'text', 'annotations', 'logprobs'])
 
-export function kindOfPart({ type, text }: JsonObject): string {
-  if (/reasoning|thinking/.test(String(type))) return 'reasoning'
+export function kindOfPart({ type, text, thought }: JsonObject): string {
+  if (thought === true || /reasoning|thinking/.test(String(type))) return 'reasoning'
   if (/audio/.test(String(type))) return 'audio'
   if (typeof text === 'string') return 'text'
   return type === 'refusal' ? 'refusal' : 'other'
@@ -139,15 +108,15 @@ export function contentOf(content: unknown): JsonObject[] {
   throw unreadable("a message's content is of an unknown kind")
 }
 
-export function textsIn(content: readonly JsonObject[]): Part[] {
-  return content.filter(isText).map(({ text }, index) => ({ text, follows: index > 0 }))
+export function textsIn(content: readonly JsonObject[], isRemark = false): Part[] {
+  return content.filter(isText).map(({ text }, index) => ({ text, follows: index > 0, isRemark }))
 }
 
 /** The parts that the policy lets out. */
 export function admitContent(content: readonly JsonObject[], extras: ExtrasFilter): JsonObject[] {
   return content.filter((part) => {
-    if (isText(part) && hasUnknownProse(part, PART_FIELDS)) extras.passed.add('other')
-    return extras.admits(kindOfPart(part))
+    if (isText(part)) extras.watch(part, PART_FIELDS)
+    return extras.admits(kindOfPart(part), part)
   })
 }
 
@@ -157,14 +126,13 @@ function writePart(part: TextPart, { text, edits }: CutPart, filtered: Filtered)
     part.annotations = moveAnnotations(part.annotations, edits, filtered)
   }
   part.text = text
-  dropLeaks(part, PART_FIELDS, filtered)
 }
 
 /** Writes the filtered text back, taking one of `cut` for each text part. No part changes place. */
 export function writeContent(content: JsonObject[], cut: CutPart[], filtered: Filtered): void {
   content.forEach((part, index) => {
     if (isText(part)) writePart(part, cut.shift() ?? { text: '', edits: [] }, filtered)
-    else if (kindOfPart(part) === 'other' && filtered.leaks(stringsIn(part))) {
+    else if (kindOfPart(part) === 'other' && isLeaking({ ...part, type: '' }, filtered.leaks)) {
       content[index] = { type: part.type }
     }
   })

@@ -1,13 +1,15 @@
-import { visit } from 'jsonc-parser'
 import type { Edit, Span } from '../../claims/claim.ts'
 import { applyEdits } from '../../claims/edits.ts'
-import { tryJson } from '../json.ts'
 
 /** One stretch of an answer's text, such as a content part or a string in JSON. */
 export interface Part {
   text: string
   /** Whether it follows another part of the same message, and so may continue its sentence. */
   follows?: boolean
+  /** Said on the way to the answer, as before a tool call. It is checked, and never gets the fallback. */
+  isRemark?: boolean
+  /** Its schema does not let it be empty. */
+  isRequired?: boolean
 }
 
 /** A part after filtering. The edits count from the part's own start. */
@@ -29,7 +31,9 @@ const LEADING_MARKS = /^[^\p{L}\p{N}\s]+/u
 export function joinParts(parts: readonly Part[]): Joined {
   let text = ''
   const spans = parts.map((part, index): Span => {
-    const runsOn = part.follows && !ENDS_SENTENCE.test(parts[index - 1]?.text.slice(-2) ?? '')
+    const runsOn =
+      part.follows &&
+      (/^\s/.test(part.text) || !ENDS_SENTENCE.test(parts[index - 1]?.text.slice(-2) ?? ''))
     if (index > 0 && !runsOn) text += '\n\n'
     text += part.text
     return [text.length - part.text.length, text.length]
@@ -63,64 +67,6 @@ export function cutParts({ text, spans }: Joined, edits: readonly Edit[]): CutPa
   })
 }
 
-/** The fallback takes the first part's place, and the rest are left empty. */
-export function replaceParts(parts: readonly Part[], fallback: string): CutPart[] {
-  return parts.map((part, index) => {
-    const text = index === 0 ? fallback : ''
-    return { text, edits: [{ span: [0, part.text.length], text }] }
-  })
-}
-
-/** A string that the policy names. The span includes its quotes. */
-export interface Field extends Part {
-  span: Span
-}
-
-export interface JsonAnswer {
-  fields: Field[]
-  /** Whether it has other values, which go unchecked. */
-  hasOthers: boolean
-}
-
-/** Lists need no mention, so `$.items[*].text` and `items[].text` both mean `items.text`. */
-function keysOf(name: string): string[] {
-  const path = name.replace(/^\$(?=[.[]|$)/, '').replace(/\[\*?\]/g, '')
-  return path.split('.').filter((key) => key !== '')
-}
-
-/** The strings at or under the named fields. Undefined unless the text is an object or a list. */
-export function readJsonAnswer(
-  text: string,
-  names: readonly string[],
-  maxDepth: number,
-): JsonAnswer | undefined {
-  const isJson = /^\s*[{[]/.test(text) && tryJson(text, maxDepth, 'The answer') !== undefined
-  if (!isJson) return undefined
-  const patterns = names.map(keysOf)
-  const answer: JsonAnswer = { fields: [], hasOthers: false }
-  visit(text, {
-    onLiteralValue(value, offset, length, _line, _column, pathOf): void {
-      const path = pathOf().filter((step) => typeof step === 'string')
-      const isNamed = patterns.some((keys) =>
-        keys.every((key, depth) => key === '*' || key === path[depth]),
-      )
-      if (isNamed && typeof value === 'string') {
-        answer.fields.push({ text: value, span: [offset, offset + length] })
-      } else answer.hasOthers = true
-    },
-  })
-  return answer
-}
-
-/** Only strings that changed are written anew, so layout and long numbers stay as they were. */
-export function writeJsonAnswer(
-  text: string,
-  fields: readonly Field[],
-  filtered: readonly CutPart[],
-): CutPart {
-  const edits = fields.flatMap(({ text: before, span }, index): Edit[] => {
-    const after = filtered[index].text
-    return after === before ? [] : [{ span, text: JSON.stringify(after) }]
-  })
-  return { text: applyEdits(text, [0, text.length], edits), edits }
+export function replacePart({ text: before }: Part, text: string): CutPart {
+  return { text, edits: [{ span: [0, before.length], text }] }
 }

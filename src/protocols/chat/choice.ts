@@ -1,58 +1,11 @@
 import { Answer, type Checker, type Filtered } from '../answer/checker.ts'
-import { contentOf, dropLeaks, isProse, kindOfPart, TOKEN_FIELDS } from '../answer/content.ts'
-import { ExtrasFilter } from '../answer/extras.ts'
+import { contentOf, kindOfPart, movePoint } from '../answer/content.ts'
+import { ExtrasFilter, isLeaking, isReasoningField, takeUnknown } from '../answer/extras.ts'
 import { unreadable } from '../errors.ts'
-import { isObject, isPresent, type JsonObject, objectsIn, stringsIn } from '../json.ts'
+import { isObject, isPresent, type JsonObject, objectsIn } from '../json.ts'
 import { createMeter, type Meter, type Tally } from '../stream.ts'
-import { alignChoice, MESSAGE_FIELDS } from './reply.ts'
-
-/** A field that the protocol does not define, across the chunks that each bring a piece of it. */
-interface Spelled {
-  name: string
-  /** Its pieces, end to end. */
-  words: string
-  holders: JsonObject[]
-}
-
-export function moveOut(from: JsonObject, isWanted: (name: string) => boolean): JsonObject {
-  const moved: JsonObject = {}
-  for (const name in from) {
-    if (!isWanted(name)) continue
-    moved[name] = from[name]
-    delete from[name]
-  }
-  return moved
-}
-
-/** Unknown fields that could hold some of the answer. */
-export function takeUnknown(from: JsonObject, known: ReadonlySet<string>): JsonObject {
-  const mayHoldText = (name: string): boolean =>
-    TOKEN_FIELDS.has(name) || stringsIn(from[name]) !== ''
-  return moveOut(from, (name) => !known.has(name) && mayHoldText(name))
-}
-
-export function spell(objects: readonly JsonObject[], known: ReadonlySet<string>): Spelled[] {
-  const fields = new Map<string, Spelled>()
-  for (const object of objects) {
-    for (const name in object) {
-      if (known.has(name)) continue
-      const field = fields.get(name) ?? { name, words: '', holders: [] }
-      field.words += stringsIn(object[name])
-      field.holders.push(object)
-      fields.set(name, field)
-    }
-  }
-  return [...fields.values()]
-}
-
-/** As `dropLeaks`, for fields of which no single piece need give anything away. */
-export function dropSpelledLeaks(fields: readonly Spelled[], filtered: Filtered): void {
-  if (!filtered.isChanged) return
-  for (const { name, words, holders } of fields) {
-    if (!TOKEN_FIELDS.has(name) && !filtered.leaks(words)) continue
-    for (const holder of holders) delete holder[name]
-  }
-}
+import { alignChoice, callsTool, MESSAGE_FIELDS, REPLY_FIELDS, siftMessage } from './reply.ts'
+import { listMessageSources } from './sources.ts'
 
 /** A choice as it stands in one chunk. */
 export type Slice = JsonObject & { delta: JsonObject }
@@ -60,41 +13,46 @@ export type Slice = JsonObject & { delta: JsonObject }
 const SLICE_FIELDS = new Set(['index', 'delta', 'logprobs', 'finish_reason'])
 const TOOL_FIELDS = ['tool_calls', 'function_call']
 
-/** Reasoning that comes as content parts cannot be passed on beside text, so it is left out. */
-function pieceOf(content: unknown, extras: ExtrasFilter): string {
-  if (typeof content === 'string') return content
-  const given = contentOf(content)
-  const parts = given.filter((part) => kindOfPart(part) !== 'reasoning')
-  extras.hasRemoved ||= parts.length < given.length
-  if (parts.some((part) => kindOfPart(part) !== 'text')) {
-    throw unreadable('a chunk has content that is not text')
+function hasNews(slice: Slice): boolean {
+  for (const name in slice.delta) if (isPresent(slice.delta[name])) return true
+  for (const name in slice) {
+    if ((name === 'logprobs' || !SLICE_FIELDS.has(name)) && isPresent(slice[name])) return true
   }
-  return parts.map(({ text }) => text).join('')
+  return false
 }
 
-function hasNews(slice: Slice): boolean {
-  const isNews = (name: string): boolean =>
-    (name === 'logprobs' || !SLICE_FIELDS.has(name)) && isPresent(slice[name])
-  return Object.values(slice.delta).some(isPresent) || Object.keys(slice).some(isNews)
+/** Joins the next piece of a field to those before it, as a client would. */
+function append(joined: JsonObject, name: string, piece: unknown): void {
+  const before = joined[name]
+  if (typeof before === 'string' && typeof piece === 'string') joined[name] = before + piece
+  else if (Array.isArray(before) && Array.isArray(piece)) before.push(...piece)
+  else joined[name] = piece
 }
 
 /** One choice of a stream. What could give its text away waits until the verdict is known. */
 export class StreamedChoice {
-  /** Set once the choice has finished. */
-  filtered?: Filtered
-  /** As the model has written it so far. */
-  text = ''
-  private readonly answer: Answer
+  readonly answer: Answer
+  /** The last finish reason. Some servers give one on every chunk, so it ends nothing. */
+  ending?: unknown
+  /** Whether text came after a finish reason. */
+  hasRunOn = false
+  private text = ''
   private readonly extras: ExtrasFilter
   private readonly meter: Meter
   private readonly waiting: Slice[] = []
+  /** As one delta. It waits for a tool call, which would let it pass. */
+  private reasoning?: JsonObject
+  /** The whole message, which some servers send beside each delta or in its place. */
+  private message?: JsonObject
+  /** Content parts that are neither text nor reasoning, such as citations, by their place in the text. */
+  private readonly insets: { at: number; part: JsonObject }[] = []
   private readonly annotations: JsonObject[] = []
   private readonly tokens: JsonObject[] = []
   private readonly refusalTokens: JsonObject[] = []
   private sent = 0
 
   constructor(
-    checker: Checker,
+    private readonly checker: Checker,
     private readonly index: number,
     model: unknown,
     private readonly tally: Tally,
@@ -110,43 +68,135 @@ export class StreamedChoice {
     if (isPresent(givenDelta) && !isObject(givenDelta)) throw unreadable('a delta is no object')
     const delta = isObject(givenDelta) ? givenDelta : {}
     const slice: Slice = { ...given, index: this.index, delta, finish_reason: null }
-    const piece = pieceOf(delta.content, this.extras)
-    if (piece !== '' || Array.isArray(delta.content)) delta.content = ''
     if ('logprobs' in slice) slice.logprobs = null
-    this.extras.sift(delta)
-    if (this.filtered) return this.takeLate(slice, piece, this.filtered)
-
+    if ('message' in slice) this.keepMessage(slice)
+    const piece = typeof delta.content === 'string' ? delta.content : this.takeParts(delta)
+    if (piece !== '') delta.content = ''
+    this.hasRunOn ||= piece !== '' && this.ending !== undefined
+    if (isPresent(reason)) this.ending = reason
     this.text += piece
     this.tally(piece)
     this.meter(piece)
+    this.extras.callsTool ||= callsTool(delta)
+    siftMessage(delta, this.extras)
     this.holdBack(slice, logprobs)
     if (piece !== '') {
       const released = await this.answer.push(piece)
       this.sent += released.length
       delta.content = released
     }
-    if (!isPresent(reason)) return hasNews(slice) ? [slice] : []
-    const last = [{ index: this.index, delta, finish_reason: null }].filter(hasNews)
-    return [...last, ...(await this.finish({ ...slice, finish_reason: reason }))]
+    const slices = this.releaseReasoning()
+    if (hasNews(slice)) slices.push(slice)
+    return slices
   }
 
-  /** Gives all that was held back, and last the slice that ends the choice. */
-  async finish(ending: JsonObject = { finish_reason: null }): Promise<Slice[]> {
-    const { index, text, waiting } = this
-    const deltas = waiting.map(({ delta }) => delta)
-    const unknown = [...spell(waiting, SLICE_FIELDS), ...spell(deltas, MESSAGE_FIELDS)]
-    if (unknown.some(({ words }) => isProse(words))) this.extras.passed.add('other')
-    const filtered = await this.answer.finish([{ text }], this.extras)
-    this.filtered = filtered
-    dropSpelledLeaks(unknown, filtered)
+  /** Gives all that was held back, and last the slice that ends the choice. `fields` are the chunks' own. */
+  async finish(fields: readonly JsonObject[]): Promise<{ filtered: Filtered; slices: Slice[] }> {
+    const { extras, waiting, message } = this
+    const isUnsaid = this.text === '' && !extras.callsTool && message !== undefined
+    const late = isUnsaid ? await this.take({ delta: message }) : []
+    if (message) this.answer.addSources(listMessageSources(message, this.checker.question))
+    if (this.reasoning) extras.noteRemoved(this.reasoning)
+    if (this.insets.length > 0) extras.passed.add('other')
+    for (const slice of waiting) {
+      extras.watch(slice, SLICE_FIELDS)
+      extras.watch(slice.delta, MESSAGE_FIELDS)
+    }
+    for (const each of fields) extras.watch(each, REPLY_FIELDS)
+    const part = { text: this.text, isRemark: extras.callsTool }
+    const filtered = await this.answer.finish([part], extras)
+    const held = [...this.remainder(filtered), ...waiting].filter(hasNews)
+    const last = { ...this.slice({}), logprobs: null, finish_reason: this.ending ?? null }
+    return { filtered, slices: [...late, ...held, last] }
+  }
 
-    const held = [this.remainder(filtered), ...waiting.splice(0)].filter(hasNews)
-    return [...held, { ...ending, index, delta: {} }]
+  private slice(delta: JsonObject): Slice {
+    return { index: this.index, delta, finish_reason: null }
+  }
+
+  /** It may hold all the text so far, or only the next piece. */
+  private keepMessage(slice: Slice): void {
+    const { message } = slice
+    delete slice.message
+    if (!isObject(message)) return
+    const before = this.text === '' ? this.message?.content : ''
+    const { content } = message
+    if (typeof before === 'string' && typeof content === 'string' && !content.startsWith(before)) {
+      this.tally(content)
+      message.content = before + content
+    }
+    this.message = message
+  }
+
+  /** Gives the text of a delta's content parts, and sets the others aside. */
+  private takeParts(delta: JsonObject): string {
+    let piece = ''
+    for (const part of contentOf(delta.content)) {
+      const kind = kindOfPart(part)
+      if (kind === 'text') piece += part.text
+      else if (kind === 'reasoning') this.holdReasoning('content', [part])
+      else if (this.extras.admits(kind, part)) {
+        this.tally(part)
+        this.insets.push({ at: this.text.length + piece.length, part })
+      }
+    }
+    if (Array.isArray(delta.content)) delta.content = ''
+    return piece
+  }
+
+  private holdReasoning(name: string, piece: unknown): void {
+    this.tally(piece)
+    this.reasoning ??= {}
+    append(this.reasoning, name, piece)
+  }
+
+  private releaseReasoning(): Slice[] {
+    const { reasoning, extras } = this
+    if (!reasoning || !extras.allows('reasoning')) return []
+    extras.passed.add('reasoning')
+    this.reasoning = undefined
+    return [this.slice(reasoning)]
+  }
+
+  private holdBack(slice: Slice, logprobs: unknown): void {
+    const { delta } = slice
+    this.answer.addSources(listMessageSources(delta, this.checker.question))
+    if (isObject(logprobs) || isPresent(delta.annotations)) {
+      this.tally([logprobs, delta.annotations])
+      this.annotations.push(...objectsIn(delta.annotations))
+      this.tokens.push(...objectsIn(isObject(logprobs) && logprobs.content))
+      this.refusalTokens.push(...objectsIn(isObject(logprobs) && logprobs.refusal))
+      delete delta.annotations
+    }
+    let heldDelta: JsonObject | undefined
+    for (const name in delta) {
+      if (name === 'content' || name === 'role' || !isPresent(delta[name])) continue
+      if (isReasoningField(name)) this.holdReasoning(name, delta[name])
+      // Clients take a tool call to mean that the text is over, so it may not overtake any.
+      else if (this.text !== '' && TOOL_FIELDS.includes(name)) {
+        heldDelta = { ...heldDelta, [name]: delta[name] }
+      } else continue
+      delete delta[name]
+    }
+    const [unknown, held] = [takeUnknown(delta, MESSAGE_FIELDS), takeUnknown(slice, SLICE_FIELDS)]
+    if (!held && !unknown && !heldDelta) return
+    const waiting = { ...held, ...this.slice({ ...heldDelta, ...unknown }) }
+    this.tally(waiting)
+    this.waiting.push(waiting)
   }
 
   /** The text that has not gone yet, with the annotations and logprobs of all that is left. */
-  private remainder(filtered: Filtered): Slice {
-    const content = filtered.parts[0].text.slice(this.sent)
+  private remainder(filtered: Filtered): Slice[] {
+    const [{ text, edits }] = filtered.parts
+    const slices: Slice[] = []
+    for (const { at, part } of this.insets) {
+      const place = movePoint(at, edits)
+      if (place === undefined || (filtered.isChanged && isLeaking(part, filtered.leaks))) continue
+      slices.push(this.slice({ content: text.slice(this.sent, Math.max(place, this.sent)) }))
+      slices.push(this.slice({ content: [part] }))
+      this.sent = Math.max(place, this.sent)
+    }
+    const content = text.slice(this.sent)
     const [tokens, refusal] = [this.tokens, this.refusalTokens].map((list) =>
       list.length > 0 ? list : null,
     )
@@ -160,34 +210,6 @@ export class StreamedChoice {
       ...((content !== '' || logprobs) && { content }),
       ...(message.annotations.length > 0 && message),
     }
-    return { index: this.index, delta, logprobs, finish_reason: null }
-  }
-
-  private holdBack(slice: Slice, logprobs: unknown): void {
-    const { delta } = slice
-    if (isObject(logprobs) || isPresent(delta.annotations)) {
-      this.tally([logprobs, delta.annotations])
-      this.annotations.push(...objectsIn(delta.annotations))
-      this.tokens.push(...objectsIn(isObject(logprobs) && logprobs.content))
-      this.refusalTokens.push(...objectsIn(isObject(logprobs) && logprobs.refusal))
-      delete delta.annotations
-    }
-    // Clients take a tool call to mean that the text is over, so it may not overtake any.
-    const isLateCall = (name: string): boolean =>
-      this.text !== '' && TOOL_FIELDS.includes(name) && isPresent(delta[name])
-    const heldDelta = { ...moveOut(delta, isLateCall), ...takeUnknown(delta, MESSAGE_FIELDS) }
-    const held = takeUnknown(slice, SLICE_FIELDS)
-    if (!isPresent(held) && !isPresent(heldDelta)) return
-    this.tally([held, heldDelta])
-    this.waiting.push({ ...held, index: this.index, delta: heldDelta, finish_reason: null })
-  }
-
-  /** Some servers repeat a finished choice beside the usage, or report on it afterwards. */
-  private takeLate(slice: Slice, piece: string, filtered: Filtered): Slice[] {
-    if (piece !== '') throw unreadable('text came after its choice had finished')
-    if (filtered.parts[0].edits.length > 0) delete slice.delta.annotations
-    dropLeaks(slice, SLICE_FIELDS, filtered)
-    dropLeaks(slice.delta, MESSAGE_FIELDS, filtered)
-    return [slice]
+    return [...slices, { ...this.slice(delta), logprobs }]
   }
 }

@@ -1,18 +1,27 @@
 import type { Checker } from '../answer/checker.ts'
-import { dropLeaks, TOKEN_FIELDS } from '../answer/content.ts'
+import { takeUnknown } from '../answer/extras.ts'
 import { parseReply } from '../body.ts'
 import { brokeOff, errorIn, unreadable } from '../errors.ts'
-import { isObject, isPresent, type JsonObject, stringsIn } from '../json.ts'
+import { isObject, isPresent, type JsonObject } from '../json.ts'
 import type { Emit, EventFilter } from '../protocol.ts'
-import { createTally, type Tally } from '../stream.ts'
+import { createTally, isKeepAlive, type Tally } from '../stream.ts'
 import { type Slice, StreamedChoice } from './choice.ts'
 import { REPLY_FIELDS } from './reply.ts'
+import { listReplySources } from './sources.ts'
 
 const DONE = '[DONE]'
 /** The most that OpenAI's `n` allows. */
 const MOST_CHOICES = 128
 
-/** Filters the chunks of a chat completion, each choice alone. */
+const hasText = ({ delta }: JsonObject): boolean => isObject(delta) && isPresent(delta.content)
+
+/** Whether the index of the text never goes back, as when a server counts its chunks in it. */
+function isCounting(choices: readonly JsonObject[]): boolean {
+  const indexes = choices.filter(hasText).map(({ index }) => Number(index ?? 0))
+  return indexes.every((index, at) => at === 0 || index >= indexes[at - 1])
+}
+
+/** Filters the chunks of a chat completion, each choice alone. All choices end when the stream does. */
 export class ChatStream implements EventFilter {
   private readonly choices = new Map<number, StreamedChoice>()
   private readonly tally: Tally
@@ -20,7 +29,15 @@ export class ChatStream implements EventFilter {
   private identity: JsonObject = {}
   /** The other fields of the chunks that were held back. They go with the next that is sent. */
   private unsent: JsonObject = {}
-  private verdictsSent = 0
+  /** The chunks' own fields that could hold some of the answer. They wait for the verdicts. */
+  private readonly held: JsonObject[] = []
+  /** For each of those fields, the object that holds its latest value. */
+  private readonly holders = new Map<string, JsonObject>()
+  private readonly sources: string[] = []
+  /** What came from the second index on, when only one choice was asked for. */
+  private readonly strays: JsonObject[] = []
+  /** Chunks with no choice that came after a finish reason, as the usage does. */
+  private readonly trailing: JsonObject[] = []
 
   constructor(
     private readonly checker: Checker,
@@ -39,22 +56,33 @@ export class ChatStream implements EventFilter {
       this.fail(errorIn(fields.error))
       return true
     }
-    const given = choices ?? (isPresent(fields.usage) ? [] : undefined)
+    const given = choices ?? []
     if (!Array.isArray(given) || !given.every(isObject)) {
-      throw unreadable('a chunk has no "choices"')
+      throw unreadable('the "choices" of a chunk are no list of objects')
     }
-    this.remember(fields, given)
-    if (given.length === 0) this.send([], true)
-    const slices: Slice[] = []
+    if (given.length === 0 && isKeepAlive(fields.type)) return false
+    this.hold(fields)
+    if (fields.id || !this.identity.id) {
+      const { id, object, created, model } = fields
+      this.identity = { id, object, created, model }
+    }
+    if (given.length === 0) this.takeEmpty(fields, Array.isArray(choices))
+    else for (const name in fields) this.unsent[name] = fields[name] ?? this.unsent[name] ?? null
     for (const choice of given) {
-      slices.push(...(await this.choiceAt(choice.index ?? 0).take(choice)))
+      if (this.isStray(choice)) {
+        this.tally(choice)
+        this.strays.push(choice)
+      } else await this.takeChoice(choice, choice.index ?? 0)
     }
-    this.sendEach(slices)
     return false
   }
 
+  /** Without [DONE], only a finish reason shows that nothing is missing. */
   async end(): Promise<void> {
-    if (!this.isFinished()) throw brokeOff()
+    await this.takeStrays()
+    const isOver = ({ ending, hasRunOn }: StreamedChoice): boolean => Boolean(ending) && !hasRunOn
+    if (![...this.choices.values()].every(isOver)) throw brokeOff()
+    if (this.choices.size === 0 && this.held.length === 0) throw brokeOff()
     await this.close()
   }
 
@@ -62,90 +90,105 @@ export class ChatStream implements EventFilter {
     this.emit(JSON.stringify({ error }))
   }
 
-  private remember(fields: JsonObject, choices: readonly JsonObject[]): void {
-    const { id, object, created, model } = fields
-    if (id || !this.identity.id) this.identity = { id, object, created, model }
-    for (const name in fields) {
-      if (!REPLY_FIELDS.has(name)) {
-        if (TOKEN_FIELDS.has(name) || this.echoes(fields[name], choices)) continue
-        if (!(name in this.unsent)) this.tally([name, fields[name]])
-      }
-      this.unsent[name] = fields[name] ?? this.unsent[name] ?? null
+  /** A value that repeats the last one, or grows from it, takes its place. */
+  private hold(fields: JsonObject): void {
+    const unknown = takeUnknown(fields, REPLY_FIELDS)
+    if (!unknown) return
+    const sources = listReplySources(unknown).filter((text) => !this.sources.includes(text))
+    this.sources.push(...sources)
+    for (const { answer } of this.choices.values()) answer.addSources(sources)
+    for (const name in unknown) {
+      const [holder, value] = [this.holders.get(name), unknown[name]]
+      const last = holder?.[name]
+      const isRepeated =
+        typeof value === 'string' && typeof last === 'string'
+          ? value.startsWith(last)
+          : JSON.stringify(value) === JSON.stringify(last)
+      if (holder && isRepeated) {
+        holder[name] = value
+        delete unknown[name]
+      } else this.holders.set(name, unknown)
+    }
+    if (!isPresent(unknown)) return
+    this.tally(unknown)
+    this.held.push(unknown)
+  }
+
+  private takeEmpty(fields: JsonObject, hasList: boolean): void {
+    if (!hasList && !isPresent(fields.usage)) return
+    const hasEnding = [...this.choices.values()].some(({ ending }) => ending)
+    if (hasEnding || this.strays.length > 0) {
+      this.tally(fields)
+      this.trailing.push(fields)
+    } else this.send([], fields)
+  }
+
+  private isStray({ index }: JsonObject): boolean {
+    if (this.checker.question.choices !== 1 || this.choices.size === 0) return false
+    return this.strays.length > 0 || !this.choices.has(Number(index ?? 0))
+  }
+
+  private async takeStrays(): Promise<void> {
+    const [first] = this.choices.keys()
+    const isOneAnswer = isCounting(this.strays)
+    for (const choice of this.strays.splice(0)) {
+      await this.takeChoice(choice, isOneAnswer ? first : (choice.index ?? 0))
     }
   }
 
-  /** Whether a field repeats text that has not been checked: the chunk's own, or else all so far. */
-  private echoes(value: unknown, choices: readonly JsonObject[]): boolean {
-    const words = stringsIn(value)
-    const pieces = choices
-      .map(({ delta }) => stringsIn(isObject(delta) && delta.content).trim())
-      .filter((piece) => piece !== '')
-    if (pieces.length > 0) return pieces.some((piece) => words.includes(piece))
-    return [...this.choices.values()].some(
-      ({ text, filtered }) => !filtered && text.trim() !== '' && words.includes(text.trim()),
-    )
+  private async takeChoice(given: JsonObject, index: unknown): Promise<void> {
+    const choice = this.choiceAt(index)
+    for (const slice of await choice.take(given)) this.sendSlice(slice, !choice.ending)
   }
 
   private choiceAt(index: unknown): StreamedChoice {
+    const known = this.choices.get(index as number)
+    if (known) return known
     if (!Number.isInteger(index) || Number(index) < 0 || Number(index) >= MOST_CHOICES) {
       throw unreadable(`a choice's index is not from 0 to ${MOST_CHOICES - 1}`)
     }
-    const at = Number(index)
-    const choice =
-      this.choices.get(at) ?? new StreamedChoice(this.checker, at, this.identity.model, this.tally)
-    this.choices.set(at, choice)
+    const choice = new StreamedChoice(this.checker, Number(index), this.identity.model, this.tally)
+    choice.answer.addSources(this.sources)
+    this.choices.set(Number(index), choice)
     return choice
   }
 
-  private isFinished(): boolean {
-    const choices = [...this.choices.values()]
-    return choices.length > 0 && choices.every(({ filtered }) => filtered)
+  /** When one chunk has become several, only the final one counts the usage. */
+  private sendSlice(slice: Slice, isFinal: boolean, fields?: JsonObject): void {
+    const { unsent } = this
+    if (isFinal) this.unsent = {}
+    const counted = isFinal || !unsent.usage ? unsent : { ...unsent, usage: null }
+    this.send([slice], fields ? { ...counted, ...fields } : counted)
+  }
+
+  private send(choices: Slice[], fields: JsonObject): void {
+    const { id, object, created, model } = this.identity
+    this.emit(JSON.stringify({ id, object, created, model, ...fields, choices }))
   }
 
   /**
-   * The verdicts ride on the last choice's last chunk. A chunk of their own would have no choice,
-   * which breaks the many clients that read `choices[0]` without looking.
+   * The verdicts ride on the last choice's last chunk, and so do the latest of the held fields. A
+   * chunk of their own would have no choice, which breaks the many clients that read `choices[0]`.
    */
-  private sendEach(slices: readonly Slice[], isClosing = false): void {
-    const { size } = this.choices
-    const hasAll = isClosing || size >= this.checker.question.choices
-    const isDue = slices.length > 0 && this.verdictsSent < size && hasAll && this.isFinished()
-    slices.forEach((slice, position) => {
-      const isFinal = position === slices.length - 1
-      this.send([slice], isFinal, isDue && isFinal ? this.verdicts() : undefined)
-    })
-  }
-
-  private verdicts(): JsonObject {
-    this.verdictsSent = this.choices.size
-    const ordered = [...this.choices].sort(([first], [second]) => first - second)
-    return { choices: ordered.map(([, { filtered }]) => filtered?.verdict) }
-  }
-
-  /** When one chunk has become several, only the final one counts the usage. */
-  private send(choices: Slice[], isFinal: boolean, claimgate?: JsonObject): void {
-    const { id, object, created, model } = this.identity
-    const chunk: JsonObject = { id, object, created, model, ...this.unsent, choices }
-    if (isFinal) this.unsent = {}
-    else chunk.usage &&= null
-    for (const { filtered } of this.choices.values()) {
-      if (filtered) dropLeaks(chunk, REPLY_FIELDS, filtered)
-    }
-    if (claimgate) chunk.claimgate = claimgate
-    this.emit(JSON.stringify(chunk))
-  }
-
   private async close(): Promise<void> {
+    await this.takeStrays()
     if (this.choices.size === 0) throw unreadable('the stream had no choice')
-    const slices: Slice[] = []
-    for (const choice of this.choices.values()) {
-      if (!choice.filtered) slices.push(...(await choice.finish()))
+    const ordered = [...this.choices].sort(([first], [second]) => first - second)
+    const results = await Promise.all(ordered.map(([, choice]) => choice.finish(this.held)))
+    const last: JsonObject = {}
+    for (const fields of this.held) {
+      const isReplaced = Object.keys(fields).some((name) => this.holders.get(name) !== fields)
+      if (isReplaced)
+        this.sendSlice({ index: ordered[0][0], delta: {}, finish_reason: null }, false, fields)
+      else Object.assign(last, fields)
     }
-    if (slices.length === 0 && this.verdictsSent < this.choices.size) {
-      const [index] = this.choices.keys()
-      slices.push({ index, delta: {}, finish_reason: null })
+    last.claimgate = { choices: results.map(({ filtered }) => filtered.verdict) }
+    const slices = results.flatMap((result) => result.slices)
+    for (const slice of slices) {
+      const isLast = slice === slices.at(-1)
+      this.sendSlice(slice, isLast, isLast ? last : undefined)
     }
-    this.sendEach(slices, true)
+    for (const fields of this.trailing) this.send([], fields)
     this.emit(DONE)
   }
 }

@@ -1,0 +1,1 @@
+export { type AiMiddleware, type AiOptions, claimgateMiddleware } from './ai/middleware.ts'
