@@ -94,7 +94,7 @@ export function createGate(catalog: Catalog, options: GateOptions): Gate {
 
   function cite(outcome: EditedVerdict, example: Example, run?: GateRun): EditedVerdict {
     const { verdict, edits } = outcome
-    if ((run?.evidence ?? rules.evidence) && verdict.guarantee) {
+    if ((run?.evidence ?? rules.evidence) && verdict.status !== 'unchecked') {
       addEvidence(verdict.claims, edits, example, catalog.findEvidence)
     }
     return outcome

@@ -35,7 +35,7 @@ const TOKENS = [
     'πού;',
     'է:',
   ],
-  ...['Step 2: ', 'First, ', 'Then ', 'Open the ', 'two steps', '⟦', '⟧'],
+  ...['Step 2: ', 'First, ', 'Then ', 'Open the ', 'two steps', '⟦', '⟧', '《', '》', '— '],
   ...['Word', 'Word. ', 'The', 'word', 'a', 'Dr', 'U.S', '漢字', 'ภาษาไทย'.repeat(6)],
 ]
 

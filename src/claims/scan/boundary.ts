@@ -21,7 +21,7 @@ const BORROWED_STOP =
   /[\u037e‼⁇-⁉]|;(?<=[\u0386-\u03ce\u1f00-\u1fff]{2}[»)]?;)|:(?<=[\u0561-\u0587][»)]?:)/y
 const CANDIDATES = {
   1: CANDIDATE,
-  2: new RegExp(`${CANDIDATE.source}|${BORROWED_STOP.source}`, 'g'),
+  2: new RegExp(`${CANDIDATE.source}|${BORROWED_STOP.source}|《`, 'g'),
 }
 
 /** What still belongs to a sentence after its stop: closing marks, citations and emoji. */
@@ -44,6 +44,9 @@ const LOWER_CASE = /(?![\u10d0-\u10ff])\p{Ll}(?!\p{Lu})/uy
 const UNSPACED_SCRIPT = /[\u3040-\u30ff\u4e00-\u9fff]/y
 /** No sentence opens with these, and some would turn into markup at the start of a line. */
 const CONTINUATION = /[,;:=+)}/|#>.、，]|--|```|~~~/y
+/** A dash before the speaker, as in `Why? — she asked.`, or a number sign. */
+const GOES_ON = /[—–-] \p{Ll}|№/uy
+const DASH_SO_FAR = /[—–-] ?$/y
 const WRAPPED_LINE = /(?:\r\n?|\n)[ \t]*\p{Ll}(?![.)])/uy
 const WRAPPED_NAME = /(?:\r\n?|\n)[ \t]*\p{Lu}(?![.)])/uy
 const WRAPPED_SO_FAR = /(?:\r\n?|\n)[ \t]*\p{L}?$/uy
@@ -78,6 +81,7 @@ function endsSentence(
   next: number,
 ): boolean {
   if (matchesAt(CONTINUATION, text, next)) return false
+  if (version > 1 && matchesAt(GOES_ON, text, next)) return false
   if (SURE_STOPS.includes(text[at])) return next > end || !'」』'.includes(text[end - 1])
   if (text[end - 1] === '>' && matchesAt(AFTER_LINE_TAG, text, end)) return true
   if (next === end) return text[at] !== '.' && matchesAt(UNSPACED_SCRIPT, text, next)
@@ -112,6 +116,7 @@ function atStop(source: Source, start: number, at: number): Step {
   if (next === text.length || text[next] === '\n' || text[next] === '\r') {
     return { end, endsLine: true }
   }
+  if (!complete && source.version > 1 && matchesAt(DASH_SO_FAR, text, next)) return undefined
   const needsWord = !complete && !SURE_STOPS.includes(text[at])
   if (needsWord && next + matchAt(WORD, text, next).length === text.length) return undefined
   return at > start && endsSentence(source, start, at, end, next) ? { end, endsLine: false } : end

@@ -35,9 +35,9 @@ export const STOP_WORDS: Record<string, StopWords> = {
   },
   de: {
     leading: `Hr Hrn Frl Dipl Ing z.B Z.B d.h D.h u.a U.a z.T u.U v.a i.d.R s.o s.u o.g z.Zt bzw vgl
-      Vgl ggf sog bspw evtl inkl exkl zzgl bzgl gem lt ca geb ehem insb`,
+      Vgl ggf sog bspw evtl inkl exkl zzgl bzgl gem lt ca geb ehem insb med kath z.Z`,
     beforeNumber: 'nr abs abb bd kap s rn ziff az',
-    doubtful: 'usw Mio Mrd Tsd Str Jh Jhd Std u.ä o.ä u.v.m v.Chr n.Chr e.V a.D',
+    doubtful: 'usw Mio Mrd Tsd Str Jh Jhd Std u.ä o.ä u.Ä o.Ä u.v.m v.Chr n.Chr e.V a.D',
     openers: `Der Die Das Dies Diese Dieser Dieses Ein Eine Er Sie Es Wir Ich Im Aber Doch Dann Danach
       Außerdem Daher Deshalb Wenn Für Mit Bei Auch`,
     beforeOrdinal:
@@ -54,7 +54,7 @@ export const STOP_WORDS: Record<string, StopWords> = {
   },
   es: {
     leading: 'Sra Sras Sres Srta Dra Dña Lic Lcdo Profa Sto Sta Av Avda Gral p.ej P.ej ej',
-    beforeNumber: 'pág págs núm aprox cap dto',
+    beforeNumber: 'pág págs núm aprox cap dto párr ene abr dic lun mié jue',
     doubtful: 'Ud Uds Vd Vds EE.UU RR.HH JJ.OO a.C d.C Cía Dpto',
     openers: 'Él Ella Ellos Este Esta Esto Estos Una Pero Además Por Para Sin También Luego',
   },
@@ -65,7 +65,7 @@ export const STOP_WORDS: Record<string, StopWords> = {
   cs: { leading: 'např tzv', beforeOrdinal: 'dne' },
   pl: { leading: 'np tzw m.in ul', doubtful: 'itd itp' },
   ru: {
-    leading: 'ул им проф акад т.е т.к т.н напр',
+    leading: 'ул пгт пос им проф акад т.е т.к т.н напр',
     beforeNumber: 'стр рис табл кв',
     doubtful: 'т.д т.п др гг руб тыс млн млрд н.э Дж',
     openers: 'Он Она Оно Они Мы Вы Это Этот Эта Но Однако Затем Если На',

@@ -25,6 +25,8 @@ const KINDS: Record<string, Unbroken> = {
     whole: /<\/?[a-zA-Z][^<>\r\n]{0,300}>/,
     soFar: /<\/?(?:[a-zA-Z][^<>\r\n]{0,300})?/,
   },
+  // Only version 2 looks for the title of a work in Chinese.
+  title: { whole: /《[^《》\r\n]{1,60}》/, soFar: /《[^《》\r\n]{0,60}/ },
   dollarDisplay: {
     whole: /\$\$(?:[^$`~\n]|\n(?![ \t\r]*\n)){1,1000}\$\$/,
     soFar: /\$\$(?:[^$`~\n]|\n(?![ \t\r]*\n)){0,1000}\$?/,

@@ -4,7 +4,7 @@ import { opensScope } from './scopes.ts'
 import {
   COMMAND,
   COUNTS_ANYTHING,
-  COUNTS_ITEMS,
+  countsItems,
   FIRST_STEP,
   NAMED_STEP,
   NAMES_PROCEDURE,
@@ -57,7 +57,7 @@ function findLabel(pattern: RegExp, { text }: Piece): string | undefined {
 function readAnnouncement({ piece, shown }: Entry): Announcement | undefined {
   if (piece.kind !== 'text' && piece.kind !== 'heading') return undefined
   const text = piece.text.slice(0, LONGEST_ANNOUNCEMENT)
-  if (COUNTS_ITEMS.test(text) || (opensScope(piece) && COUNTS_ANYTHING.test(text))) {
+  if (countsItems(text) || (opensScope(piece) && COUNTS_ANYTHING.test(text))) {
     return { piece, isShown: shown, counted: { isCounted: true, isShown: shown } }
   }
   return opensScope(piece) && NAMES_PROCEDURE.test(text) ? { piece, isShown: false } : undefined

@@ -90,10 +90,15 @@ const CHINESE: Omit<StepWords, 'numerals' | 'measures'> = {
   command: '[请請]|点击|點擊|按[下住]|打[开開]|拔[掉下]|等待',
 }
 
+function joinWords(field: keyof StepWords): string {
+  return Object.values(SPACED)
+    .flatMap((language) => language[field].split(/\s+/))
+    .join('|')
+}
+
 /** Matches any language's words for `field`, where no further letter follows. */
 function listWords(field: keyof StepWords): string {
-  const words = Object.values(SPACED).flatMap((language) => language[field].split(/\s+/))
-  return `(?:${words.join('|')})(?![\\p{L}-])`
+  return `(?:${joinWords(field)})(?![\\p{L}-])`
 }
 
 /** Emphasis may stand around the opening words, which are the first group. */
@@ -117,11 +122,18 @@ export const COMMAND = opensWith(
   `(?:(?:please|now|first) )?${listWords('command')}|${CHINESE.command}`,
 )
 
-/** `three main reasons` */
-export const COUNTS_ITEMS = new RegExp(
+/** Few sentences hold one of these, and it is far quicker to look for than a count. */
+const ITEM_WORD = new RegExp(`${joinWords('items')}|top|[\\u4e00-\\u9fff]`, 'i')
+const COUNTS_ITEMS = new RegExp(
   `${SEVERAL}(?: [\\p{L}-]+){0,2} ${listWords('items')}|\\btop[ -]${SEVERAL}\\b|${CHINESE.items}`,
   'iu',
 )
+
+/** Whether a text says something like `three main reasons`. */
+export function countsItems(text: string): boolean {
+  return ITEM_WORD.test(text) && COUNTS_ITEMS.test(text)
+}
+
 /** `two plans`, which counts what follows only if it stands in a heading or a lead-in. */
 export const COUNTS_ANYTHING = new RegExp(
   `(?<!passages? |and |, )${SEVERAL} (?!${listWords('measures')})\\p{L}{3}|[2-9两兩二三四五六七八九十][个個种種条條项項]`,
