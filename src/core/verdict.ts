@@ -163,7 +163,7 @@ export function failed(response: string, error: unknown, rules: Rules): EditedVe
 }
 
 /** Flag mode and `minKept` change which answers are shown, so no guarantee among those holds. */
-function adaptGuarantee(
+export function adaptGuarantee(
   guarantee: Guarantee,
   { mode, minKept }: Pick<PolicySettings, 'mode' | 'minKept'>,
 ): Guarantee {

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest'
-import { brief } from '../../src/core/verdict.ts'
+import { boundFalseClaims, marginalTerms, stateGuarantee } from '../../src/core/guarantee.ts'
+import { adaptGuarantee, brief } from '../../src/core/verdict.ts'
 import { createGate, defineScorer, fit } from '../../src/index.ts'
 import { seededRandom } from '../../src/stats/random.ts'
 import {
@@ -111,6 +112,18 @@ describe('minKept', () => {
   it('shows one that keeps just that share', async () => {
     expect(await check({ minKept: 0.5 }, `${FERRY} ${DOLPHINS}`)).toMatchObject({ text: FERRY })
   })
+})
+
+it.each([
+  [{ mode: 'enforce', minKept: 0 }, 'shown'],
+  [{ mode: 'enforce', minKept: 0.5 }, undefined],
+  [{ mode: 'flag', minKept: 0 }, undefined],
+])('under %j, a guarantee among the answers shown is stated among: %s', (settings, among) => {
+  const terms = marginalTerms('split', boundFalseClaims(0.9, 0), { level: 0.9, maxFalse: 0 })
+  const fitted = stateGuarantee({ ...terms, among: 'shown' }, 'people')
+  const stated = adaptGuarantee(fitted, settings)
+  expect(stated.among).toBe(among)
+  expect(stated.statement.includes('of all answers')).toBe(among === undefined)
 })
 
 describe('the fallback', () => {

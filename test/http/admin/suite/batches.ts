@@ -31,6 +31,17 @@ export function describeBatches(store: () => Store) {
       expect([...first.data, ...(await results(`?cursor=${first.next}`)).json.data]).toEqual(data)
     })
 
+    it("follows the policy's flag mode", async () => {
+      const { call } = await openAdmin(store(), { work: true })
+      await saveCalibration(store(), 'flagging', calibration, { activate: true })
+      await call('PUT /admin/policies/flagging', { mode: 'flag' })
+      const items = scoredExamples(10)
+      const { json } = await call(`POST ${PATH}?wait=60`, { policy: 'flagging', items })
+      const { data } = (await call(`GET ${PATH}/${json.id}/results`)).json
+      expect(data.map(({ verdict }) => verdict.guarantee.about)).toEqual(Array(10).fill('unmarked'))
+      expect(data.some(({ verdict }) => verdict.text.includes('⟦unverified: '))).toBe(true)
+    })
+
     const [good] = scoredExamples(1)
     it.each([
       ['lines', `{"response": \n${asLines([good, { id: 'empty' }, 7, good])}`],
