@@ -120,7 +120,7 @@ it.each([
   [{ mode: 'flag', minKept: 0 }, undefined],
 ])('under %j, a guarantee among the answers shown is stated among: %s', (settings, among) => {
   const terms = marginalTerms('split', boundFalseClaims(0.9, 0), { level: 0.9, maxFalse: 0 })
-  const fitted = stateGuarantee({ ...terms, among: 'shown' }, 'people')
+  const fitted = stateGuarantee({ ...terms, among: 'shown', extent: { over: 'shown' } }, 'people')
   const stated = adaptGuarantee(fitted, settings)
   expect(stated.among).toBe(among)
   expect(stated.statement.includes('of all answers')).toBe(among === undefined)

@@ -22,6 +22,14 @@ function isLost({ entry }: Held): boolean {
   return !entry.shown && entry.piece.isClaim
 }
 
+/** Whether `piece` is a part of the step that `entry` opens. */
+function holds(entry: Entry, piece: Piece): boolean {
+  const { kind, line } = entry.piece
+  if (kind === 'heading') return standsOver({ entry, lost: true }, piece)
+  const item = line.containers.at(-1)
+  return item ? piece.line.containers.includes(item) : piece.line === line
+}
+
 /** Puts the marker after each run of removed words. A row's borders do not end a run. */
 function addMarkers(entry: Entry, marker: string): Entry {
   const parts: Part[] = []
@@ -41,13 +49,14 @@ function addMarkers(entry: Entry, marker: string): Entry {
   return { ...entry, parts }
 }
 
+/** A row of a table that went whole, which must not be written as a row. */
+function asText(piece: Piece): Piece {
+  return { ...piece, kind: 'text', line: { ...piece.line, opener: '' }, closer: '', underline: '' }
+}
+
 /** The piece's place, with its list number or heading marks, and the marker for its words. */
 function holdPlace(piece: Piece, marker: string): Entry {
-  // A header is lost only with its whole table.
-  const line = { ...piece.line, opener: '' }
-  const place: Piece =
-    piece.kind === 'header' ? { ...piece, kind: 'text', line, closer: '', underline: '' } : piece
-  const emptied = carve(place, [{ span: [piece.start, piece.start + piece.text.length], text: '' }])
+  const emptied = carve(piece, [{ span: [piece.start, piece.start + piece.text.length], text: '' }])
   return { ...addMarkers(emptied, marker), shown: true }
 }
 
@@ -59,6 +68,7 @@ export class Gaps {
   private lastList: Series | undefined
   private hasShownTitle = false
   private lostFence = 0
+  private lostTable = 0
 
   constructor(
     private readonly rules: GapRules,
@@ -120,6 +130,9 @@ export class Gaps {
     const isAlone = steps.filter(({ member }) => member?.series === last).length === 1
     const holdsNext = next?.entry.piece.line.containers[0]?.kind === 'bullet'
     if (last && next && (isAlone || holdsNext)) last.isShown = true
+    for (const { entry, member } of steps) {
+      if (member && next && holds(entry, next.entry.piece)) member.series.isShown = true
+    }
     return steps.filter(({ member }) => member?.series.isShown)
   }
 
@@ -161,6 +174,8 @@ export class Gaps {
   private write({ entry, member }: Held, isGap: boolean): void {
     const { piece } = entry
     if (piece.kind === 'fence') this.lostFence = piece.line.block
+    // A header is lost only with its whole table.
+    if (piece.kind === 'header') this.lostTable = piece.line.block
     if (!isGap) {
       const losesFence = piece.kind === 'fence-end' && piece.line.block === this.lostFence
       this.pass(losesFence ? { ...entry, shown: false } : entry)
@@ -168,6 +183,7 @@ export class Gaps {
     }
     const label = member?.series.isShown ? member.label : ''
     const space = WORD_CHARACTER.test(label) && !/[：，、）]$/.test(label) ? ' ' : ''
-    this.pass(holdPlace(piece, label + space + this.rules.getMarker()))
+    const place = piece.line.block === this.lostTable ? asText(piece) : piece
+    this.pass(holdPlace(place, label + space + this.rules.getMarker()))
   }
 }

@@ -18,6 +18,7 @@ const original = (text: string) => text.replace(/[{}]/g, '')
 describe('a missing step is marked, though cuts are silent', () => {
   it.each([
     ['first, middle or last', '1. {Oops.}\n2. Rinse.\n3. {Oops.}\n4. Dry.\n5. {Oops.}'],
+    ['before what is left of a later one', '1. {Oops.}\n2. {Oops.} It takes a while.'],
     ['under a count', 'Mind three things:\n- Heat\n- {Oops}\n- Dust'],
     ['under a count in a heading', '# 3 steps\n\nIt is quick.\n\n- Soak.\n- {Oops.}\n- Dry.'],
     ['under an aim', 'To descale a kettle:\n\n- Vinegar in.\n- {Oops.}\n- Water out.'],
@@ -47,6 +48,11 @@ describe('a missing step is marked, though cuts are silent', () => {
   it('in a table of steps', () => {
     const table = '| Step | Do |\n|---|---|\n| 1 | Soak |\n| 2 | Oops |\n| 3 | Dry |'
     expect(withoutOops(table)).toBe(table.replace('| 2 | Oops |', '| […] | |'))
+  })
+
+  it('as plain text, where a table went whole', () => {
+    const text = '- Ash\n\n| Oops | b |\n|-|-|\n| Oops | c |\n\n- Oak'
+    expect(withoutOops(text)).toBe('- Ash\n\n[…]\n\n- Oak')
   })
 
   it('unless the whole list went', () => {
