@@ -1,5 +1,6 @@
 import type { Context } from 'hono'
 import { deleteCookie, getCookie, setCookie } from 'hono/cookie'
+import type { CookieOptions } from 'hono/utils/cookie'
 import { admitCaller } from '../http/access/guard.ts'
 import type { Caller, Keyring } from '../http/access/keyring.ts'
 import { HttpError } from '../http/errors.ts'
@@ -7,7 +8,7 @@ import { hashToken, isSameHash } from '../store/tokens.ts'
 
 export interface Session {
   caller: Caller
-  /** Differs for each sign-in, so that people who share a key are given different answers. */
+  /** Differs for each browser, so that people who share a key are given different answers. */
   seat: string
   /** Every form carries it. Another site can make a browser send the cookie, but cannot know this. */
   formToken: string
@@ -35,9 +36,28 @@ export async function signIn(c: Context, keyring: Keyring, token: string): Promi
       "That is a client's key. Use an admin's or an annotator's.",
     )
   }
-  const secure = (c.req.header('origin') ?? c.req.url).startsWith('https:')
-  const options = { path: '/console', httpOnly: true, sameSite: 'Strict', secure } as const
-  setCookie(c, COOKIE, `${crypto.randomUUID()}.${token}`, options)
+  const known = recall(c, 'seat') ?? ''
+  const seat = /^[\w-]{36}$/.test(known) ? known : crypto.randomUUID()
+  setCookie(c, COOKIE, `${seat}.${token}`, cookieOptions(c))
+  remember(c, 'seat', seat)
+}
+
+function cookieOptions({ req }: Context): CookieOptions {
+  const secure = (req.header('origin') ?? req.url).startsWith('https:')
+  return { path: '/console', httpOnly: true, sameSite: 'Strict', secure }
+}
+
+/** What outlives the browser's closing, so that labelling resumes where it was. Neither is a secret. */
+type Memory = 'seat' | 'guarantee'
+
+const YEAR_SECONDS = 365 * 86_400
+
+export function remember(c: Context, name: Memory, value: string): void {
+  setCookie(c, `claimgate_${name}`, value, { ...cookieOptions(c), maxAge: YEAR_SECONDS })
+}
+
+export function recall(c: Context, name: Memory): string | undefined {
+  return getCookie(c, `claimgate_${name}`)
 }
 
 export function signOut(c: Context): void {

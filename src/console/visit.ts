@@ -1,8 +1,9 @@
 import type { HonoRequest } from 'hono'
-import type { Html } from '../formats/html/escape.ts'
+import type { Child } from 'hono/jsx'
 import type { Keyring } from '../http/access/keyring.ts'
 import type { GatewaySettings } from '../http/settings.ts'
 import type { ServiceCall, ServiceOptions } from '../service/use-cases.ts'
+import type { CalibrationRecord } from '../store/calibrations.ts'
 import type { PolicySummary } from '../store/policies.ts'
 import type { Role } from '../store/tokens.ts'
 import type { Session } from './session.ts'
@@ -24,11 +25,14 @@ export interface Visit extends ConsoleOptions, Omit<ServiceCall, 'caller'>, Sess
   /** The policy that the page is about. It may not exist yet, and then `policy` is absent. */
   name: string
   policy?: PolicySummary
+  active?: CalibrationRecord
   policies: string[]
+  /** The guarantee that was last chosen in this browser, in per cent. */
+  remembered?: string
 }
 
 export interface View {
-  content: Html
+  content: Child
   /** Loads the page again after so many seconds. */
   refresh?: number
 }
@@ -42,17 +46,21 @@ export interface Page {
   actions: Record<string, (visit: Visit) => Promise<string | View>>
 }
 
-/** The address of a page, about the same policy and the same wanted promise. */
+/** The address of a page, about the same policy. */
 export function linkTo(visit: Visit, page = visit.page, more: Fields = {}): string {
-  const fields = { policy: visit.name, promise: visit.query.promise, ...more }
+  const fields = { policy: visit.name, ...more }
   const given = Object.entries(fields).filter((field): field is [string, string] => !!field[1])
   return `/console/${page}?${new URLSearchParams(given)}`
 }
 
-/** The promises on offer, in per cent. */
-export const PROMISES = ['70', '80', '90', '95', '98', '99']
+/** The guarantees on offer, in per cent. */
+export const GUARANTEES = ['70', '80', '90', '95', '98', '99']
 
-export function wantedPromise({ body, query }: Visit): { percent: string; alpha: number } {
-  const percent = PROMISES.find((each) => each === (body.promise ?? query.promise)) ?? '90'
+export function wantedGuarantee({ body, query, remembered }: Visit): {
+  percent: string
+  alpha: number
+} {
+  const percent =
+    GUARANTEES.find((each) => each === (body.promise ?? query.promise ?? remembered)) ?? '90'
   return { percent, alpha: (100 - Number(percent)) / 100 }
 }

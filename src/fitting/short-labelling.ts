@@ -26,9 +26,8 @@ export interface Question {
 export interface Outlook {
   /** What to ask now, first things first. It is empty once the threshold is settled. */
   questions: Question[]
-  /** Labelling ends when `wanted` answers are known to fail, or no claim is left. */
-  found: number
-  wanted: number
+  /** The most claims that may still be asked about. Each false one that is found can cut it short. */
+  left: number
 }
 
 type Answer = readonly ScoredClaim[]
@@ -76,8 +75,7 @@ export function planQuestions(answers: readonly Answer[], aim: Aim): Outlook {
     }))
     .filter(({ claims }) => claims.length > 0)
     .sort((a, b) => descending(highest[a.answer], highest[b.answer]))
-  const found = known.filter((conformity) => conformity > -Infinity).length
-  return { questions, found: Math.min(found, wanted), wanted }
+  return { questions, left: open.flat().filter((score) => score > -Infinity).length }
 }
 
 /**

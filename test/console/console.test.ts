@@ -1,10 +1,11 @@
-import type { Page } from 'playwright-core'
-import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest'
+import { sql } from 'drizzle-orm'
+import { afterAll, beforeAll, describe, expect, it } from 'vitest'
 import { fit } from '../../src/library.ts'
 import { saveCalibration } from '../../src/store/calibrations.ts'
 import type { Store } from '../../src/store/store.ts'
 import { scoredExamples } from '../store/scored.ts'
-import { hasBrowser, launchBrowser } from '../support/browser.ts'
+import { hasBrowser } from '../support/browser.ts'
+import { choose, fill, leaveBy, measureWidth, openConsole, signIn } from '../support/console.ts'
 import { openTestStore } from '../support/database.ts'
 import { ANSWER, CHAT, ferryExamples, fitFerries, SOURCE, SUPPORTED } from '../support/gateway.ts'
 import { ADMIN, startMonitored } from '../support/monitored.ts'
@@ -17,47 +18,12 @@ beforeAll(async () => {
 })
 afterAll(() => store.close())
 
-/** Presses a key, and waits for the page that it leads to. */
-async function leaveBy(page: Page, key: string) {
-  await Promise.all([page.waitForEvent('load'), page.keyboard.press(key)])
-}
-
-async function tabTo(page: Page, selector: string) {
-  const target = await page.waitForSelector(selector)
-  await page.waitForLoadState()
-  for (let presses = 0; presses < 40; presses++) {
-    if (await target.evaluate((element) => element === document.activeElement)) return
-    await page.keyboard.press('Tab')
-  }
-  throw new Error(`The Tab key never reaches ${selector}.`)
-}
-
-async function choose(page: Page, selector: string) {
-  await tabTo(page, selector)
-  await leaveBy(page, 'Enter')
-}
-
-async function fill(page: Page, selector: string, text: string) {
-  await tabTo(page, selector)
-  await page.keyboard.insertText(text)
-}
-
 describe.skipIf(!hasBrowser)('in a browser', () => {
-  it('goes from an empty database to a filtered answer, by keyboard alone', async () => {
+  it('labels whole answers, fits on them and filters, by keyboard alone', async () => {
     const { url, client, upstream, settled, call } = await startMonitored(store, { work: true })
-    const browser = await launchBrowser()
-    onTestFinished(() => browser.close())
-    const page = await browser.newPage({ viewport: { width: 380, height: 700 } })
-    const faults: string[] = []
-    page.on('pageerror', ({ message }) => faults.push(message))
-    page.on('console', (message) => message.type() === 'error' && faults.push(message.text()))
-    page.on('request', (request) => request.url().startsWith(url) || faults.push(request.url()))
-    const expectToFit = async () =>
-      expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(380)
-
-    await page.goto(`${url}/console`)
-    await fill(page, '[name=key]', ADMIN)
-    await leaveBy(page, 'Enter')
+    const { page, faults } = await openConsole(url)
+    const expectToFit = async () => expect(await measureWidth(page)).toBe(380)
+    await choose(page, 'header >> text=Annotate')
     await choose(page, 'text=Start collecting')
     expect(await page.textContent('main')).toContain('Waiting for answers')
 
@@ -71,18 +37,22 @@ describe.skipIf(!hasBrowser)('in a browser', () => {
     await choose(page, 'text=Look again')
     expect(await page.textContent('.claim .text')).toContain('<img src=x')
     expect(await page.locator('main img, main .prose b, main .text b').count()).toBe(0)
-    expect(await page.textContent('#progress')).toContain('9 more')
+    expect(await page.textContent('#progress')).toContain('0 answers')
     await leaveBy(page, 's')
+    expect(await page.textContent('#progress')).toContain('1 put off')
 
     const first = await page.textContent('.claim .text')
     expect(await page.textContent('mark.current')).toBe(first)
     await expectToFit()
-    await page.keyboard.type('fuff')
+    await page.keyboard.type('fuf')
+    await page.reload()
+    expect(await page.isChecked('[name=claim-0][value=false]')).toBe(true)
+    await page.keyboard.type('f')
     await leaveBy(page, 'Enter')
-    expect(await page.textContent('#progress')).toContain('8 more')
+    expect(await page.textContent('#progress')).toContain('1 answer ')
     await leaveBy(page, 'u')
     expect(await page.textContent('.claim .text')).toBe(first)
-    expect(await page.textContent('#progress')).toContain('9 more')
+    expect(await page.textContent('#progress')).toContain('0 answers')
     for (let answer = 0; answer < 12; answer++) {
       await page.keyboard.type('futf')
       await leaveBy(page, 'Enter')
@@ -92,10 +62,12 @@ describe.skipIf(!hasBrowser)('in a browser', () => {
 
     await choose(page, 'header >> text=Calibrate')
     await choose(page, '#fit')
-    await choose(page, '#activate')
+    await page.waitForSelector('#preview')
     expect(await page.textContent('.statement')).toContain('90%, no false claim remains')
     expect(await page.locator('figure svg').count()).toBe(2)
     await expectToFit()
+    await choose(page, '#preview')
+    await choose(page, 'text=Silent cuts')
     await choose(page, '#enforce')
     upstream.reply(ANSWER)
     expect((await client.chat.completions.create(CHAT)).choices[0].message.content).toBe(SUPPORTED)
@@ -116,20 +88,6 @@ describe.skipIf(!hasBrowser)('in a browser', () => {
 })
 
 describe('over HTTP', () => {
-  async function signIn(url: string, key: string) {
-    const send = (path: string, fields?: Record<string, string>, headers = {}) =>
-      fetch(`${url}/console/${path}`, {
-        ...(fields && { method: 'POST', body: new URLSearchParams(fields) }),
-        headers: { cookie, ...headers },
-        redirect: 'manual',
-      })
-    let cookie = ''
-    const reply = await send('sign-in', { key })
-    cookie = reply.headers.get('set-cookie')?.split(';')[0] ?? ''
-    const token = /name="token" value="(\w+)"/.exec(await (await send('annotate')).text())?.[1]
-    return { reply, send, token }
-  }
-
   it('refuses a form without its token, or from another site', async () => {
     const { url, call } = await startMonitored(store)
     const [{ reply, send, token }, other] = [await signIn(url, ADMIN), await signIn(url, ADMIN)]
@@ -195,7 +153,10 @@ describe('over HTTP', () => {
     const { url, keyFor } = await startMonitored(store)
     const { send, token } = await signIn(url, await keyFor('Ann'))
     const statuses = {
+      start: 200,
       annotate: 200,
+      preview: 403,
+      'labels.jsonl': 403,
       calibrate: 403,
       try: 403,
       monitor: 403,
@@ -230,5 +191,97 @@ describe('over HTTP', () => {
       given.push(/\w+ thing/.exec(await (await send('annotate?policy=seats')).text())[0])
     }
     expect(given.sort()).toEqual(['Another thing', 'One thing'])
+  })
+
+  it('filters with the starter at once, in the chosen mode and with the fallback that was typed', async () => {
+    const { url, call, settled } = await startMonitored(store)
+    const { send, read, token } = await signIn(url)
+    const policy = 'early'
+    await send(`start?policy=${policy}`, { token, do: 'collect', rate: '100', days: '30' })
+    const german = {
+      context: 'Die Fähre fährt um zwölf.',
+      response: 'Das Essen an Bord ist für alle gratis.',
+    }
+    for (const example of [
+      german,
+      { context: SOURCE, response: ANSWER },
+      { context: SOURCE, response: SUPPORTED },
+    ]) {
+      await call('POST /v1/filter', example, { policy })
+    }
+    await settled()
+    const page = await read(`preview?policy=${policy}&look=flag`)
+    expect(page).toContain('Nothing is guaranteed')
+    expect(page).toContain('fitted on no German answer')
+    const places = ['Das Essen', 'Dolphins', '1 of 1 claim kept'].map((text) => page.indexOf(text))
+    expect(places).toEqual(places.toSorted((a, b) => a - b))
+    expect(page).toContain('⟦unverified: Dolphins')
+    expect((await call(`GET /admin/policies/${policy}`)).json).toMatchObject({
+      mode: 'shadow',
+      active: null,
+    })
+
+    const typed = {
+      'fallback-de': 'Keine Ahnung.',
+      'fallback-en': 'I could not verify an answer to this.',
+    }
+    await send(`preview?policy=${policy}&version=starter`, { token, do: 'enforce', ...typed })
+    expect((await call(`GET /admin/policies/${policy}`)).json).toMatchObject({
+      mode: 'enforce',
+      cuts: 'marked',
+      fallback: { de: 'Keine Ahnung.' },
+    })
+    expect((await call('POST /v1/filter', german, { policy })).json.text).toBe('Keine Ahnung.')
+    expect(await read(`monitor?policy=${policy}`)).toContain('The starter guarantees nothing')
+  })
+
+  it('warns of a version that keeps little', async () => {
+    const { url, call, settled } = await startMonitored(store)
+    await call('PUT /admin/policies/poor', { mode: 'shadow', capture: { rate: 1 } })
+    await call(
+      'POST /v1/filter',
+      { context: SOURCE, response: `${ANSWER} Whales sing. Lunch is free.` },
+      { policy: 'poor' },
+    )
+    await settled()
+    expect(await (await signIn(url)).read('preview?policy=poor')).toContain(
+      'keeps only 25% of the claims',
+    )
+  })
+
+  it('keeps labelled answers unless a period is asked for, and warns of one that is in force', async () => {
+    const { url, call, settled, upkeep, events } = await startMonitored(store)
+    const { read } = await signIn(url)
+    const listed = async (policy: string) =>
+      (await call(`GET /admin/audits?policy=${policy}`)).json.data
+    const captures = { lasting: { rate: 1 }, private: { rate: 1, days: 3 } }
+    for (const [policy, capture] of Object.entries(captures)) {
+      await call(`PUT /admin/policies/${policy}`, { mode: 'shadow', capture })
+      for (const response of ['One thing.', 'Another thing.'])
+        await call('POST /v1/filter', { response }, { policy })
+      await settled()
+      await call(`PUT /admin/audits/${(await listed(policy))[0].id}/labels`, { labels: [true] })
+    }
+    // A change of rate alone leaves each policy's choice as it was.
+    await call('PUT /admin/policies/lasting', { capture: { rate: 0.5, days: 30 } })
+    await call('PUT /admin/policies/private', { capture: { rate: 0.5, days: 3 } })
+    expect(await read('start?policy=private')).toContain('1 labelled answer will be deleted')
+    expect(await read('start?policy=lasting')).not.toContain('will be deleted')
+    await upkeep()
+    expect(events).toContain('labels_expiring')
+
+    await store.run((db) =>
+      db.execute(
+        sql`update claimgate.captures set expires_at = now() where policy in ('lasting', 'private')`,
+      ),
+    )
+    await upkeep()
+    expect(await listed('private')).toEqual([])
+    expect(await listed('lasting')).toMatchObject([{ labels: [true], expiresAt: null }])
+    expect(JSON.parse(await read('labels.jsonl?policy=lasting')).claims).toMatchObject([
+      { label: true },
+    ])
+    await call('PUT /admin/policies/lasting', { capture: { rate: 0.5, keepLabelled: false } })
+    expect(await listed('lasting')).toEqual([])
   })
 })

@@ -50,8 +50,8 @@ it.each([
 it('asks nothing that can no longer move the threshold', () => {
   const failed = [{ score: 0.8, label: false }, { score: 0.7 }]
   const others = Array.from({ length: 8 }, (_, index) => [{ score: 0.75 + index / 50 }])
-  const { questions, found, wanted } = planQuestions([failed, ...others], { alpha: 0.1 })
-  expect({ found, wanted }).toEqual({ found: 1, wanted: 1 })
+  const { questions, left } = planQuestions([failed, ...others], { alpha: 0.1 })
+  expect(left).toBe(5)
   expect(questions.length).toBeGreaterThan(0)
   for (const { answer } of questions) expect(others[answer - 1][0].score).toBeGreaterThan(0.8)
 })

@@ -1,4 +1,4 @@
-// The keys of the Annotate page. Every page works without this script.
+// The keys for labelling. Every page works without this script.
 
 const form = document.querySelector('#labels')
 const claims = [...document.querySelectorAll('.claim')]
@@ -13,8 +13,8 @@ const firstUnlabelled = () => claims.findIndex((claim) => !chosenIn(claim))
 function moveTo(index) {
   current = Math.max(0, Math.min(claims.length - 1, index))
   for (const [at, claim] of claims.entries()) claim.classList.toggle('current', at === current)
-  for (const mark of source.querySelectorAll('mark')) {
-    const isEvidence = mark.dataset.claims.split(' ').includes(`${current}`)
+  for (const mark of [...source.querySelectorAll('mark')].reverse()) {
+    const isEvidence = mark.dataset.claims.split(' ').includes(claims[current].dataset.index)
     mark.classList.toggle('current', isEvidence)
     if (isEvidence) source.scrollTop = mark.offsetTop - source.clientHeight / 3
   }
@@ -26,9 +26,30 @@ function goTo(index) {
   claims[current].focus()
 }
 
+/** Unsaved labels are kept in the browser, so that closing it loses none. They hold no text. */
+const DRAFT = 'claimgate-draft'
+const draftName = () => `${form.elements.audit.value}: ${form.elements.asked.value}`
+
+function noteChange() {
+  const values = claims.map((claim) => chosenIn(claim)?.value)
+  localStorage.setItem(DRAFT, JSON.stringify({ name: draftName(), values }))
+  const rest = values.includes('false') ? 'The rest are true' : 'All true'
+  document.querySelector('#all-true span').textContent = rest
+}
+
+function restoreDraft() {
+  const { name, values } = JSON.parse(localStorage.getItem(DRAFT) ?? '{}')
+  if (name !== draftName()) return
+  for (const [index, value] of values.entries()) {
+    if (value) claims[index].querySelector(`input[value="${value}"]`).checked = true
+  }
+  noteChange()
+}
+
 function label(value) {
   history.push({ index: current, before: chosenIn(claims[current]) })
   claims[current].querySelector(`input[value="${value}"]`).checked = true
+  noteChange()
   const later = claims.findIndex((claim, at) => at > current && !chosenIn(claim))
   const next = later < 0 ? firstUnlabelled() : later
   if (next < 0) document.querySelector('#save').focus()
@@ -41,6 +62,7 @@ function undo() {
   for (const input of claims[last.index].querySelectorAll('input')) {
     input.checked = input === last.before
   }
+  noteChange()
   goTo(last.index)
 }
 
@@ -54,7 +76,8 @@ const KEYS = {
   ...(form && {
     t: () => label(true),
     f: () => label(false),
-    s: () => document.querySelector('#skip').requestSubmit(),
+    a: () => form.requestSubmit(document.querySelector('#all-true')),
+    s: () => document.querySelector('#skip')?.requestSubmit(),
     arrowdown: () => goTo(current + 1),
     arrowup: () => goTo(current - 1),
     enter: save,
@@ -83,4 +106,10 @@ for (const [index, claim] of claims.entries()) {
     choice.addEventListener('pointerdown', () => history.push({ index, before: chosenIn(claim) }))
   }
 }
-if (form) moveTo(0)
+if (form) {
+  restoreDraft()
+  form.addEventListener('change', noteChange)
+  form.addEventListener('submit', () => localStorage.removeItem(DRAFT))
+  moveTo(Math.max(0, firstUnlabelled()))
+  claims[current].scrollIntoView({ block: 'nearest' })
+}

@@ -143,7 +143,10 @@ function withCapture<Result>(
   })
 }
 
-function labelledExample(capture: Capture, { labels, labelledBy }: Labelling): Example {
+export function labelledExample(
+  capture: Capture,
+  { labels, labelledBy }: Pick<Labelling, 'labels' | 'labelledBy'>,
+): Example {
   const { claims = [] } = capture.example
   if (labels.length !== claims.length) {
     throw new InputError(

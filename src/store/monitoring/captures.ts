@@ -31,6 +31,7 @@ export interface NewCapture extends Captured, Queue {
   requestId?: string
   note?: string
   wasStreamed?: boolean
+  wasJson?: boolean
 }
 
 export const captureQuerySchema = pageQuerySchema.extend({

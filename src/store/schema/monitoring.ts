@@ -56,6 +56,8 @@ export const captures = claimgate.table(
     wasPutOff: boolean('was_put_off').notNull().default(false),
     /** Whether the client asked for a stream. Null where that is not known. */
     wasStreamed: boolean('was_streamed'),
+    /** Whether the answer was JSON, of which `example` holds the strings that are checked. */
+    wasJson: boolean('was_json'),
     /** Which of the policy's samples for the short way of labelling it was drawn into, from 1. */
     sample: integer('sample'),
     /** The id of the calibration whose score orders that sample's claims. */
