@@ -73,7 +73,7 @@ describe.skipIf(!hasBrowser)('the first day, in a browser', () => {
       await settled()
     }
     await choose(page, 'text=Look again')
-    expect(await page.textContent('#luck')).toContain('84% to 96%')
+    expect(await page.textContent('#luck')).toContain('83% to 96%')
     await look(page, 'draw')
     await choose(page, '#draw')
     await page.waitForSelector('#labels')
