@@ -12,6 +12,7 @@ export default defineConfig({
     worker: 'src/worker.ts',
     cli: 'src/cli/main.ts',
     'filter-thread': 'src/batch/thread.ts',
+    'model-process': 'src/model-process.ts',
     'job-thread': 'src/service/jobs/thread.ts',
   },
   platform: 'node',

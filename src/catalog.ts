@@ -36,6 +36,7 @@ import { grounding } from './scorers/grounding/scorer.ts'
 import { grounding1 } from './scorers/grounding/version-1.ts'
 import { createEmbedder } from './scorers/judge/embed.ts'
 import { offlineResampler } from './scorers/judge/samples.ts'
+import { meaning, namedMeaning } from './scorers/meaning/meaning.ts'
 import { position } from './scorers/position.ts'
 import { remote } from './scorers/remote.ts'
 import { selfEvaluation } from './scorers/self-evaluation.ts'
@@ -70,6 +71,8 @@ const SCORERS = [
   position,
   grounding1,
   grounding,
+  meaning,
+  namedMeaning,
   consistency,
   selfEvaluation,
   tokenProbability,

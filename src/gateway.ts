@@ -109,6 +109,7 @@ export async function createGateway(options: GatewayOptions): Promise<Gateway> {
   const app = createApp({
     ...parts,
     settings,
+    resources,
     log,
     transport,
     defer,

@@ -13,6 +13,7 @@ export type {
   JudgeCache,
   JudgeChatModel,
   JudgeEndpoint,
+  MeaningOptions,
   RemoteService,
   Resources,
 } from './core/resources.ts'

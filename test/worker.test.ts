@@ -1,16 +1,20 @@
 import { subscribe } from 'node:diagnostics_channel'
 import { once } from 'node:events'
-import { readFileSync } from 'node:fs'
+import { readFileSync, writeFileSync } from 'node:fs'
 import { request } from 'node:http'
 import { Miniflare } from 'miniflare'
 import { beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest'
+import { fit } from '../src/library.ts'
 import { saveCalibration } from '../src/store/calibrations.ts'
 import { openStore } from '../src/store/open.ts'
 import { savePolicy } from '../src/store/policies.ts'
+import { tinyExamples, writeFiles } from './scorers/meaning/tiny-model.ts'
 import { bundleWorker } from './support/bundle.ts'
+import { scratchFolder } from './support/cli.ts'
 import { freshDatabase, hasPostgres } from './support/database.ts'
 import { ANSWER, CHAT, clientFor, fitFerries, post, SOURCE, SUPPORTED } from './support/gateway.ts'
 import { startJudge } from './support/judge-server.ts'
+import { startServe } from './support/serve.ts'
 import { startUpstream } from './support/upstream.ts'
 
 const config = readFileSync('wrangler.toml', 'utf8')
@@ -64,6 +68,28 @@ async function fitOwnPrompt() {
     prompts,
   })
 }
+
+it('serves a calibration with meaning through a Node gateway, with the verdict that Node gives', async () => {
+  const folder = writeFiles(scratchFolder())
+  const withModel = await fit(tinyExamples, { scorers: ['grounding', `meaning:${folder}`] })
+  const path = `${folder}/calibration.json`
+  writeFileSync(path, JSON.stringify(withModel))
+  const node = await startServe({}, ['--calibration', path])
+  const answer = { context: 'There is a ferry.', response: 'Ferry 1 says yes yes. It says no.' }
+  const filter = async (bindings) => {
+    const entry = `import { createWorker } from './worker.js'
+      export default createWorker({ calibration: ${JSON.stringify(withModel)} })`
+    const { url } = await startWorker({ entry, bindings })
+    return (await post(`${url}/v1/filter`, answer)).json()
+  }
+  const { json: expected } = await node.call('POST /v1/filter', answer)
+  expect(expected.text).toBe('Ferry 1 says yes yes.')
+  expect(await filter({ CLAIMGATE_REMOTE_URL: `${node.url}/v1/score` })).toMatchObject({
+    text: expected.text,
+    claims: expected.claims,
+  })
+  expect(JSON.stringify(await filter({}))).toContain('runs its model on Node only')
+})
 
 it('is under 500 KiB gzipped', () => {
   expect(bundle.gzippedBytes).toBeLessThan(500 * 1024)

@@ -45,9 +45,7 @@ function callsModel(calibration: Calibration, resources: Resources): boolean {
   const parts = describeParts(calibration, resources)
   const drawsSamples = resources.judge !== undefined && parts.some(({ uses }) => uses.samples)
   return (
-    drawsSamples ||
-    calibration.embedder !== undefined ||
-    parts.some(({ cost }) => cost === 'network')
+    drawsSamples || calibration.embedder !== undefined || parts.some(({ cost }) => cost !== 'cpu')
   )
 }
 

@@ -78,10 +78,12 @@ export function findScorer(
 
 function build<Part extends object>(
   { create, uses, cost }: Definition<Part>,
-  { name }: Wanted,
+  wanted: Wanted,
   resources: Resources,
 ): Part & Traits {
-  return Object.assign(create(resources, name.replace(/^[^:]*:?/, '')), { uses, cost })
+  const { name, version } = wanted
+  const stored = version === undefined ? undefined : { ...wanted, version }
+  return Object.assign(create(resources, name.replace(/^[^:]*:?/, ''), stored), { uses, cost })
 }
 
 export function createSplitter(

@@ -59,6 +59,16 @@ export interface RemoteService extends Omit<JudgeOptions, 'samples'> {
   fetch?: typeof fetch
 }
 
+/** How the `meaning` scorer runs its model. */
+export interface MeaningOptions {
+  /** For a fit, of a model in safetensors. A calibration keeps the one it was fitted with. Default `int8`, which is about three times as fast. */
+  precision?: 'int8' | 'float32'
+  /** By default, all cores but one, and at most 4. */
+  threads?: number
+  /** The most answers that may wait for the model. Further ones fail at once. Default 100. */
+  queue?: number
+}
+
 /** Keeps what was paid for. Values are JSON, and may quote an answer. */
 export interface JudgeCache {
   get(key: string): Promise<string | undefined>
@@ -71,11 +81,13 @@ export interface Resources {
   judge?: JudgeEndpoint | JudgeChatModel | ChatModel
   /** The service that the `remote` scorer calls. */
   remote?: RemoteService
+  /** How the `meaning` scorer runs its model. */
+  meaning?: MeaningOptions
   /** Texts that replace the bundled prompts, by name. */
   prompts?: Record<string, string>
   /** The largest answer that is accepted. */
   limits?: Partial<Limits>
-  /** Keeps the judge's replies, so that none is paid for twice. */
+  /** Keeps the judge's replies and the readings of `meaning`, so that none is paid for twice. */
   cache?: JudgeCache
   /** Your own scorers, from `defineScorer`. A calibration that names one needs it here. */
   plugins?: readonly Plugin[]
@@ -85,10 +97,11 @@ export interface Resources {
 export function resourcesOf({
   judge,
   remote,
+  meaning,
   prompts,
   limits,
   cache,
   plugins,
 }: Resources): Resources {
-  return { judge, remote, prompts, limits, cache, plugins }
+  return { judge, remote, meaning, prompts, limits, cache, plugins }
 }

@@ -109,8 +109,8 @@ export interface Traits {
     /** It puts sentences into other words, which may be shown in their place. */
     rewrites?: boolean
   }
-  /** What it waits on. Only `cpu` work gains from more threads. */
-  cost: 'cpu' | 'network'
+  /** What it waits on. A local `model` has its own process, so only `cpu` work gains from more threads. */
+  cost: 'cpu' | 'network' | 'model'
 }
 
 /** One version of a splitter or scorer. It stays for as long as a calibration may name it. */
@@ -118,7 +118,8 @@ export interface Definition<Part, Name extends string = string> extends Traits {
   /** A name such as `given:NAME` stands for a family, and `create` is told what follows the colon. */
   name: Name
   version: number
-  create(resources: Resources, argument: string): Part
+  /** `stored` is the fingerprint that a calibration has for it, when one is being restored. */
+  create(resources: Resources, argument: string, stored?: Fingerprint): Part
 }
 
 export function noUsage(): JudgeUsage {

@@ -1,6 +1,7 @@
 import { type Env, type Handler, Hono, type HonoRequest } from 'hono'
 import { type Example, exampleSchema } from '../core/example.ts'
 import type { PolicySettings } from '../core/policy.ts'
+import type { Resources } from '../core/resources.ts'
 import { leftUnchecked, type Verdict } from '../core/verdict.ts'
 import { NotFoundError, parseInput, UnavailableError } from '../errors.ts'
 import { parseJson } from '../protocols/json.ts'
@@ -19,6 +20,7 @@ import { addProxyRoutes, allowOrigins, findProtocol, PROXY_ROOTS } from './proxy
 import { clientLeft, type Transport } from './proxy/transport.ts'
 import { createUpstream } from './proxy/upstream.ts'
 import { readRequestBody } from './request-body.ts'
+import { scoreClaims } from './score.ts'
 import type { GatewaySettings } from './settings.ts'
 import { createRegistry, type Registry } from './telemetry/prometheus.ts'
 import { identify, watchRequests } from './telemetry/requests.ts'
@@ -101,6 +103,8 @@ export interface AppOptions {
   transport: Transport
   log: Log
   defer: Defer
+  /** What the policies' scorers were given. */
+  resources?: Resources
   /** Apps with full paths and guards of their own: the admin API, batches, the console. */
   mounts?: readonly Hono<Env>[]
   /** Each is shown every verdict, off the request path. */
@@ -160,6 +164,7 @@ export function createApp(options: AppOptions): Hono<GatewayEnv> {
     app.use(root, requireClientKey(keyring, protocolOf))
   }
   app.post('/v1/filter', filterExample(parts))
+  app.post('/v1/score', scoreClaims(parts, options.resources ?? {}))
   addProxyRoutes(app, parts)
   app.all('*', unknownRoute)
   return app

@@ -2,6 +2,7 @@ import { z } from 'zod'
 import type { JudgeEndpoint, RemoteService, Resources } from '../core/resources.ts'
 import { parseInput } from '../errors.ts'
 import { formatSchema, serviceUrlSchema } from './judge/settings.ts'
+import { precisionSchema } from './meaning/model.ts'
 
 const whole = z.coerce.number('expected a whole number').int('expected a whole number')
 const count = whole.positive()
@@ -30,6 +31,9 @@ const variablesSchema = z
     CLAIMGATE_REMOTE_KEY: z.string(),
     CLAIMGATE_REMOTE_MODEL: z.string(),
     CLAIMGATE_REMOTE_TIMEOUT_MS: count,
+    CLAIMGATE_MODEL_PRECISION: precisionSchema,
+    CLAIMGATE_MODEL_THREADS: count,
+    CLAIMGATE_MODEL_QUEUE: count,
     CLAIMGATE_MAX_ANSWER_BYTES: count,
     CLAIMGATE_MAX_CLAIMS: count,
     CLAIMGATE_MAX_DEPTH: count,
@@ -92,6 +96,11 @@ export function resourcesFromVariables(environment: object): Resources {
   return {
     judge: judgeFrom(variables),
     remote: remoteFrom(variables),
+    meaning: {
+      precision: variables.CLAIMGATE_MODEL_PRECISION,
+      threads: variables.CLAIMGATE_MODEL_THREADS,
+      queue: variables.CLAIMGATE_MODEL_QUEUE,
+    },
     prompts: promptsFrom(set),
     limits: {
       answerBytes: variables.CLAIMGATE_MAX_ANSWER_BYTES,

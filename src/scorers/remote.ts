@@ -50,6 +50,19 @@ function readScores(reply: unknown, count: number, model: string | undefined): n
   return data.scores
 }
 
+interface Connection {
+  settings: RemoteSettings
+  /** Posts with a timeout and retries, under one bound for all who use the service. */
+  ask(body: object, run: Run): Promise<unknown>
+}
+
+export function connectService(service: RemoteService): Connection {
+  const settings = parseInput(remoteSettingsSchema, service, SERVICE)
+  const call = callers.get(service) ?? createCaller(SERVICE, settings)
+  callers.set(service, call)
+  return { settings, ask: (body, run) => call((signal) => post(settings, body, signal), run) }
+}
+
 /** Asks a service, which by its contract scores each claim on its own. So it can stream. */
 export function createRemote({ remote, cache }: Resources): Scorer {
   if (remote === undefined) {
@@ -57,10 +70,8 @@ export function createRemote({ remote, cache }: Resources): Scorer {
       '"remote" needs a scoring service. Set CLAIMGATE_REMOTE_URL, or pass the option remote.',
     )
   }
-  const settings = parseInput(remoteSettingsSchema, remote, SERVICE)
+  const { settings, ask } = connectService(remote)
   const { model, pieceSize, url } = settings
-  const call = callers.get(remote) ?? createCaller(SERVICE, settings)
-  callers.set(remote, call)
   const fingerprint = { name: 'remote', version: 1, remoteModel: model ?? 'unnamed' }
 
   function scorePiece(
@@ -77,10 +88,7 @@ export function createRemote({ remote, cache }: Resources): Scorer {
     return payOnce(cache, {
       source: body,
       identity: [fingerprint, model ?? url, claims],
-      buy: async () => {
-        const reply = await call((signal) => post(settings, body, signal), run)
-        return readScores(reply, claims.length, model)
-      },
+      buy: async () => readScores(await ask(body, run), claims.length, model),
       pretend: run.dry ? pretend : undefined,
     })
   }

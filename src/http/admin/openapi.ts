@@ -4,6 +4,7 @@ import { circumstancesSchema, exampleSchema } from '../../core/example.ts'
 import { verdictSchema } from '../../core/verdict.ts'
 import { calibrationRecordSchema } from '../../store/calibrations.ts'
 import { jobSchema } from '../../store/jobs.ts'
+import { scoreReplySchema, scoreRequestSchema } from '../score.ts'
 import type { Operation } from './route.ts'
 import { ROUTES } from './routes/index.ts'
 
@@ -40,6 +41,14 @@ const GATEWAY: Operation[] = [
     roles: ['client'],
     body: exampleSchema,
     response: verdictSchema,
+  },
+  {
+    method: 'post',
+    path: '/v1/score',
+    summary: "Score claims with the policy's `meaning` model",
+    roles: ['client'],
+    body: scoreRequestSchema,
+    response: scoreReplySchema,
   },
   { method: 'get', path: '/health', summary: 'Whether the process is up', response: status },
   { method: 'get', path: '/ready', summary: 'Whether it can serve', response: status },
