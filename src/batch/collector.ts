@@ -2,6 +2,7 @@ import { closeSync, fstatSync, fsyncSync, ftruncateSync, openSync, writeFileSync
 import { mkdir, realpath, rename, rm } from 'node:fs/promises'
 import { dirname } from 'node:path'
 import { gzipSync } from 'node:zlib'
+import type { PolicySettings } from '../core/policy.ts'
 import { ConflictError, InputError, type SpellOption } from '../errors.ts'
 import type { Layout } from '../formats/answers/open.ts'
 import { writeHeader } from '../formats/answers/rows.ts'
@@ -80,6 +81,7 @@ const LINE_FEED = 10
 
 interface CollectorOptions {
   maxRemoved?: number
+  settings: PolicySettings
   spell: SpellOption
   writeOutput: Output['write']
 }
@@ -163,7 +165,11 @@ export class Collector {
       return goesOn
         ? ''
         : redlineEnd(
-            summariseTally(this.share(input - 1, input) ? tally : inputTally, this.options.spell),
+            summariseTally(
+              this.share(input - 1, input) ? tally : inputTally,
+              this.options.settings.mode,
+              this.options.spell,
+            ),
           )
     }
     if (this.plan.product === 'filtered' && layout.format === 'json') return '\n]\n'

@@ -111,7 +111,8 @@ export async function filterReport(text: string, options: ReportOptions): Promis
     guarantee: filtered.whole,
     warnings: Object.keys(tally.warnings),
     ...(redline && {
-      redline: REDLINE_START + writeRedline(filtered) + redlineEnd(summariseTally(tally)),
+      redline:
+        REDLINE_START + writeRedline(filtered) + redlineEnd(summariseTally(tally, filtered.mode)),
     }),
   }
 }
@@ -141,7 +142,7 @@ export async function filterDocument(
   { fallback, ...setting }: ReportSetting & { fallback?: string },
   gate: Gate,
   spell?: SpellOption,
-): Promise<FilteredItem & { whole: WholeGuarantee }> {
+): Promise<FilteredItem & { whole: WholeGuarantee; mode: 'enforce' | 'flag' }> {
   // The HTML parser is large, and most programs never filter a report.
   const { openDocument } = await import('../formats/reports/document.ts')
   const document = openDocument(text, format, setting.id, gate.planWriting(setting.prompt))
@@ -159,6 +160,7 @@ export async function filterDocument(
   return {
     parts,
     whole,
+    mode: report.flagged ? 'flag' : 'enforce',
     write: () => document.write(report, fallback ?? report.fallback),
     report: { statement: whole.statement, unchecked: document.unchecked, warnings },
   }

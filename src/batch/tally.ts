@@ -1,5 +1,6 @@
 import { NO_GUARANTEE } from '../core/calibration.ts'
-import { ABOUT_UNMARKED, CAVEATS, count } from '../core/guarantee.ts'
+import { CAVEATS, count } from '../core/guarantee.ts'
+import type { PolicySettings } from '../core/policy.ts'
 import type { Verdict } from '../core/verdict.ts'
 import type { SpellOption } from '../errors.ts'
 
@@ -120,15 +121,14 @@ function unitOf({ answers, sections }: Tally): string {
   return answers === 0 ? 'section' : 'answer or section'
 }
 
-function headline(tally: Tally): string {
+function headline(tally: Tally, mode: PolicySettings['mode']): string {
   const { answers, reports, sections, kept, removed } = tally
   const what = [
     ...(answers > 0 || reports === 0 ? [count(answers, 'answer')] : []),
     ...(reports > 0 ? [`${count(reports, 'report')} in ${count(sections, 'section')}`] : []),
   ]
   const claims = kept + removed
-  const statements = Object.keys({ ...tally.guarantees, ...tally.wholes })
-  const fate = statements.some((text) => text.includes(ABOUT_UNMARKED)) ? 'marked' : 'removed'
+  const fate = mode === 'flag' ? 'marked' : 'removed'
   return (
     `Filtered ${what.join(' and ')}: kept ${kept} of ${count(claims, 'claim')}, ` +
     `and ${fate} ${removed} (${share(removed, claims)}).`
@@ -136,7 +136,11 @@ function headline(tally: Tally): string {
 }
 
 /** What a run did and what it promises, one sentence a line. `spell` is for a run on files. */
-export function summariseTally(tally: Tally, spell?: SpellOption): string[] {
+export function summariseTally(
+  tally: Tally,
+  mode: PolicySettings['mode'],
+  spell?: SpellOption,
+): string[] {
   const hint = spell ? ` ${spell('json')} gives each.` : ''
   const lines = (messages: Messages, show: (text: string, times: number) => string): string[] =>
     listCommonest(messages, show, hint)
@@ -146,7 +150,7 @@ export function summariseTally(tally: Tally, spell?: SpellOption): string[] {
   const isVaried = Object.keys(tally.guarantees).length > 1
   const problems = { withheld: tally.failed, 'passed on as they were': tally.unchecked }
   return [
-    headline(tally),
+    headline(tally, mode),
     ...(tally.withheld > 0 ? [`Nothing could be kept in ${of(tally.withheld)}.`] : []),
     ...lines(tally.guarantees, (text, times) =>
       isVaried ? `For ${of(times)}: ${text}` : `For each ${unitOf(tally)}: ${text}`,

@@ -143,7 +143,9 @@ export async function runFilter(paths: readonly string[], flags: FilterFlags): P
       console.error(message)
     },
   }).finally(progress.clear)
-  console.error([...summariseTally(tally, spellAsFlag), ...breaches].join('\n'))
+  console.error(
+    [...summariseTally(tally, rules.settings.mode, spellAsFlag), ...breaches].join('\n'),
+  )
   if (tally.unreadable > 0) return EXIT.badInput
   return breaches.length > 0 ? EXIT.tooMuchRemoved : EXIT.done
 }
