@@ -72,7 +72,7 @@ function Progress({
       <div id="progress">
         <b>{count(labelled, 'answer')}</b> labelled in full.{' '}
         {waiting > 0 &&
-          `${waiting} put off: a guarantee has to allow for those until they are labelled. `}
+          `${waiting} put off: a fit counts those as wholly false until they are labelled. `}
         {hasGuarantee ? (
           'Each one checks the guarantee, and a few hundred can train a score for your traffic.'
         ) : (

@@ -106,7 +106,7 @@ function Languages({ calibration, settings, captures }: Change): Markup {
   const languages = findLanguages(captures)
   const known = calibration.profile.languages ?? []
   const unseen = languages.filter(
-    ([code, answers]) => answers > 0 && known.length > 0 && !known.includes(code),
+    ([code, answers]) => answers > 0 && known.length > 0 && !known.includes(NAMES.of(code) ?? code),
   )
   const consequence = calibration.starter
     ? 'so expect more mistakes there'

@@ -1,8 +1,10 @@
 // The form in which claims are labelled, for the short way and for whole answers alike.
+
 import type { Child, PropsWithChildren } from 'hono/jsx'
 import type { Claim } from '../claims/claim.ts'
 import { findPlainClaims } from '../claims/reading/roles.ts'
 import type { Example } from '../core/example.ts'
+import { count } from '../core/guarantee.ts'
 import { InputError } from '../errors.ts'
 import { Form, type Markup } from './parts.tsx'
 import { compareWithPassage, findPassages, SourcePanel } from './sources.tsx'
@@ -42,13 +44,36 @@ function ClaimRow({ index, text, isPlain, children }: PropsWithChildren<ClaimRow
   )
 }
 
+/** Claims that are not asked about are folded away, but for the one that the next claim may refer to. */
+function Unasked({
+  claims,
+  showsLast,
+}: {
+  claims: readonly Claim[]
+  showsLast?: boolean
+}): Markup | null {
+  if (claims.length === 0) return null
+  const folded = showsLast ? claims.slice(0, -1) : claims
+  return (
+    <li class="around text" dir="auto">
+      {folded.length > 0 && (
+        <details>
+          <summary>{count(folded.length, 'other sentence')}</summary>
+          {folded.map(({ text }) => text).join('\n')}
+        </details>
+      )}
+      {showsLast && claims.at(-1)?.text}
+    </li>
+  )
+}
+
 interface LabellingProps {
   visit: Visit
   /** The id of the captured answer. */
   id: number
   answer: Example
   claims: readonly Claim[]
-  /** The indexes of the claims to label. The others are shown faintly, for their sense. */
+  /** The indexes of the claims to label. In order. */
   asked: readonly number[]
   note?: string | null
   query?: Fields
@@ -62,14 +87,8 @@ export function Labelling(props: PropsWithChildren<LabellingProps>): Markup {
   const evidence = findPassages(claims, answer).map((found, index) =>
     isWeighed(index) ? found : undefined,
   )
-  const rows = claims.map(({ text }, index) => {
-    if (!asked.includes(index)) {
-      return (
-        <li class="around text" dir="auto">
-          {text}
-        </li>
-      )
-    }
+  const row = (index: number): Markup => {
+    const { text } = claims[index]
     const { claim, passage } = compareWithPassage(text, answer, evidence[index])
     return (
       <ClaimRow index={index} text={claim} isPlain={isPlain[index]}>
@@ -80,7 +99,13 @@ export function Labelling(props: PropsWithChildren<LabellingProps>): Markup {
         )}
       </ClaimRow>
     )
-  })
+  }
+  const rows = asked.map((index, at) => (
+    <>
+      <Unasked claims={claims.slice(at === 0 ? 0 : asked[at - 1] + 1, index)} showsLast />
+      {row(index)}
+    </>
+  ))
   return (
     <div class="columns">
       <Form visit={visit} action="label" id="labels" class="card" query={query}>
@@ -88,12 +113,15 @@ export function Labelling(props: PropsWithChildren<LabellingProps>): Markup {
         <input type="hidden" name="asked" value={asked.join(' ')} />
         <h2 class="label">Answer</h2>
         {note && <p class="quiet">Flagged: {note}</p>}
-        <ol class="claims">{rows}</ol>
+        <ol class="claims">
+          {rows}
+          <Unasked claims={claims.slice((asked.at(-1) ?? -1) + 1)} />
+        </ol>
         <p class="quiet">
           Under each claim is the nearest passage, which may contradict it.{' '}
           <span class="differs">Marked words</span> differ between the two.
         </p>
-        <div class="actions sticky">
+        <div class="actions">
           <button type="submit" class="primary" id="save">
             Save and next <kbd>Enter</kbd>
           </button>

@@ -1,10 +1,10 @@
 // Captured answers before and after, under any version and in any mode, before any user sees it.
 import { catalog } from '../catalog.ts'
-import type { Calibration } from '../core/calibration.ts'
+import { type Calibration, NO_GUARANTEE } from '../core/calibration.ts'
 import type { Example } from '../core/example.ts'
 import { count, reword } from '../core/guarantee.ts'
 import { type PolicySettings, policySettingsSchema } from '../core/policy.ts'
-import type { Verdict } from '../core/verdict.ts'
+import { adaptGuarantee, type Verdict } from '../core/verdict.ts'
 import { createGate, parseCalibration } from '../library.ts'
 import { answerIn } from '../service/samples.ts'
 import { changePolicy, uploadCalibration } from '../service/use-cases.ts'
@@ -283,7 +283,11 @@ async function show(visit: Visit): Promise<View> {
           </form>
           <Segments label="What happens to doubtful claims" links={links} />
         </div>
-        <p class="statement">{reword(calibration.guarantee).statement}</p>
+        <p class="statement">
+          {calibration.starter
+            ? NO_GUARANTEE
+            : adaptGuarantee(reword(calibration.guarantee), settings).statement}
+        </p>
       </section>
       {trials.length > 0 && <Tiles trials={trials} />}
       <PoorRetention retention={trials.length > 0 ? mean(trials.map(keptShare)) : undefined} />

@@ -33,7 +33,6 @@ import {
   ButtonLink,
   type Choice,
   Form,
-  formatShare,
   GUARANTEE_CHOICES,
   Heading,
   type Markup,
@@ -114,7 +113,7 @@ function Luck({ visit, size }: { visit: Visit; size: number }): Markup {
               <th scope="row">{times * size}</th>
               <td>
                 {likelyCoverage(times * size, { alpha })
-                  .map(formatShare)
+                  .map((share) => `${Math.round(100 * share)}%`)
                   .join(' to ')}
               </td>
             </tr>

@@ -8,10 +8,11 @@ export async function scoreWithTruth(examples: Example[], calibration = 'starter
   const gate = createGate({ calibration })
   const scored = []
   for (const { id, prompt, context, response, claims = [], errors = [] } of examples) {
-    const wrong = [...errors, ...claims.flatMap(({ label, span }) => (label ? [] : [span]))]
+    const wrong = claims.flatMap(({ label, span }) => (label ? [] : [span ?? [0, Infinity]]))
     const verdict = await gate.filter({ prompt, context, response })
-    const found = verdict.claims.map(({ text, span, score }) => {
-      return { text, span, score, truth: !wrong.some((error) => error && overlaps(error, span)) }
+    const found = verdict.claims.map(({ text, span, score, kept }) => {
+      const truth = ![...errors, ...wrong].some((error) => overlaps(error, span))
+      return { text, span, score, kept, truth }
     })
     scored.push({ id, prompt, context, response, claims: found })
   }

@@ -77,7 +77,10 @@ function createCapturer({ store, resources, registry }: MonitoringOptions): Capt
   const drawn = registry.counter('claimgate_captures_total', help, ['policy', 'outcome'])
   let unwritten = 0
 
-  return async ({ policy, example, verdict, requestId, streamed }, { days }): Promise<void> => {
+  return async (
+    { policy, example, verdict, requestId, streamed, isJson },
+    { days },
+  ): Promise<void> => {
     if (unwritten >= MOST_UNWRITTEN) return drawn.add([policy.name, 'dropped'])
     unwritten++
     try {
@@ -93,6 +96,7 @@ function createCapturer({ store, resources, registry }: MonitoringOptions): Capt
         days,
         requestId,
         wasStreamed: streamed,
+        wasJson: isJson,
       })
       drawn.add([name, 'stored'])
     } catch (error) {

@@ -32,6 +32,8 @@ export interface Report {
   verdict: Verdict
   mode: PolicySettings['mode']
   streamed: boolean
+  /** The answer was JSON, and `example` holds the strings of it that are checked. */
+  isJson?: boolean
   /** Spent checking, and not waiting for the answer. */
   milliseconds: number
 }
@@ -144,7 +146,8 @@ export class Answer {
     conversation.remember(verdict, this.found, id)
 
     const milliseconds = this.milliseconds + performance.now() - startedAt
-    report?.({ example, verdict, mode: settings.mode, streamed, milliseconds })
+    const isJson = reading.json !== undefined
+    report?.({ example, verdict, mode: settings.mode, streamed, isJson, milliseconds })
     const isChanged = extras.hasRemoved || cut.some(({ edits }) => edits.length > 0)
     const leaks = new Leaks(prose.text, verdict, extras.thoughts)
     if (isChanged) extras.dropLeaks(leaks)

@@ -2,6 +2,7 @@ import { type Column, type SQL, sql } from 'drizzle-orm'
 import type { z } from 'zod'
 import type { Calibration } from '../../core/calibration.ts'
 import { writeThreshold } from '../../core/threshold.ts'
+import { adaptGuarantee } from '../../core/verdict.ts'
 import { adaptThreshold } from '../../monitoring/adapting.ts'
 import {
   type AuditSummary,
@@ -84,6 +85,7 @@ export async function readMonitor(store: Store, name: string, days = 30): Promis
   const adaptive = adaptThreshold(policy)
   const threshold = adaptive?.threshold === undefined ? null : writeThreshold(adaptive.threshold)
   const audited = calibration ? await readAudited(store, name, calibration) : null
+  const stated = calibration?.starter ? undefined : (adaptive ?? calibration)?.guarantee
   const timeline = await store.run((db) => readTimeline(db, name, days))
   const all = await store.run((db) => listAlarms(db, name))
   const alarms = all.filter((each) => each.calibration === calibration?.id && !each.dismissedAt)
@@ -91,7 +93,7 @@ export async function readMonitor(store: Store, name: string, days = 30): Promis
     policy: name,
     status: decideStatus(audited, alarms),
     calibration: calibration?.id ?? null,
-    guarantee: calibration?.starter ? null : ((adaptive ?? calibration)?.guarantee ?? null),
+    guarantee: stated ? adaptGuarantee(stated, settings) : null,
     capture: settings.capture ?? null,
     adapt: settings.adapt ? { ...settings.adapt, threshold } : null,
     set: auditSetOf(name),
