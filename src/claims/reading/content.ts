@@ -30,8 +30,8 @@ export class Source {
 }
 
 /** The words of a normalised text that could carry something to check. */
-export function listContent(text: string, { word, ordinary }: Grammar): string[] {
-  return (text.match(word) ?? []).filter((each) => !ordinary.has(each))
+export function listContent(text: string, { word, isOrdinary }: Grammar): string[] {
+  return (text.match(word) ?? []).filter((each) => !isOrdinary(each))
 }
 
 export function listNumbers(text: string): string[] {

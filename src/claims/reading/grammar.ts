@@ -15,6 +15,7 @@ const HAN = /[\u4e00-\u9fff]/
 const EMPHASIS = /[*_`]/g
 /** So many characters tell a text's language. */
 const SAMPLE = 80
+const SHORTEST_STEM = 4
 
 const listEntries = (list: string): string[] => list.split(/,\s+/)
 const listWords = (list: string): string[] => list.split(/\s+/)
@@ -39,13 +40,20 @@ function compile(language: Language) {
     ...listWords(language.talkWords),
     ...sections,
   ])
+  const inflection = new RegExp(`${either(language.inflections)}$`)
+  const isOrdinary = (word: string): boolean => {
+    if (ordinary.has(word)) return true
+    const stem = word.replace(inflection, '')
+    return stem.length >= SHORTEST_STEM && (ordinary.has(stem) || ordinary.has(`${stem}e`))
+  }
   const longestFirst = [...ordinary].sort((a, b) => b.length - a.length).join('|')
   const { greetings, courtesies, assents, admissions, requests, announcements } = language
   return {
     marksNames: !language.capitalisesNouns,
     isUnspaced,
-    /** Words that carry nothing to check. */
-    ordinary,
+    /** Whether a word carries nothing to check. */
+    isOrdinary,
+    particles: new Set(listWords(language.functionWords)),
     sections,
     numerals,
     /** Without spaces, an unknown word is taken to be two characters long. */
@@ -57,33 +65,65 @@ function compile(language: Language) {
       : new RegExp(`(?<![^ (])(${numerals.join('|')}|\\d\\d?)(?=[ -]${LETTER})`),
     nounEnding: new RegExp(`${either(language.nounEndings)}$`),
     verb: anywhere(language.verbs),
+    headline: anywhere(language.headlines),
+    deed: anywhere(language.deeds),
     boast: anywhere(language.boasts),
     negation: anywhere(language.negations),
     clauseBreak: new RegExp(
       `[,;:!.()，；：！。（）—–]| - |${start}${either(language.joiners)}${end}`,
     ),
+    coordinator: anywhere(language.coordinators),
+    choice: anywhere(language.choices),
+    example: anywhere(language.examples),
     topic: anywhere(language.topics),
-    condition: anywhere(language.conditions),
+    condition: anywhere(language.conditions, language.interrogatives),
     supposition: opening(language.conditions),
+    topicQuestion: opening(language.interrogatives),
+    relative: opening(language.relatives),
+    speaker: anywhere(language.speakers),
+    listener: anywhere(language.listeners),
+    possession: anywhere(language.possessions),
+    permission: anywhere(language.permissions),
+    countedNoun: new RegExp(
+      `${start}(?:${numerals.join('|')}|\\d\\d?) ?(?:${LETTER}+ )?${either(language.countables)}${end}`,
+    ),
     references: new RegExp(anywhere(language.references), 'g'),
     /** A quick test that most statements fail. */
-    cue: anywhere(greetings, courtesies, assents, admissions, requests, announcements),
+    cue: anywhere(
+      greetings,
+      courtesies,
+      assents,
+      admissions,
+      requests,
+      announcements,
+      language.speakers,
+      language.sources,
+    ),
     greeting: opening(greetings),
     courtesy: anywhere(courtesies, greetings),
     assent: new RegExp(`^${either(assents)}$`),
     polarQuestion: opening(language.polarQuestions),
     admission: anywhere(admissions),
+    sympathy: anywhere(language.sympathies),
+    source: anywhere(language.sources),
+    telling: anywhere(language.tellings),
     question: opening(language.questions),
     request: opening(requests),
     presumption: anywhere(language.presumptions),
     announcement: anywhere(announcements),
     pronoun: opening(language.pronouns),
     person: anywhere(language.persons),
+    singular: anywhere(language.singulars),
+    object: anywhere(language.objects),
     impersonal: opening(language.impersonals),
     pointer: opening(language.pointers),
+    innerPointer: anywhere(language.innerPointers),
+    other: opening(language.others),
     article: opening(language.articles),
     sequel: opening(language.sequels),
     addition: opening(language.additions),
+    indefinite: anywhere(language.indefinites),
+    hearsay: opening(language.hearsay),
     caveat: opening(language.caveats),
     innerCaveat: anywhere(language.innerCaveats),
     warning: opening(language.warnings),

@@ -1,6 +1,6 @@
 // Which heading, lead-in or list item each claim stands under.
 import type { Place } from './place.ts'
-import type { Sentence } from './plain.ts'
+import type { Sentence } from './sentence.ts'
 
 /** A claim that later claims may stand under. */
 export interface Scope {
@@ -40,7 +40,12 @@ function standsOver({ kind, sentence, first }: Scope, next: Sentence): boolean {
   }
   if (rank > 0) return false
   if (first) return continuesFrom(first, place)
-  return sentence.form !== 'bare' || place.item !== undefined
+  return sentence.form === 'lead-in' || place.item !== undefined
+}
+
+/** "There are three ways." It stands over a list only if one follows. */
+function announcesList({ text, grammar }: Sentence): boolean {
+  return grammar.countedNoun.test(text) || grammar.announcement.exec(text)?.index === 0
 }
 
 export class Outline {
@@ -63,7 +68,7 @@ export class Outline {
     if (rankHeading(sentence) > 0) open('heading')
     else if (form === 'header') open('header')
     else if (place.item) open('item')
-    else if (form === 'lead-in' || form === 'bare') {
+    else if (form === 'lead-in' || form === 'bare' || announcesList(sentence)) {
       const isInItem = this.scopes.at(-1)?.kind === 'item'
       // One lead-in after another starts a list of its own.
       if (!isInItem) open('lead-in')

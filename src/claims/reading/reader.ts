@@ -4,9 +4,11 @@ import { detectLanguage, loadGrammar, mayOpenCaveat, normalise } from './grammar
 import type { Language } from './language.ts'
 import { Outline, type Scope } from './outline.ts'
 import { findPlace, type Place, readFences } from './place.ts'
-import { assertsNothing, isPageFurniture, type Sentence, type Sources } from './plain.ts'
-import { findMentions, MEMORY, readOpenings, trimToLetter } from './references.ts'
+import { findPlainKind } from './plain.ts'
+import { Antecedents, trimToLetter } from './references.ts'
+import { findForm, type Sentence } from './sentence.ts'
 import type { Role } from './ties.ts'
+import type { Sources } from './wording.ts'
 
 export interface ReaderOptions {
   prompt: string
@@ -22,27 +24,18 @@ interface CountedList {
   items: number[][]
 }
 
-const LEAD_IN = /[:：]\s*$/
-const QUESTION = /[?？][^\p{L}\d]*$/u
-const STOP = /[.!。！…;,][^\p{L}\d]*$/u
-const ALL_BOLD = /^(\*\*|__)[^*_]+\1[:：]?$/
 const LABELLED = /^[^.:：]{1,50}[:：]/
 const LETTER = /\p{L}/u
 /** How far past a claim its code, or the next claim's first words, are looked for. */
 const LOOKAHEAD = 400
-/** A "no" with no more words of content than this explains nothing by itself. */
-const BARE_VERDICT = 3
+/** A yes or no with no more words of content than this explains nothing by itself. */
+const BARE_VERDICT = { yes: 3, no: 6 }
 const LANGUAGE_SAMPLE = 80
 
-function findForm(original: string, text: string, place: Place, above?: Place): Sentence['form'] {
-  if (place.level > 0) return 'heading'
-  if (place.isRow) return above?.isRow && !place.startsParagraph ? 'sentence' : 'header'
-  const ending = text.slice(-8)
-  if (QUESTION.test(ending)) return 'question'
-  const hasStop = STOP.test(ending)
-  if (place.startsLine && !hasStop && ALL_BOLD.test(original)) return 'title'
-  if (LEAD_IN.test(ending)) return 'lead-in'
-  return place.startsLine && !place.item && !hasStop ? 'bare' : 'sentence'
+/** How a claim is tied to the next: a "no" to its explanation, or a rumour to its correction. */
+interface Handover {
+  needsNext: boolean
+  isNeeded: boolean
 }
 
 /**
@@ -65,14 +58,14 @@ export class Reader {
   /** By the index of a plain heading or lead-in, the claims of substance under it so far. */
   private readonly under = new Map<number, number[]>()
   private readonly counted = new Map<number, CountedList>()
-  /** The claim that a pronoun would stand for. */
-  private subject: number | undefined
-  /** The last claim, if it is a yes or no that the next one should explain. */
-  private verdict: 'yes' | 'no' | undefined
+  private readonly antecedents: Antecedents
+  /** Of the last claim. */
+  private handover: Handover | undefined
 
   constructor(private readonly options: ReaderOptions) {
     const { prompt, context } = options
     this.sources = { prompt: new Source(prompt), context: new Source(context) }
+    this.antecedents = new Antecedents(this.sentences, this.roles, this.sources.prompt)
     this.language = detectLanguage(normalise((prompt || context).slice(0, LANGUAGE_SAMPLE)))
   }
 
@@ -102,10 +95,11 @@ export class Reader {
   listUnsettled(): number[] {
     if (this.hasEnded || this.roles.length === 0) return []
     const last = this.roles.length - 1
-    const unsettled = [...this.counted.keys()]
+    const unsettled = [...this.counted].flatMap(([index, { items }]) => [index, ...items.flat()])
     for (const [index, substance] of this.under) if (substance.length === 0) unsettled.push(index)
     const mayBeQualified = mayOpenCaveat(trimToLetter(normalise(this.ahead)))
-    if (this.verdict || (mayBeQualified && !this.roles[last].isPlain)) unsettled.push(last)
+    if (this.handover?.needsNext || (mayBeQualified && !this.roles[last].isPlain))
+      unsettled.push(last)
     return unsettled
   }
 
@@ -125,21 +119,24 @@ export class Reader {
     const text = normalise(original)
     this.language = detectLanguage(text, this.language)
     const place = findPlace(gap, original, index === 0)
-    const form = findForm(original, text, place, this.sentences.at(-1)?.place)
+    const form = findForm({ original, text, place }, this.sentences.at(-1)?.place)
     const grammar = loadGrammar(this.language)
     const sentence = { original, text, place, grammar, form, isFirst: index === 0 }
-    const isPlain = assertsNothing(sentence, this.sources)
-    const isFrame = isPlain && (form === 'heading' || isPageFurniture(sentence))
+    const kind = findPlainKind(sentence, this.sources)
+    const isPlain = kind !== undefined
+    const isFrame = kind === 'furniture' || (isPlain && form === 'heading')
     const role: Role = { isPlain, isSubstance: !isPlain, isFrame, needs: [], needsOne: [] }
     this.roles.push(role)
+    this.sentences.push(sentence)
 
     for (const scope of this.outline.leave(sentence)) this.close(scope)
     this.tieToScopes(sentence, index)
-    if (!isPlain) this.tieToEarlier(sentence, index, gap)
-    this.verdict = isPlain ? undefined : readVerdict(sentence)
+    if (!isPlain) this.antecedents.tie(index)
+    if (index > 0) this.tieToNeighbour(sentence, index, gap)
+    if (index > 0 && followsWarning(sentence, this.sentences[index - 1])) role.needs.push(index - 1)
+    this.handover = readHandover(sentence, isPlain)
     this.outline.enter(sentence, index)
     this.open(sentence, index)
-    this.sentences.push(sentence)
   }
 
   /** Code is substance, and so is the claim that introduces it. */
@@ -166,6 +163,9 @@ export class Reader {
     const role = this.roles[index]
     const substance = this.under.get(index)
     if (substance?.length) role.needsOne.push(substance)
+    // A colon calls for something, so a lead-in with nothing of its own leads into what comes next.
+    else if (substance && sentence.form === 'lead-in' && this.roles[index + 1])
+      role.needs.push(index + 1)
     this.under.delete(index)
 
     const list = this.counted.get(index)
@@ -174,7 +174,8 @@ export class Reader {
     const items = list.items.filter((claims) => claims.length > 0)
     role.needsOne.push(...items)
     // Numbered steps still read right without a plain "five steps". Other lists would lose their sense.
-    const standsAlone = role.isPlain && first?.item === 'number' && !this.hasList
+    const isSpare = role.isPlain || sentence.form === 'sentence'
+    const standsAlone = isSpare && first?.item === 'number' && !this.hasList
     this.hasList = true
     if (standsAlone && sentence.form !== 'heading') return
     for (const item of items.flat()) this.roles[item].needs.push(index)
@@ -199,68 +200,52 @@ export class Reader {
     this.hasList ||= place.item !== undefined && this.counted.size === 0
   }
 
-  private tieToEarlier(sentence: Sentence, index: number, gap: string): void {
-    const role = this.roles[index]
+  private tieToNeighbour(sentence: Sentence, index: number, gap: string): void {
     const before = index - 1
-    const openings = readOpenings(sentence)
-    const hasPronoun = openings.some(({ kind }) => kind === 'pronoun')
-    const { subject } = this
-    if (!hasPronoun) this.subject = index
-    if (before < 0) return
-    const follows = !this.roles[before].isPlain
-    const { place } = sentence
-
-    for (const opening of openings) {
-      const noun = 'nouns' in opening ? opening.nouns[0] : undefined
-      const mentions = noun ? findMentions(noun, this.sentences, this.sources.prompt) : []
-      if (opening.kind === 'pronoun') {
-        if (subject !== undefined) role.needs.push(subject)
-      } else if (opening.kind === 'addition') this.needAnyBefore(index)
-      else if (mentions.length > 0 && (opening.kind === 'article' || !mentions.includes(before))) {
-        if (mentions.every((each) => !this.roles[each].isPlain)) role.needsOne.push(mentions)
-      } else if (opening.kind !== 'article' && follows && !place.item) role.needs.push(before)
-    }
-    if (!follows) return
-    if (this.verdict) this.roles[before].needs.push(index)
-    if (this.verdict === 'no') role.needs.push(before)
-    if (this.qualifies(sentence, gap)) {
-      this.roles[before].needs.push(index)
-      role.needs.push(before)
-    }
-    const above = this.sentences[before]
-    const isWarned =
-      sentence.form === 'lead-in' && above.grammar.warning.test(trimToLetter(above.text))
-    if (isWarned && !place.item) role.needs.push(before)
-  }
-
-  private needAnyBefore(index: number): void {
-    const earlier: number[] = []
-    for (let other = Math.max(0, index - MEMORY); other < index; other++) {
-      if (!this.roles[other].isPlain) earlier.push(other)
-    }
-    if (earlier.length > 0) this.roles[index].needsOne.push(earlier)
+    const [role, neighbour] = [this.roles[index], this.roles[before]]
+    const qualifies = !role.isPlain && neighbour.isSubstance && this.qualifies(sentence, gap)
+    if (this.handover?.needsNext || qualifies) neighbour.needs.push(index)
+    if ((this.handover?.isNeeded && !role.isPlain) || qualifies) role.needs.push(before)
   }
 
   /** Whether a sentence limits or denies the one before it. */
   private qualifies({ text, grammar, place }: Sentence, gap: string): boolean {
     const isApart =
       place.item || place.level > 0 || (place.startsParagraph && this.lastLine()?.item)
-    if (isApart) return false
+    if (isApart || grammar.no.test(trimToLetter(text))) return false
     const opensSo = grammar.caveat.test(trimToLetter(text))
     if (this.options.streaming) return opensSo && !LETTER.test(gap) && gap.length < LOOKAHEAD / 2
     return opensSo || grammar.innerCaveat.test(text)
   }
 
   private lastLine(): Place | undefined {
-    return this.sentences.findLast(({ place }) => place.startsLine)?.place
+    const last = this.sentences.length - 1
+    return this.sentences.findLast(({ place }, index) => index < last && place.startsLine)?.place
   }
 }
 
-function readVerdict({ text, grammar, place }: Sentence): 'yes' | 'no' | undefined {
+function readHandover(
+  { text, grammar, place, form }: Sentence,
+  isPlain: boolean,
+): Handover | undefined {
+  if (place.isRow || form === 'heading') return undefined
+  // A question that is not put to the reader is one that the text goes on to answer.
+  if (form === 'question') {
+    const isRhetorical = !grammar.listener.test(text) && !grammar.speaker.test(text)
+    return isRhetorical ? { needsNext: true, isNeeded: !isPlain } : undefined
+  }
+  if (isPlain || place.item) return undefined
   const start = trimToLetter(text)
+  if (grammar.hearsay.test(start)) return { needsNext: true, isNeeded: false }
   const verdict = grammar.no.test(start) ? 'no' : grammar.yes.test(start) ? 'yes' : undefined
-  if (!verdict || place.item || place.isRow) return undefined
-  return listContent(start, grammar).length <= BARE_VERDICT ? verdict : undefined
+  if (!verdict) return undefined
+  const isBare = listContent(start, grammar).length <= BARE_VERDICT[verdict]
+  return { needsNext: isBare, isNeeded: verdict === 'no' }
+}
+
+/** "Never do this in production. Run:" */
+function followsWarning({ form, place }: Sentence, { text, grammar }: Sentence): boolean {
+  return form === 'lead-in' && !place.item && grammar.warning.test(trimToLetter(text))
 }
 
 /** Whether a claim at `place` loses its sense without the claim that opened `scope`. */
@@ -275,5 +260,7 @@ function governs({ kind, sentence, first }: Scope, place: Place): boolean {
       (first === place && place.item !== undefined)
     )
   if (kind === 'header') return true
+  if (form === 'sentence' || form === 'question')
+    return first?.item !== undefined && !grammar.countedNoun.test(text)
   return first?.item !== undefined || first?.isRow || !grammar.announcement.test(text)
 }
