@@ -56,6 +56,14 @@ export class ClaimgateError extends Error {
     return typeof this.#wording === 'string' ? this.message : this.#wording(spell)
   }
 
+  /** Ends the message with one more way out. */
+  advise(advice: Message): this {
+    const wording = this.#wording
+    this.#wording = (spell) => `${wordMessage(wording, spell)} ${wordMessage(advice, spell)}`
+    this.message = this.describe(spellInCode)
+    return this
+  }
+
   /** Opens the message with where the fault lies, as in "answers.jsonl, line 7". */
   locate(where: string, file?: string): this {
     const wording = typeof this.#wording === 'string' ? this.message : this.#wording

@@ -8,7 +8,7 @@ import type { Layout } from '../formats/answers/open.ts'
 import { writeHeader } from '../formats/answers/rows.ts'
 import { isSpecialFile } from '../formats/atomic.ts'
 import { explainFileError } from '../formats/file.ts'
-import { REDLINE_START, redlineEnd, redlineHeading } from '../formats/html/redline.ts'
+import { endRedline, REDLINE_START, writeHeading } from '../formats/html/redline-page.ts'
 import type { Checkpoint, RunState } from './checkpoint.ts'
 import type { BatchPlace, BatchResult } from './job.ts'
 import { draftPath, type FilePlan } from './plan.ts'
@@ -135,19 +135,13 @@ export class Collector {
     return one !== undefined && other !== undefined && one.target === other.target
   }
 
-  private opening({ input, layout }: BatchPlace): string {
-    const { product } = this.plan
-    if (product === 'verdicts') return ''
-    if (product === 'filtered') return this.openingOfFile(input, layout)
-    return (this.share(input - 1, input) ? '' : REDLINE_START) + redlineHeading(layout.name)
-  }
-
   /** Files that share an output must make one file together, with one header. */
-  private openingOfFile(input: number, layout: Layout): string {
+  private opening({ input, layout, product }: BatchPlace): string {
+    if (product === 'verdicts') return ''
     const { state } = this
-    const shape = shapeOf(layout)
+    const shape = product === 'redline' ? product : shapeOf(layout)
     const follows = this.share(input - 1, input)
-    if (follows && (shape !== state.shape || /^(json|html)$/.test(shape))) {
+    if (follows && (shape !== state.shape || /^(json|html|docx)$/.test(shape))) {
       throw new InputError(
         (option) =>
           `${layout.name}: cannot be joined to the file before it. Name a folder with ${option('out')}, or pass ${option('json')}.`,
@@ -155,24 +149,20 @@ export class Collector {
       )
     }
     state.shape = shape
+    if (product === 'redline') return (follows ? '' : REDLINE_START) + writeHeading(layout.name)
     return follows ? '' : openingOf(layout)
   }
 
-  private closing({ input, layout }: BatchPlace): string {
-    const { tally, inputTally } = this.state
+  private closing({ input, layout, product }: BatchPlace): string {
     const goesOn = this.share(input, input + 1)
-    if (this.plan.product === 'redline') {
-      return goesOn
-        ? ''
-        : redlineEnd(
-            summariseTally(
-              this.share(input - 1, input) ? tally : inputTally,
-              this.options.settings.mode,
-              this.options.spell,
-            ),
-          )
+    if (product === 'redline') {
+      if (goesOn) return ''
+      const tally = this.share(input - 1, input) ? this.state.tally : this.state.inputTally
+      const isOneReport = tally.reports === 1 && tally.answers === 0
+      const { settings, spell } = this.options
+      return endRedline(isOneReport ? undefined : summariseTally(tally, settings.mode, spell))
     }
-    if (this.plan.product === 'filtered' && layout.format === 'json') return '\n]\n'
+    if (product === 'filtered' && layout.format === 'json') return '\n]\n'
     return goesOn && !this.endsLine ? '\n' : ''
   }
 

@@ -7,11 +7,13 @@ import type { InputOptions, Item, Layout } from '../formats/answers/open.ts'
 import type { RecordReader } from '../formats/dialects/dialect.ts'
 import type { FileOptions } from '../formats/examples.ts'
 import type { Reading } from '../formats/fields/reading.ts'
+import type { SourcePlace } from '../formats/reports/places.ts'
 import type { Tally } from './tally.ts'
 
 // A job, its batches and their results are plain data, since they pass between threads.
 
-export type Product = 'filtered' | 'redline' | 'verdicts'
+/** `tracked` is a Word file's own kind of redline. */
+export type Product = 'filtered' | 'redline' | 'tracked' | 'verdicts'
 
 /** The ways in which messages may name an option. */
 export const SPELLINGS = { code: spellInCode, flags: spellAsFlag }
@@ -22,9 +24,10 @@ export interface FilterJob {
   settings: PolicySettings
   /** For answers that do not say. */
   shared: Pick<Example, 'prompt' | 'context' | 'group' | 'features'>
+  /** Where each part of the shared context came from. */
+  places: SourcePlace[]
   reading: Omit<InputOptions & FileOptions, 'onNotice' | 'openSources' | 'spell'>
   spelling: keyof typeof SPELLINGS
-  product: Product
   printsVerdicts: boolean
   keepGoing: boolean
   hasRequests: boolean
@@ -39,6 +42,7 @@ export interface BatchPlace {
   input: number
   path: string
   layout: Layout
+  product: Product
   /** How many of the input's items came before. */
   offset: number
   isLast: boolean
@@ -52,7 +56,7 @@ export interface ItemBatch extends BatchPlace {
 /** It holds no strings of the batch, which would outlive the young heap while it waits its turn. */
 export interface BatchResult extends BatchPlace {
   count: number
-  /** The product for these items, in UTF-8. */
+  /** The product for these items, in UTF-8 unless it is a Word file. */
   output: Uint8Array<ArrayBuffer>
   /** Their verdicts, if those are printed beside the product. */
   verdicts: string

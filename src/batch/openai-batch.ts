@@ -108,7 +108,12 @@ export async function filterBatchLine(
     gate,
     limits: DEFAULT_LIMITS,
     onVerdict({ example, verdict }) {
-      parts.push({ title: id, original: example.response ?? '', verdict: { ...verdict, id } })
+      parts.push({
+        title: id,
+        asked: example,
+        original: example.response ?? '',
+        verdict: { ...verdict, id },
+      })
     },
   })
   const filtered = await exchange.filterBody(JSON.stringify(body)).catch((failure) => {

@@ -6,6 +6,7 @@ import { identityOf } from '../formats/atomic.ts'
 import { explainFileError, STANDARD_INPUT } from '../formats/file.ts'
 import { findExtension } from '../formats/sniff.ts'
 import type { Product } from './job.ts'
+import { nameOutput } from './product.ts'
 
 export interface FoundFile {
   path: string
@@ -41,7 +42,7 @@ async function* walk(folder: string, skipped: string[], out?: string): AsyncGene
   })
   for (const entry of entries.sort((first, second) => (first.name < second.name ? -1 : 1))) {
     const path = join(folder, entry.name)
-    if (/^(\.|~\$|node_modules$)/.test(entry.name)) continue
+    if (/^(\.|~\$|(node_modules|Thumbs\.db|desktop\.ini)$)/.test(entry.name)) continue
     if (entry.isDirectory()) {
       if (resolve(path) !== out) yield* walk(path, skipped, out)
     } else if (EXTENSIONS.includes(findExtension(path))) yield path
@@ -52,7 +53,7 @@ async function* walk(folder: string, skipped: string[], out?: string): AsyncGene
 /** Files that are named are taken as they are. In folders, `out` and the files in `except` are not. */
 export async function findFiles(
   paths: readonly string[],
-  { out, onNotice }: Pick<FilePlanOptions, 'out' | 'onNotice'>,
+  { out, onSkipped }: { out?: string; onSkipped(count: number, names: string): void },
   except?: ReadonlySet<string | undefined>,
 ): Promise<{ files: FoundFile[]; hasFolder: boolean }> {
   const files: FoundFile[] = []
@@ -70,7 +71,7 @@ export async function findFiles(
   }
   if (skipped.length > 0) {
     const names = skipped.slice(0, 5).join(', ') + (skipped.length > 5 ? ', …' : '')
-    onNotice(`Passed over ${skipped.length} of a kind that is not read: ${names}`)
+    onSkipped(skipped.length, names)
   }
   if (files.length > 0 || paths.length === 0) return { files, hasFolder }
   throw new InputError(`${paths.join(', ')}: no file ends in ${EXTENSIONS.join(', ')}.`)
@@ -85,6 +86,8 @@ export interface FilePlanOptions {
   annotate?: boolean
   /** Files and folders of sources. */
   context?: readonly string[]
+  /** Goes on without a source that cannot be read. By default that is an error. */
+  skipUnreadable?: boolean
   /** The input file of an OpenAI batch. */
   requests?: string
   /** The calibration's own file, which is neither filtered nor overwritten. */
@@ -105,12 +108,6 @@ export interface FilePlan {
 
 export function draftPath(target: string): string {
   return `${target}.partial`
-}
-
-function targetName(name: string, product: Product): string {
-  return product === 'redline'
-    ? `${name}.html`
-    : name.replace(/\.xlsx$/i, '.csv').replace(/\.parquet$/i, '.jsonl')
 }
 
 async function isFolderPath(out: string, hasSeveral: boolean): Promise<boolean> {
@@ -153,21 +150,34 @@ async function identities(paths: readonly string[]): Promise<Set<string | undefi
   return new Set((await Promise.all(named.map(identityOf))).filter(Boolean))
 }
 
+/** Without a source, the claims that rest on it would go as if they were false. */
+function refuseSkippedSources(count: number, names: string): never {
+  throw new InputError(
+    (option) =>
+      `${names}: ${count > 1 ? 'sources' : 'a source'} of a kind that is not read. Save as text, ` +
+      `.docx or PDF, or go on without by passing ${option('skipUnreadable')}.`,
+  )
+}
+
 /** Settles what is read and where it goes, before anything is written. */
 export async function planFiles(
   paths: readonly string[],
   options: FilePlanOptions,
 ): Promise<FilePlan> {
   const out = options.out === '-' ? undefined : options.out
-  const context = (await findFiles(options.context ?? [], { ...options, out })).files.map(
-    ({ path }) => path,
-  )
+  const onSkipped = (count: number, names: string): void =>
+    options.onNotice(`Passed over ${count} of a kind that is not read: ${names}`)
+  const sources = await findFiles(options.context ?? [], {
+    out,
+    onSkipped: options.skipUnreadable ? onSkipped : refuseSkippedSources,
+  })
+  const context = sources.files.map(({ path }) => path)
   const others = [...context, options.calibrationFile ?? [], options.requests ?? []].flat()
-  const { files, hasFolder } = await findFiles(paths, { ...options, out }, await identities(others))
+  const { files, hasFolder } = await findFiles(paths, { out, onSkipped }, await identities(others))
   const toFolder = out !== undefined && (await isFolderPath(out, hasFolder || files.length > 1))
   // Verdicts are never written under a name that promises a report, a table or a folder of them.
   const takesVerdicts =
-    out === undefined || !(toFolder || /\.(md|markdown|txt|html?|[ct]sv)$/i.test(out))
+    out === undefined || !(toFolder || /\.(md|markdown|txt|html?|docx|[ct]sv)$/i.test(out))
   if (options.json && options.annotate && out === undefined) {
     throw new InputError(
       (option) =>
@@ -178,7 +188,7 @@ export async function planFiles(
   const product = options.annotate ? 'redline' : plain
   const inputs = files.map((file) => ({
     ...file,
-    target: toFolder ? join(out, targetName(file.relative, product)) : out,
+    target: toFolder ? join(out, nameOutput(file.relative, product)) : out,
   }))
   const plan: FilePlan = {
     inputs,

@@ -7,6 +7,7 @@ import { isObject, parseRecord, splitRecords } from '../formats/json/records.ts'
 import { openText } from '../formats/sniff.ts'
 import { type BatchItem, type FilterJob, type ItemBatch, SPELLINGS } from './job.ts'
 import type { FilePlan } from './plan.ts'
+import { chooseProduct } from './product.ts'
 
 export interface Requests {
   /** Changes when the file does. */
@@ -67,6 +68,7 @@ export interface ReadSettings {
 const BATCH_LENGTH = 96 * 1024
 
 function lengthOf(task: BatchItem): number {
+  if (task.kind === 'file') return task.bytes.length
   if (task.kind !== 'gathered') return task.text.length + (task.request?.length ?? 0)
   const texts = task.rows?.flat() ?? Object.values(task.fields).map(String)
   return texts.reduce((sum, text) => sum + text.length, 0)
@@ -81,15 +83,25 @@ async function* counted(path: string, { onBytes }: ReadSettings): AsyncGenerator
 
 async function* batchesOf(
   input: number,
-  path: string,
+  plan: FilePlan,
   job: FilterJob,
   settings: ReadSettings,
 ): AsyncGenerator<ItemBatch> {
+  const { path, target } = plan.inputs[input]
   const { from, size, requestFor, onNotice } = settings
   const options = withSources(path, { ...job.reading, onNotice, spell: SPELLINGS[job.spelling] })
   const { layout, items } = await openInput(counted(path, settings), nameOf(path), options)
   const done = input === from.input ? from.offset : 0
-  let batch: ItemBatch = { input, path, layout, offset: done, items: [], isLast: false }
+  const isShared = [input - 1, input + 1].some(
+    (other) => other in plan.inputs && plan.inputs[other].target === target,
+  )
+  const product = chooseProduct(plan.product, layout, { target, isShared })
+  if (product === 'redline' && plan.product !== product) {
+    onNotice(
+      'A PDF cannot be written again, so it gives an HTML redline. That holds the removed text.',
+    )
+  }
+  let batch: ItemBatch = { input, path, layout, product, offset: done, items: [], isLast: false }
   let [seen, length] = [0, 0]
   try {
     for await (const item of items) {
@@ -115,15 +127,15 @@ async function* batchesOf(
 
 /** Cuts the inputs into batches, in order, from where an earlier run stopped. */
 export async function* readBatches(
-  { inputs }: FilePlan,
+  plan: FilePlan,
   job: FilterJob,
   settings: ReadSettings,
 ): AsyncGenerator<ItemBatch> {
-  for (const [input, { path, size }] of inputs.entries()) {
+  for (const [input, { path, size }] of plan.inputs.entries()) {
     if (input < settings.from.input) settings.onBytes(size)
     else {
       try {
-        yield* batchesOf(input, path, job, settings)
+        yield* batchesOf(input, plan, job, settings)
       } catch (error) {
         throw blameFile(error, path)
       }

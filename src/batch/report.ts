@@ -15,24 +15,26 @@ import { withoutShadow } from '../core/policy.ts'
 import { readThreshold } from '../core/threshold.ts'
 import type { Verdict } from '../core/verdict.ts'
 import { addUnchecked } from '../core/verdict.ts'
-import { excludeUnchecked, guaranteeForWhole, type WholeGuarantee } from '../core/whole-report.ts'
+import {
+  excludeUnchecked,
+  guaranteeForWhole,
+  recommendShare,
+  type WholeGuarantee,
+} from '../core/whole-report.ts'
 import { InputError, parseInput, parseOptions, type SpellOption, spellInCode } from '../errors.ts'
-import { REDLINE_START, redlineEnd, redlineOf } from '../formats/html/redline.ts'
-import type { Decisions, DocumentFormat } from '../formats/reports/document.ts'
+import { endRedline, REDLINE_START } from '../formats/html/redline-page.ts'
+import type { Decisions, Document, DocumentFormat } from '../formats/reports/document.ts'
+import { joinSources } from '../formats/reports/places.ts'
 import { looksLikeHtml } from '../formats/reports/read.ts'
+import type { PlacedVerdict } from '../formats/reports/review.ts'
 import { createGate } from '../library.ts'
+import { createReviewer } from './review.ts'
 import { findSections, type Section } from './sections.ts'
-import { countItem, emptyTally, type FilteredItem, summariseTally } from './tally.ts'
-import { type Decided, tieSections } from './ties.ts'
-
-export interface CheckedSection {
-  span: Span
-  /** Its spans count from the start of the section. */
-  verdict: Verdict
-}
+import { countItem, emptyTally, type FilteredItem } from './tally.ts'
+import { type Decided, tieNotes, tieSections } from './ties.ts'
 
 export interface CheckedReport extends Decisions {
-  sections: CheckedSection[]
+  sections: PlacedVerdict[]
   whole: WholeGuarantee
   warnings: string[]
   /** What the gate shows if nothing is left. */
@@ -96,13 +98,19 @@ export async function filterReport(text: string, options: ReportOptions): Promis
   const { prompt, group, features } = options
   const fallback =
     'gate' in options ? parseInput(z.string().optional(), options.fallback, 'fallback') : undefined
-  const sources = [context].flat().join('\n\n') || undefined
-  const setting = { prompt, group, features, id, fallback, context: sources }
-  const document = { text, format: format ?? (looksLikeHtml(text) ? 'html' : 'markdown') }
-  const filtered =
-    'gate' in options
-      ? await filterDocument(document, setting, options.gate)
-      : await withGate(options, (gate) => filterDocument(document, setting, gate))
+  const sources = joinSources(
+    [context].flat().map((source, index) => ({
+      text: source,
+      places: [{ start: 0, file: `source ${index + 1}`, line: 1 }],
+    })),
+  )
+  const setting = { prompt, group, features, id, fallback, context: sources.text || undefined }
+  // The HTML parser is large, and most programs never filter a report.
+  const { openDocument } = await import('../formats/reports/document.ts')
+  const kind = format ?? (looksLikeHtml(text) ? 'html' : 'markdown')
+  const filter = (gate: Gate): Promise<FilteredDocument<string>> =>
+    filterDocument(openDocument(text, kind, id, gate.planWriting(prompt)), setting, gate)
+  const filtered = await ('gate' in options ? filter(options.gate) : withGate(options, filter))
   const tally = emptyTally()
   countItem(tally, filtered, id)
   return {
@@ -112,7 +120,7 @@ export async function filterReport(text: string, options: ReportOptions): Promis
     warnings: Object.keys(tally.warnings),
     ...(redline && {
       redline:
-        REDLINE_START + writeRedline(filtered) + redlineEnd(summariseTally(tally, filtered.mode)),
+        REDLINE_START + (await createReviewer(sources).writeRedline(filtered, id)) + endRedline(),
     }),
   }
 }
@@ -126,10 +134,6 @@ async function withGate<Result>(
   return task(gate).finally(gate.close)
 }
 
-export function writeRedline({ parts }: FilteredItem): string {
-  return parts.map((part) => redlineOf(part.title, part.original, part.verdict)).join('')
-}
-
 /** For `catch`: the gate does not know where its input came from. */
 export function locateAt(where: string): (error: unknown) => never {
   return (error) => {
@@ -137,16 +141,18 @@ export function locateAt(where: string): (error: unknown) => never {
   }
 }
 
-export async function filterDocument(
-  { text, format }: { text: string; format: DocumentFormat },
+type FilteredDocument<Output> = FilteredItem<Output> & { whole: WholeGuarantee }
+
+export async function filterDocument<Output>(
+  document: Document<Output>,
   { fallback, ...setting }: ReportSetting & { fallback?: string },
   gate: Gate,
   spell?: SpellOption,
-): Promise<FilteredItem & { whole: WholeGuarantee; mode: 'enforce' | 'flag' }> {
-  // The HTML parser is large, and most programs never filter a report.
-  const { openDocument } = await import('../formats/reports/document.ts')
-  const document = openDocument(text, format, setting.id, gate.planWriting(setting.prompt))
-  const report = await checkReport(document.text, setting, gate, spell).catch(locateAt(setting.id))
+): Promise<FilteredDocument<Output>> {
+  const { text, unchecked, notes, track } = document
+  const report = await checkReport(text, { ...setting, notes }, gate, spell).catch(
+    locateAt(setting.id),
+  )
   const { sections, warnings } = report
   const whole = document.unchecked.length > 0 ? excludeUnchecked(report.whole) : report.whole
   const parts = sections.map(({ span, verdict }, index) => {
@@ -160,9 +166,15 @@ export async function filterDocument(
   return {
     parts,
     whole,
-    mode: report.flagged ? 'flag' : 'enforce',
     write: () => document.write(report, fallback ?? report.fallback),
-    report: { statement: whole.statement, unchecked: document.unchecked, warnings },
+    report: {
+      ...{ text, sections, unchecked, warnings },
+      mode: report.flagged ? 'flag' : 'enforce',
+      statement: whole.statement,
+      asked: setting,
+      track:
+        track && ((review, summary) => track(report, fallback ?? report.fallback, review, summary)),
+    },
   }
 }
 
@@ -172,7 +184,7 @@ export async function filterDocument(
  */
 export async function checkReport(
   text: string,
-  { id, ...setting }: ReportSetting,
+  { id, notes = [], ...setting }: ReportSetting & Pick<Document, 'notes'>,
   gate: Gate,
   spell: SpellOption = spellInCode,
 ): Promise<CheckedReport> {
@@ -198,6 +210,7 @@ export async function checkReport(
   if (gate.calibration.score.reading && found.length > 1) {
     tieSections(text, claims, new Set(found.flatMap(({ headers }) => headers)), setting)
   }
+  tieNotes(claims, notes)
   const rendering = render(
     text,
     claims,
@@ -229,6 +242,7 @@ export async function checkReport(
     whole: guaranteeForWhole(
       sections.map(({ verdict }) => verdict),
       guarantee,
+      spell,
     ),
     warnings: warningsOn(claims.length, found.length, gate.calibration, spell),
   }
@@ -247,7 +261,7 @@ function warningsOn(
   if (sections <= turns) return []
   return [
     `This report has ${sections} sections, and the calibration covers only the first ${turns}. ` +
-      `To cover them all, fit with ${spell('turns', sections)}.`,
+      `To cover them all, fit with ${spell('turns', sections)}, which may keep far less. ${recommendShare(spell)}`,
   ]
 }
 

@@ -2,6 +2,7 @@ import { availableParallelism } from 'node:os'
 import type { Calibration } from '../core/calibration.ts'
 import type { Resources } from '../core/resources.ts'
 import { InputError } from '../errors.ts'
+import { warnsOfRetention } from '../fitting/retention.ts'
 import type { Progress } from '../fitting/settings.ts'
 import { readContext } from '../formats/reports/context.ts'
 import { describeParts } from '../library.ts'
@@ -57,16 +58,17 @@ function paceFor(calibration: Calibration, resources: Resources, wanted?: number
 }
 
 async function describeJob(plan: FilePlan, options: FileFilterOptions): Promise<FilterJob> {
-  const { calibration, settings, reading, spelling, prompt, group, features, onNotice } = options
-  const readOptions = { ...reading, onNotice, spell: SPELLINGS[spelling] }
-  const context = plan.context.length > 0 ? await readContext(plan.context, readOptions) : undefined
+  const { calibration, settings, reading, spelling, prompt, group, features } = options
+  const { onNotice, skipUnreadable } = options
+  const readOptions = { ...reading, onNotice, skipUnreadable, spell: SPELLINGS[spelling] }
+  const sources = plan.context.length > 0 ? await readContext(plan.context, readOptions) : undefined
   return {
     calibration,
     settings,
-    shared: { prompt, group, features, context },
+    shared: { prompt, group, features, context: sources?.text },
+    places: sources?.places ?? [],
     reading,
     spelling,
-    product: plan.product,
     printsVerdicts: plan.printsVerdicts,
     hasRequests: options.requests !== undefined,
     keepGoing: options.keepGoing ?? false,
@@ -88,7 +90,7 @@ export async function filterFiles(
   const resources = await offlineResources()
   const pace = paceFor(job.calibration, resources, options.threads)
   const requests = options.requests ? await readRequests(options.requests) : undefined
-  const more = [options.maxRemoved, requests?.version]
+  const more = [plan.product, options.maxRemoved, requests?.version]
   const checkpoint = await openCheckpoint(plan, job, { ...options, more })
   const collector = new Collector(plan, checkpoint, { ...options, spell: SPELLINGS[job.spelling] })
   const { state } = collector
@@ -106,6 +108,8 @@ export async function filterFiles(
       bytes += count
     },
   })
+  // Heard now, and not after hours of work.
+  job.calibration.notes.filter(warnsOfRetention).forEach(onNotice)
   const gate = await openGate(job, resources)
   const pool = createPool(job, createBatchFilter(job, gate), pace.threads)
   try {

@@ -1,21 +1,38 @@
 import { NO_GUARANTEE } from '../core/calibration.ts'
+import type { Example } from '../core/example.ts'
 import { CAVEATS, count } from '../core/guarantee.ts'
 import type { PolicySettings } from '../core/policy.ts'
 import type { Verdict } from '../core/verdict.ts'
 import type { SpellOption } from '../errors.ts'
+import type { PlacedVerdict, Review } from '../formats/reports/review.ts'
 
 /** An answer, a section of a report, or a choice of a completion. */
 export interface FilteredPart {
   title: string
   original: string
   verdict: Verdict
+  /** What it was checked against, for a redline to look in. */
+  asked?: Pick<Example, 'prompt' | 'context'>
 }
 
-export interface FilteredItem {
+/** What a report has besides its sections. */
+export interface FilteredWhole extends Pick<FilteredPart, 'asked'> {
+  /** Its prose as Markdown, before it was filtered. */
+  text: string
+  sections: PlacedVerdict[]
+  mode: PolicySettings['mode']
+  statement: string
+  unchecked: string[]
+  warnings: string[]
+  /** For a Word file: the file with its cuts as tracked changes. */
+  track?(review: Review, summary: string[]): Uint8Array
+}
+
+export interface FilteredItem<Output = string | Uint8Array> {
   parts: FilteredPart[]
   /** The item in its own format, less what was removed. */
-  write(): string
-  report?: { statement: string; unchecked: string[]; warnings: string[] }
+  write(): Output
+  report?: FilteredWhole
   isUnreadable?: boolean
 }
 

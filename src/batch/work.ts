@@ -1,3 +1,4 @@
+import type { WriteOptions } from '../claims/write/options.ts'
 import type { Example } from '../core/example.ts'
 import type { Gate } from '../core/gate.ts'
 import { withoutShadow } from '../core/policy.ts'
@@ -12,6 +13,7 @@ import { withSources } from '../formats/examples.ts'
 import { finishExample } from '../formats/fields/example.ts'
 import { startReading } from '../formats/fields/reading.ts'
 import { type JsonObject, parseRecord } from '../formats/json/records.ts'
+import type { Document } from '../formats/reports/document.ts'
 import { createGate } from '../library.ts'
 import {
   type BatchFilter,
@@ -21,22 +23,38 @@ import {
   type InputScope,
   SPELLINGS,
 } from './job.ts'
-import { filterDocument, locateAt, writeRedline } from './report.ts'
+import { filterDocument, locateAt } from './report.ts'
+import { createReviewer, type Reviewer } from './review.ts'
 import { countItem, emptyTally, type FilteredItem, type FilteredPart } from './tally.ts'
 
 type Of<Kind extends BatchItem['kind']> = Extract<BatchItem, { kind: Kind }>
 
 export function locateItem(item: BatchItem, { name }: Layout): string {
-  if (item.kind === 'document') return name
+  if (item.kind === 'document' || item.kind === 'file') return name
   return item.kind === 'record' ? `${name}, line ${item.line}` : item.where
 }
 
-export function filterItem(item: BatchItem, scope: InputScope): Promise<FilteredItem> {
+export async function filterItem(item: BatchItem, scope: InputScope): Promise<FilteredItem> {
   if (item.kind === 'record') return filterRecord(item, scope)
   if (item.kind === 'gathered') return filterGathered(item, scope)
   const { job, gate, layout } = scope
   const setting = { ...job.shared, id: layout.name }
-  return filterDocument(item, setting, gate, SPELLINGS[job.spelling])
+  const document = await openReport(item, layout.name, gate.planWriting(job.shared.prompt))
+  return filterDocument(document, setting, gate, SPELLINGS[job.spelling])
+}
+
+/** The parsers of reports are large, and most runs meet none. */
+async function openReport(
+  item: Of<'document' | 'file'>,
+  name: string,
+  writing: WriteOptions,
+): Promise<Document<string | Uint8Array>> {
+  if (item.kind === 'file') {
+    const { openOfficeFile } = await import('../formats/reports/office.ts')
+    return openOfficeFile(item.bytes, item.format, name, writing)
+  }
+  const { openDocument } = await import('../formats/reports/document.ts')
+  return openDocument(item.text, item.format, name, writing)
 }
 
 /** An answer's own prompt, group and features stand. Sources of the run add to its own. */
@@ -55,10 +73,12 @@ async function check(
   where: string,
   { gate, job }: InputScope,
 ): Promise<FilteredPart> {
+  const asked = withShared(example, job)
   return {
+    asked,
     title: example.id ?? where,
     original: example.response || (example.claims ?? []).map(({ text }) => text).join('\n\n'),
-    verdict: await gate.filter(withShared(example, job)).catch(locateAt(where)),
+    verdict: await gate.filter(asked).catch(locateAt(where)),
   }
 }
 
@@ -99,6 +119,7 @@ async function filterGathered(item: Of<'gathered'>, scope: InputScope): Promise<
 /** Filters batches, in whichever thread it is made. */
 export function createBatchFilter(job: FilterJob, gate: Gate): BatchFilter {
   const spell = SPELLINGS[job.spelling]
+  const reviewer = createReviewer({ text: job.shared.context ?? '', places: job.places })
   const notices: string[] = []
   let current: { input: number; scope: InputScope } | undefined
 
@@ -120,7 +141,7 @@ export function createBatchFilter(job: FilterJob, gate: Gate): BatchFilter {
     const { done, failure } = await filterUntilFailure(items, scope)
     const tally = emptyTally()
     for (const filtered of done) countItem(tally, filtered, place.layout.name)
-    const products = done.map((filtered, at) => writeProduct(filtered, place.offset + at, scope))
+    const products = await writeProducts(done, place, reviewer)
     return {
       ...place,
       count: items.length,
@@ -134,12 +155,18 @@ export function createBatchFilter(job: FilterJob, gate: Gate): BatchFilter {
 }
 
 /** Into memory of its own, which can be handed to another thread without a copy. */
-function encode(texts: readonly string[]): Uint8Array<ArrayBuffer> {
+function encode(products: readonly (string | Uint8Array)[]): Uint8Array<ArrayBuffer> {
   const bytes = Buffer.allocUnsafeSlow(
-    texts.reduce((sum, text) => sum + Buffer.byteLength(text), 0),
+    products.reduce((sum, product) => sum + Buffer.byteLength(product), 0),
   )
   let offset = 0
-  for (const text of texts) offset += bytes.write(text, offset)
+  for (const product of products) {
+    if (typeof product === 'string') offset += bytes.write(product, offset)
+    else {
+      bytes.set(product, offset)
+      offset += product.length
+    }
+  }
   return bytes
 }
 
@@ -187,15 +214,20 @@ function writeVerdicts({ parts }: FilteredItem): string {
   return parts.map(({ verdict }) => `${JSON.stringify(verdict)}\n`).join('')
 }
 
-function writeProduct(
-  filtered: FilteredItem,
-  position: number,
-  { job, layout }: InputScope,
-): string {
-  if (job.product === 'verdicts') return writeVerdicts(filtered)
-  if (job.product === 'redline') return writeRedline(filtered)
-  const comma = layout.format === 'json' && position > 0 ? ',\n' : ''
-  return comma + filtered.write() + (layout.format === 'jsonl' ? '\n' : '')
+async function writeProducts(
+  items: readonly FilteredItem[],
+  { product, layout: { name, format }, offset }: BatchPlace,
+  reviewer: Reviewer,
+): Promise<(string | Uint8Array)[]> {
+  if (product === 'verdicts') return items.map(writeVerdicts)
+  if (product === 'redline')
+    return Promise.all(items.map((item) => reviewer.writeRedline(item, name)))
+  if (product === 'tracked') return items.map((item) => reviewer.trackChanges(item, name) ?? '')
+  return items.flatMap((item, at) => [
+    format === 'json' && offset + at > 0 ? ',\n' : '',
+    item.write(),
+    format === 'jsonl' ? '\n' : '',
+  ])
 }
 
 /** Files are filtered even under a policy in shadow mode. A calibration that does not match throws. */

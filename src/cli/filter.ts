@@ -11,7 +11,7 @@ import { showProgress } from './progress.ts'
 import { withStore } from './source.ts'
 
 type SharedOption = 'out' | 'json' | 'annotate' | 'context' | 'prompt' | 'group' | 'requests'
-type RunOption = 'maxRemoved' | 'keepGoing' | 'restart' | 'threads'
+type RunOption = 'skipUnreadable' | 'maxRemoved' | 'keepGoing' | 'restart' | 'threads'
 
 interface FilterFlags extends Pick<FileFilterOptions, SharedOption | RunOption>, PolicyFlags {
   calibration?: string
@@ -39,8 +39,8 @@ export function defineFilter(program: Command): void {
     .command('filter')
     .summary('filter reports and files of answers')
     .description(
-      'Remove the doubtful claims from reports (Markdown, text, HTML) and from files of answers ' +
-        '(JSON Lines, JSON, CSV, xlsx, OpenAI batch output). Each keeps its format.',
+      'Remove the doubtful claims from reports (Word, PDF, Markdown, text, HTML) and from files of answers ' +
+        "(JSON Lines, JSON, CSV, xlsx, Parquet, other tools' exports). Each keeps its format, but a PDF gives a redline.",
     )
     .argument('[paths...]', 'files and folders; - or nothing for standard input')
     .option('--calibration <file>', 'filter with this calibration, or with "starter"')
@@ -51,8 +51,12 @@ export function defineFilter(program: Command): void {
     )
     .option('--out <path>', 'a file or a folder to write to; a run that was cut short resumes')
     .option('--json', 'give one verdict a line, in order')
-    .option('--annotate', 'give an HTML redline that shows what went and why')
+    .option(
+      '--annotate',
+      'show what went and why: tracked changes in a Word file, or else an HTML redline',
+    )
     .option('--context <path>', 'a file or folder of sources; may be repeated', append)
+    .option('--skip-unreadable', 'go on without a source that cannot be read')
     .option('--prompt <text>', 'what the model was asked, where the input does not say')
     .option('--group <name>', "the input's group, where it does not say")
     .option(

@@ -1,3 +1,4 @@
+import { type SpellOption, spellInCode } from '../errors.ts'
 import { sum } from '../stats/summary.ts'
 import { NO_GUARANTEE } from './calibration.ts'
 import {
@@ -19,6 +20,14 @@ export interface WholeGuarantee {
   statement: string
 }
 
+/** Past this chance that some section fails, the union bound says too little to be of use. */
+const MOST_USEFUL_RISK = 0.5
+const RECOMMENDED_SHARE = 0.02
+const SHARES: Record<string, string> = {
+  'false-share': "of a section's claims are false and remain",
+  'false-share-kept': 'of the claims kept in a section are false',
+}
+
 type Checked = Pick<Verdict, 'status' | 'guarantee'>
 
 /**
@@ -28,6 +37,7 @@ type Checked = Pick<Verdict, 'status' | 'guarantee'>
 export function guaranteeForWhole(
   sections: readonly Checked[],
   calibrated: Guarantee,
+  spell: SpellOption = spellInCode,
 ): WholeGuarantee {
   if (calibrated.statement === NO_GUARANTEE) return { statement: NO_GUARANTEE }
   const unchecked = sections.filter(({ status }) => status === 'unchecked').length
@@ -35,15 +45,16 @@ export function guaranteeForWhole(
     return { statement: `Nothing is guaranteed: ${count(unchecked, 'section')} went unchecked.` }
   }
   const guarantees = sections.map(({ guarantee = reword(calibrated) }) => guarantee)
-  if (!guarantees.some(({ about }) => about)) return combine(guarantees)
+  if (!guarantees.some(({ about }) => about)) return combine(guarantees, spell)
   const opening = `${ABOUT_UNMARKED} `
   const whole = combine(
     guarantees.map((each) => ({ ...each, statement: each.statement.replace(opening, '') })),
+    spell,
   )
   return { ...whole, statement: opening + whole.statement }
 }
 
-function combine(guarantees: readonly Guarantee[]): WholeGuarantee {
+function combine(guarantees: readonly Guarantee[], spell: SpellOption): WholeGuarantee {
   const weakest = guarantees.reduce((least, each) => (each.level < least.level ? each : least))
   const { level } = weakest
   if (guarantees.length === 1) return { level, statement: weakest.statement }
@@ -57,7 +68,8 @@ function combine(guarantees: readonly Guarantee[]): WholeGuarantee {
   }
   const risk = sum(guarantees.map((each) => 1 - each.level))
   const whole = weakest.loss ? meanLoss(guarantees, risk) : unionBound(guarantees, risk)
-  const sentences = [whole.statement, ...wordJointConfidence(guarantees)]
+  const advice = !weakest.loss && risk > MOST_USEFUL_RISK ? [recommendShare(spell)] : []
+  const sentences = [whole.statement, ...wordJointConfidence(guarantees), ...advice]
   return {
     ...whole,
     statement: `${sentences.join(' ')} The guarantee for a section is: ${statement}`,
@@ -80,11 +92,14 @@ function joinConditions(weakest: Guarantee, guarantees: readonly Guarantee[]): s
 
 function meanLoss(guarantees: readonly Guarantee[], risk: number): WholeGuarantee {
   const mean = risk / guarantees.length
+  const { loss = '', statement } = guarantees[0]
+  const isShare = Object.hasOwn(SHARES, loss) && !statement.includes('errors weigh')
+  const bound = isShare
+    ? `it is expected that at most ${roundUp(100 * mean, 2)}% ${SHARES[loss]}`
+    : `the expected loss "${loss}" is at most ${roundUp(mean, 4)}`
   return {
     level: 1 - mean,
-    statement:
-      `Averaged over its ${guarantees.length} sections, the expected loss ` +
-      `"${guarantees[0].loss}" is at most ${roundUp(mean, 4)}. That is not guaranteed of the whole at once.`,
+    statement: `Averaged over its ${guarantees.length} sections, ${bound}. That is not guaranteed of the whole at once.`,
   }
 }
 
@@ -98,13 +113,15 @@ function unionBound(guarantees: readonly Guarantee[], risk: number): WholeGuaran
       statement: `With probability ${percent(level)}, ${wordOutcome(guarantees)}. ${expected}`,
     }
   }
-  const alpha = risk / sections
-  const needed = Math.floor((alpha / sections) * 1e6 + 1e-6) / 1e6
-  return {
-    statement:
-      `No probability can be guaranteed for all of it at once. ${expected} ` +
-      `For ${percent(1 - alpha)} over the whole, fit with an alpha of ${needed}.`,
-  }
+  return { statement: `No probability can be guaranteed for all of it at once. ${expected}` }
+}
+
+/** Sharing alpha among the sections would also cover the whole, but leaves next to nothing of it. */
+export function recommendShare(spell: SpellOption): string {
+  return (
+    'For a report this long, bound the share of false claims, which holds at any length: ' +
+    `fit with ${spell('loss', 'false-share')} ${spell('alpha', RECOMMENDED_SHARE)}.`
+  )
 }
 
 /** A loss of the caller's own has no sum over sections. */

@@ -7,6 +7,7 @@ import { meanScoresOf, profileOf } from '../core/profile.ts'
 import { InputError } from '../errors.ts'
 import { notesOnFit } from './notes.ts'
 import { type Prepared, prepare } from './prepare.ts'
+import { notesOnRetention } from './retention.ts'
 import { type Examples, hashExamples, requireEveryTurn, selectExamples } from './select.ts'
 import {
   chooseMethod,
@@ -34,8 +35,9 @@ function calibrate(prepared: Prepared, request: FitRequest): Calibration {
   const profile = profileOf([...main.training, ...main.answers])
   // A promise for a conversation says itself which turns it reaches.
   if (main.variant.guarantee.turns !== undefined) delete profile.lastTurn
+  const method = chooseMethod(request)
   const content = {
-    method: chooseMethod(request).name,
+    method: method.name,
     seed: options.seed,
     streaming: options.streaming,
     splitter,
@@ -59,6 +61,7 @@ function calibrate(prepared: Prepared, request: FitRequest): Calibration {
     notes: [
       ...prepared.notes,
       ...main.notes,
+      ...notesOnRetention(main.answers, method.load(method.rule.parse(main.variant.rule))),
       ...notesOnFit(prepared, main.variant.guarantee, request),
     ],
   }

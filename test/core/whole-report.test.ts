@@ -19,9 +19,10 @@ it('adds the chances of failing, and the false claims allowed', () => {
   })
 })
 
-it('promises no probability once they add up to one, and says which alpha would', () => {
+it('promises no probability once they add up to one, and recommends a bound on the share', () => {
   expect(whole(10).level).toBeUndefined()
-  expect(whole(20).statement).toMatch(/at most 2 of its 20 sections .* an alpha of 0\.005\./)
+  expect(whole(20).statement).toMatch(/at most 2 of its 20 sections .* `loss: "false-share"`/)
+  expect(whole(4).statement).not.toContain('false-share')
 })
 
 it('states one guarantee when the calibration covers a conversation', () => {

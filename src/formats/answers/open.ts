@@ -1,4 +1,3 @@
-import { InputError } from '../../errors.ts'
 import { joinBytes } from '../../protocols/body.ts'
 import { type Bytes, isUtf8 } from '../decode.ts'
 import { createRecordReader } from '../dialects/dialects.ts'
@@ -10,7 +9,8 @@ import { type JsonObject, parseRecord, splitRecords } from '../json/records.ts'
 import type { ReadOptions } from '../options.ts'
 import { lengthOf, peek } from '../peek.ts'
 import type { DocumentFormat } from '../reports/document.ts'
-import { looksLikeHtml, readDocument } from '../reports/read.ts'
+import type { OfficeFormat } from '../reports/office.ts'
+import { collectFile, looksLikeHtml, readDocument, repeatBytes } from '../reports/read.ts'
 import { findExtension, looksLikeJson, openText, sniffBytes } from '../sniff.ts'
 import { recordPieces } from '../stream.ts'
 import { headerScore } from '../table/header.ts'
@@ -21,13 +21,14 @@ import type { TableLayout } from './rows.ts'
 /** One thing to filter. It is plain data, and parsed no further than it takes to find its end. */
 export type Item =
   | { kind: 'document'; format: DocumentFormat; text: string }
+  | { kind: 'file'; format: OfficeFormat; bytes: Uint8Array }
   | ({ kind: 'record' } & RecordText)
   | { kind: 'gathered'; where: string; fields: JsonObject; rows?: string[][] }
 
 /** What is the same for all the items of one file. */
 export interface Layout {
   name: string
-  format: DocumentFormat | 'json' | 'jsonl' | 'csv'
+  format: DocumentFormat | OfficeFormat | 'json' | 'jsonl' | 'csv'
   table?: TableLayout
   /** Whether the table came from a spreadsheet that needs a byte-order mark to read UTF-8. */
   isMarked?: boolean
@@ -50,7 +51,7 @@ const DOCUMENTS: Record<string, DocumentFormat> = {
 const ANSWERS = ['.jsonl', '.ndjson', '.json', '.csv', '.tsv', '.xlsx', '.parquet']
 
 /** Those of the files that are looked at in a folder. */
-export const EXTENSIONS = [...Object.keys(DOCUMENTS), '.txt', ...ANSWERS]
+export const EXTENSIONS = [...Object.keys(DOCUMENTS), '.txt', '.docx', '.pdf', ...ANSWERS]
 
 /** Opens a report or a file of answers, by its name's ending or else by its content. */
 export async function openInput(
@@ -60,14 +61,21 @@ export async function openInput(
 ): Promise<Opened> {
   const reading = startReading(name, { ...options, ignoresLabels: true })
   const { kind, bytes } = await sniffBytes(source, name)
-  if (kind === 'pdf') throw new InputError(`${name}: this is a PDF. Save its text as Markdown.`)
+  const openFile = (format: OfficeFormat, whole: Uint8Array): Opened => ({
+    layout: { name, format },
+    items: [{ kind: 'file', format, bytes: whole }],
+  })
+  if (kind === 'pdf') return openFile('pdf', await collectFile(bytes, name))
   if (kind === 'parquet') {
     const { readParquet } = await import('../packed/parquet.ts')
     return openRecords('jsonl', readParquet(bytes, name), reading)
   }
   if (kind === 'zip') {
+    const whole = await collectFile(bytes, name)
+    const { isWordFile } = await import('../word/package.ts')
+    if (isWordFile(whole, name)) return openFile('docx', whole)
     const { openWorkbook } = await import('../table/xlsx.ts')
-    return openRows(await openWorkbook(bytes, reading), reading, true)
+    return openRows(await openWorkbook(repeatBytes(whole), reading), reading, true)
   }
   const { head, all } = await peek(bytes, SAMPLE, lengthOf)
   const sample = joinBytes(head)

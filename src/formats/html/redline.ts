@@ -1,129 +1,144 @@
+import MarkdownIt, { type Token } from 'markdown-it'
 import type { Span } from '../../claims/claim.ts'
-import { overlapping, union } from '../../claims/spans.ts'
-import { readThreshold } from '../../core/threshold.ts'
-import type { Verdict } from '../../core/verdict.ts'
-import { type Html, type HtmlValue, html, trusted } from './escape.ts'
+import { overlapsAny } from '../../claims/spans.ts'
+import { type Doubt, NO_PASSAGE, type Review, type ReviewedClaim } from '../reports/review.ts'
+import { escapeHtml, type Html, html, trusted } from './escape.ts'
 
-type ClaimVerdict = Verdict['claims'][number]
+// The text is parsed with these around each doubt. They are rare punctuation, so that emphasis
+// next to one opens and closes as it would at the edge of a sentence.
+const [OPEN, CLOSE] = ['\u2e44', '\u2e45']
+const SIGNS = /([\u2e44\u2e45])/g
+const FRONT_MATTER = /^\ufeff?(---|\+\+\+)\r?\n[\s\S]*?\n\1[ \t]*(?:\r?\n|$)/
+const HEADINGS_ABOVE = 2
 
-const STYLE = `
-:root { color-scheme: light dark; --red: #a3161b; --wash: #fde8e7; --quiet: #5d6470; --line: #d9dce1; --amber: #fff3cd }
-@media (prefers-color-scheme: dark) {
-  :root { --red: #ffa39e; --wash: #43201f; --quiet: #a2a9b4; --line: #3b4048; --amber: #41360f }
-}
-body { font: 16px/1.65 system-ui, sans-serif; max-width: 50rem; margin: 2rem auto; padding: 0 1rem;
-  display: flex; flex-direction: column; overflow-wrap: anywhere }
-header { order: -1 }
-h1 { font-size: 1.6rem; margin: 0 }
-h2 { font-size: 1.2rem; margin: 2rem 0 .25rem }
-h3 { font-size: .85rem; margin: 0 0 .25rem; color: var(--quiet); font-weight: 600 }
-p { margin: .35rem 0 }
-section { border-top: 1px solid var(--line); padding: .75rem 0 }
-.text { white-space: pre-wrap }
-del { background: var(--wash); color: var(--red) }
-ins { text-decoration: underline dotted }
-small { color: var(--quiet); font-size: .75rem }
-.why { border: 1px solid var(--line); border-radius: .25rem; padding: 0 .3rem; margin-left: .3rem;
-  display: inline-block; line-height: 1.5 }
-mark, .warning { background: var(--amber); color: inherit }
-.warning { padding: .25rem .5rem; font-size: .9rem }`
+const markdown = new MarkdownIt({ breaks: true }).disable('reference')
+// A picture is never fetched, and its description may be a claim.
+markdown.renderer.rules.image = (tokens, at, options, env, renderer): string =>
+  renderer.renderInline(tokens[at].children ?? [], options, env)
 
-/** A page is this, then its files and answers as they are done, and then `redlineEnd`. */
-export const REDLINE_START = `${html`<!doctype html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>Claimgate redline</title>
-<style>${trusted(STYLE)}</style>
-<main>
-`}`
-
-/** The summary is known last, and shown first. */
-export function redlineEnd(summary: readonly string[]): string {
-  return `${html`</main>
-<header>
-<h1>What Claimgate removed</h1>
-${summary.map(paragraph)}
-<p><small><del>Struck</del> claims were removed: they are doubtful, not proven false.
-<mark>Marked</mark> parts were not checked. This page holds the removed text, so do not publish
-it in place of the filtered file.</small></p>
-</header>
-</html>
-`}`
+/** Keeps the signs inside the first and the last cell of a row, where they break no table. */
+function narrow(text: string, [start, end]: Span): Span {
+  const own = text.slice(start, end)
+  const lead = /^[\s|]*/.exec(own)?.[0].length ?? 0
+  let tail = own.length
+  while (tail > lead && /[\s|]/.test(own[tail - 1])) tail--
+  return [start + lead, start + tail]
 }
 
-function paragraph(line: string): Html {
-  return line.startsWith('Warning') ? html`<p class="warning">${line}</p>` : html`<p>${line}</p>`
+function addSigns({ text, doubts }: Review): string {
+  const clean = text.replace(SIGNS, '\ufffd')
+  let [signed, at] = ['', 0]
+  for (const doubt of doubts) {
+    const [start, end] = narrow(text, doubt.span)
+    signed += clean.slice(at, start) + OPEN + clean.slice(start, end) + CLOSE
+    at = end
+  }
+  return signed + clean.slice(at)
 }
 
-export function redlineHeading(name: string): string {
-  return `${html`<h2>${name}</h2>\n`}`
+function writeClaim({ text, kept, reason, passage }: ReviewedClaim, isOneOfMany: boolean): Html {
+  if (kept) return html`<ins>${text}</ins> is kept.`
+  const nearest = passage
+    ? html`Nearest passage, in <cite>${passage.place}</cite>: <q dir="auto">${passage.text}</q>`
+    : NO_PASSAGE
+  return html`${isOneOfMany ? html`<del>${text}</del> ` : ''}${reason} ${nearest}`
 }
 
-/** One answer or section: `original` with what went struck out, and the reason beside it. */
-export function redlineOf(title: string, original: string, verdict: Verdict): string {
-  const { status, kept, removed, reason } = verdict
-  const outcome =
-    status === 'checked' || status === 'screened'
-      ? `${kept} of ${kept + removed} claims kept`
-      : status
+function writeNote({ claims }: Doubt, number: number): Html {
+  const lines = claims.map(
+    (claim, at) =>
+      html`<p>${at === 0 ? html`<b>${number}.</b> ` : ''}${writeClaim(claim, claims.length > 1)}</p>`,
+  )
+  return html`<aside>${lines}</aside>\n`
+}
+
+/** Turns the signs into markup. Each run of text is struck by itself, so the tags always nest. */
+class Striker {
+  /** How many signs have been met. */
+  signs = 0
+  private noted = 0
+
+  constructor(private readonly doubts: readonly Doubt[]) {}
+
+  strike(text: string): string {
+    const pieces = text.split(SIGNS).map((piece) => {
+      if (piece === OPEN || piece === CLOSE) this.signs++
+      if (piece === CLOSE) return `<sup>${this.signs / 2}</sup>`
+      if (piece === OPEN || piece === '') return ''
+      return this.signs % 2 === 1 ? `<del>${escapeHtml(piece)}</del>` : escapeHtml(piece)
+    })
+    return pieces.join('')
+  }
+
+  /** The notes on the doubts that have closed since the last call. */
+  takeNotes(): string {
+    const from = this.noted
+    this.noted = this.signs >> 1
+    const closed = this.doubts.slice(from, this.noted)
+    return closed.map((doubt, at) => writeNote(doubt, from + at + 1)).join('')
+  }
+}
+
+function setMarkup(token: Token, markup: string): void {
+  Object.assign(token, { type: 'html_inline', content: markup })
+}
+
+function strikeInline(tokens: readonly Token[], striker: Striker): void {
+  for (const token of tokens) {
+    if (token.type === 'text') setMarkup(token, striker.strike(token.content))
+    else if (token.type !== 'code_inline') strikeInline(token.children ?? [], striker)
+    else setMarkup(token, `<code>${striker.strike(token.content)}</code>`)
+  }
+}
+
+/** Undefined if a sign was lost, as in the address of a link. */
+function renderMarkdown(review: Review): string | undefined {
+  const signed = addSigns(review)
+  const found = FRONT_MATTER.exec(signed)?.[0] ?? ''
+  const head = found.includes(OPEN) ? '' : found
+  const tokens = markdown.parse(head.replace(/[^\n]/g, '') + signed.slice(head.length), {})
+  const lineStarts = [
+    0,
+    ...[...review.text.matchAll(/\r\n?|\n/g)].map((m) => m.index + m[0].length),
+  ]
+  const isUnchecked = ({ map }: Token): boolean =>
+    map !== null &&
+    overlapsAny(review.unchecked, [lineStarts[map[0]], lineStarts[map[1]] ?? review.text.length])
+  const striker = new Striker(review.doubts)
+  let page = head && `${html`<pre><mark>${head}</mark></pre>`}`
+  let block: Token[] = []
+  for (const token of tokens) {
+    block.push(token)
+    if (token.type.startsWith('heading')) {
+      token.tag = `h${Math.min(6, Number(token.tag[1]) + HEADINGS_ABOVE)}`
+    } else if (token.type === 'inline') strikeInline(token.children ?? [], striker)
+    else if (token.type === 'fence' || token.type === 'code_block') {
+      // Code that is neither checked nor listed went with the claim that introduced it.
+      const isProse = striker.signs % 2 === 1 || token.content.search(SIGNS) >= 0
+      const isGone = !isProse && token.type === 'fence' && review.doubts.length > 0
+      const tag = isUnchecked(token) ? 'mark' : isGone ? 'del' : 'code'
+      setMarkup(token, `<pre><${tag}>${striker.strike(token.content)}</${tag}></pre>\n`)
+    }
+    if (token.level > 0 || token.nesting > 0) continue
+    const rendered = markdown.renderer.render(block, markdown.options, {})
+    const isLeft =
+      block[0].type !== 'html_inline' && isUnchecked(block[0]) && !/<mark>/.test(rendered)
+    page += (isLeft ? `<div class="warning">${rendered}</div>` : rendered) + striker.takeNotes()
+    block = []
+  }
+  return striker.signs === 2 * review.doubts.length ? page : undefined
+}
+
+function renderPlain(review: Review): string {
+  const striker = new Striker(review.doubts)
+  return `<pre>${striker.strike(addSigns(review))}</pre>\n${striker.takeNotes()}`
+}
+
+/** The text as its reader would see it, with what went struck out and a note under each block. */
+export function renderRedline(review: Review, outcome?: string): string {
   return `${html`<section>
-<h3>${title}: ${outcome}${reason && `. ${reason}`}</h3>
-<div class="text" dir="auto">${markUp(original, verdict)}</div>
+${outcome ? html`<p class="outcome">${outcome}</p>` : ''}
+<div class="text" dir="auto">${trusted(renderMarkdown(review) ?? renderPlain(review))}</div>
 </section>
 `}`
-}
-
-function markUp(text: string, verdict: Verdict): HtmlValue {
-  const { claims, status } = verdict
-  if (status === 'unchecked') return html`<mark>${text}</mark>`
-  if (claims.length === 0 && status === 'withheld') return html`<del>${text}</del>`
-  if (claims.some(({ span }) => span === undefined || span[1] > text.length)) {
-    return claims.map((claim) => html`${markClaim(claim, verdict)}\n`)
-  }
-  const cuts = union(claims.flatMap(({ span, kept }) => (span && !kept ? [span] : [])))
-  const unchecked = (verdict.unchecked ?? []).flatMap(({ span }) => (span ? [span] : []))
-  const claimsIn = new Map(cuts.map((cut): [Span, ClaimVerdict[]] => [cut, []]))
-  for (const claim of claims) {
-    for (const cut of claim.span ? overlapping(cuts, claim.span) : [])
-      claimsIn.get(cut)?.push(claim)
-  }
-  const parts: HtmlValue[] = []
-  let at = 0
-  for (const span of [...cuts, ...unchecked].sort((first, second) => first[0] - second[0])) {
-    const own = text.slice(Math.max(at, span[0]), span[1])
-    const inside = claimsIn.get(span)
-    const marked = inside ? markCut(own, inside, verdict) : html`<mark>${own}</mark>`
-    parts.push(text.slice(at, span[0]), marked)
-    at = Math.max(at, span[1])
-  }
-  return [parts, text.slice(at).trimEnd()]
-}
-
-/** A sentence that was checked as several claims is followed by each of them. */
-function markCut(text: string, claims: readonly ClaimVerdict[], verdict: Verdict): Html {
-  if (claims.length === 1) return html`<del>${text}</del>${why(claims[0], verdict)}`
-  const each = claims.map((claim) =>
-    claim.kept ? html` <ins>${claim.text}</ins>` : html` ${markClaim(claim, verdict)}`,
-  )
-  return html`<del>${text}</del><small class="why">checked as</small>${each}`
-}
-
-function markClaim(claim: ClaimVerdict, verdict: Verdict): HtmlValue {
-  return claim.kept ? claim.text : html`<del>${claim.text}</del>${why(claim, verdict)}`
-}
-
-function why({ score }: ClaimVerdict, { threshold = 'inf' }: Verdict): Html {
-  const needed = readThreshold(threshold)
-  const reason = score > needed ? 'nothing left under it' : shortfall(score, needed)
-  return html`<small class="why">${reason}</small>`
-}
-
-/** With enough digits to tell the two apart. */
-function shortfall(score: number, needed: number): string {
-  if (needed === Number.POSITIVE_INFINITY) return `score ${score.toFixed(2)}, and none is enough`
-  const digits = [2, 3, 4].find((each) => score.toFixed(each) !== needed.toFixed(each))
-  if (digits === undefined) return `score ${score.toFixed(2)}, not above the threshold`
-  return `score ${score.toFixed(digits)}, needs over ${needed.toFixed(digits)}`
 }

@@ -1,4 +1,4 @@
-import type { Edit, Rendering } from '../../claims/claim.ts'
+import type { Edit, Rendering, Span } from '../../claims/claim.ts'
 import { findCuts, type PlacedClaim } from '../../claims/cuts.ts'
 import { readFrontMatter } from '../../claims/scan/front-matter.ts'
 import { overlapping } from '../../claims/spans.ts'
@@ -8,6 +8,7 @@ import { html } from '../html/escape.ts'
 import { flagPage } from '../html/flag.ts'
 import { readProse } from '../html/prose.ts'
 import { declaredEncoding } from './read.ts'
+import type { Review } from './review.ts'
 
 export type DocumentFormat = 'markdown' | 'text' | 'html'
 
@@ -21,20 +22,24 @@ export interface Decisions extends Pick<Rendering, 'markers' | 'flagged' | 'note
 }
 
 /** A report in its own format. */
-export interface Document {
+export interface Document<Output = string> {
   /** Its prose, as Markdown. */
   text: string
   /** The kind of each part that is not in `text`, and so is never checked. */
   unchecked: string[]
   /** The document less what was removed, or `fallback` if that is all of it. */
-  write(report: Decisions, fallback: string): string
+  write(report: Decisions, fallback: string): Output
+  /** Footnotes: the text at `span` goes if the claim that calls it, just before `at`, does. */
+  notes?: readonly { span: Span; at: number }[]
+  /** As `write`, with each change left for a reviewer to accept or reject. */
+  track?(report: Decisions, fallback: string, review: Review, summary: string[]): Uint8Array
 }
 
-function isWithheld({ claims, kept, flagged }: Decisions): boolean {
+export function isWithheld({ claims, kept, flagged }: Decisions): boolean {
   return !flagged && claims.length > 0 && !kept.includes(true)
 }
 
-function cutsOf(text: string, { claims, kept, markers = [] }: Decisions): Edit[] {
+export function listCuts(text: string, { claims, kept, markers = [] }: Decisions): Edit[] {
   const { spans, standIns } = findCuts(text, claims, kept)
   const marked = new Map(
     markers.map(({ span, text: marker }) => [overlapping(spans, span)[0], marker]),
@@ -58,7 +63,7 @@ function openPage(source: string, name: string, writing: WriteOptions): Document
   const mark = declaredEncoding(source) && /[^\0-\x7f]/.test(source) ? '\ufeff' : ''
   function write(report: Decisions): string {
     if (!report.flagged)
-      return addNote(cutPage(source, prose, cutsOf(prose.text, report)), report.note)
+      return addNote(cutPage(source, prose, listCuts(prose.text, report)), report.note)
     const signs = writing.chooseSigns?.(prose.text) ?? WORDLESS_SIGNS
     return flagPage(source, prose, report.flagged, signs.mark, writing.reserved ?? BRACKETS_OF_MARK)
   }

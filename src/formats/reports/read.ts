@@ -2,9 +2,11 @@ import { LimitError } from '../../errors.ts'
 import { joinBytes } from '../../protocols/body.ts'
 import { type Bytes, decodeWhole, isUtf8 } from '../decode.ts'
 import type { ReadOptions } from '../options.ts'
-import { lengthOf, peek } from '../peek.ts'
+import { collectBytes, lengthOf, peek } from '../peek.ts'
 
 const SIZE_LIMIT = 16 * 1024 * 1024
+/** For a Word file or a PDF, most of which is pictures. */
+const FILE_LIMIT = 256 * 1024 * 1024
 const CHARSET = /<meta[^>]{0,200}charset\s*=\s*["']?\s*([\w-]+)/i
 const CHARSET_SAMPLE = 4096
 
@@ -30,9 +32,27 @@ export async function readDocument(
   const content = joinBytes(head)
   if (content.length > SIZE_LIMIT) {
     await all.return(undefined)
-    throw new LimitError(`${name}: a document may be 16 MB. Split it into several files.`)
+    throw tooLong(name)
   }
   const start = new TextDecoder().decode(content.subarray(0, CHARSET_SAMPLE))
   const declared = looksLikeHtml(start) && !isUtf8(content) ? declaredEncoding(start) : undefined
   return decodeWhole(all, name, { ...options, encoding: options.encoding ?? declared })
+}
+
+function tooLong(name: string): LimitError {
+  return new LimitError(`${name}: a document may be 16 MB. Split it into several files.`)
+}
+
+/** For text that is being unpacked. */
+export function requireFit(text: string, name: string): string {
+  if (text.length > SIZE_LIMIT) throw tooLong(name)
+  return text
+}
+
+export function collectFile(bytes: Bytes, name: string): Promise<Uint8Array> {
+  return collectBytes(bytes, FILE_LIMIT, `${name}: such a file may be 256 MB. Split it.`)
+}
+
+export async function* repeatBytes(bytes: Uint8Array): Bytes {
+  yield bytes
 }

@@ -5,10 +5,10 @@ import { readContext } from '../../../src/formats/reports/context.ts'
 import { scratchFolder } from '../../support/cli.ts'
 import { ENCODINGS, fixture } from '../reading.ts'
 
-function contextOf(name: string, content: string | Uint8Array) {
+async function contextOf(name: string, content: string | Uint8Array) {
   const path = join(scratchFolder(), name)
   writeFileSync(path, content)
-  return readContext([path], {})
+  return (await readContext([path], {})).text
 }
 
 it.each(Object.entries(ENCODINGS))('reads a source saved as %s, with CRLF', async (_, encode) => {
@@ -22,8 +22,8 @@ it("takes a page's words, in the encoding that it declares", async () => {
   expect(await contextOf('a.html', Buffer.from(page, 'latin1'))).toBe('Москва')
 })
 
-it('refuses a PDF, an Office file and an empty file', async () => {
-  await expect(contextOf('a.pdf', '%PDF-1.7')).rejects.toThrow('a PDF')
-  await expect(contextOf('a.docx', 'PK\x03\x04')).rejects.toThrow('an Office file')
+it('refuses a damaged file and an empty one', async () => {
+  await expect(contextOf('a.pdf', '%PDF-1.7')).rejects.toThrow('a PDF that cannot be read')
+  await expect(contextOf('a.docx', 'PK\x03\x04')).rejects.toThrow('a damaged Word')
   await expect(contextOf('a.txt', '\n')).rejects.toThrow('no text')
 })
