@@ -4,10 +4,12 @@ WORKDIR /app
 COPY package.json package-lock.json ./
 RUN npm ci --ignore-scripts
 COPY . .
-RUN npm run build && npm prune --omit=dev --ignore-scripts
+# The runtime of the scorer `meaning` is optional, so pruning would take it away.
+RUN npm run build && mkdir /runtime && cp -r node_modules/onnxruntime-* /runtime/ \
+  && npm prune --omit=dev --ignore-scripts && cp -r /runtime/* node_modules/
 
 FROM node:22-slim
-ENV NODE_ENV=production CLAIMGATE_DATA_DIR=/data
+ENV NODE_ENV=production CLAIMGATE_DATA_DIR=/data CLAIMGATE_MODEL_DIR=/data/models
 WORKDIR /app
 COPY --from=build /app/package.json ./
 COPY --from=build /app/node_modules node_modules

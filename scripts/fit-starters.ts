@@ -1,15 +1,21 @@
 // `npm run starters` fits the calibrations that ship with the package. It needs the public sets.
 // They are fitted on RAGTruth (Niu et al. 2024), whose labels people gave and whose MIT licence allows it.
 import { writeFileSync } from 'node:fs'
+import { offlineResources } from '../src/batch/resources.ts'
 import { type Calibration, NO_GUARANTEE } from '../src/core/calibration.ts'
 import { contentHash } from '../src/core/content-hash.ts'
 import { fit } from '../src/library.ts'
-import { publicSet } from '../test/support/data.ts'
+import { publicSet, untunedSample } from '../test/support/data.ts'
 
-const STARTERS = [{ file: 'grounding', name: 'starter', scorers: 'grounding', answers: Infinity }]
-
-/** Traffic comes with none of the set's tasks or generators, so the score must not lean on them. */
-const examples = publicSet('ragtruth').map(({ group: _group, model: _model, ...rest }) => rest)
+const STARTERS = [
+  { file: 'grounding', name: 'starter', scorers: 'grounding', answers: publicSet('ragtruth') },
+  {
+    file: 'meaning',
+    name: 'starter:meaning',
+    scorers: 'grounding,meaning',
+    answers: untunedSample('ragtruth', 400),
+  },
+]
 
 function asStarter(name: string, fitted: Calibration): Calibration {
   const disclaim = <Variant extends Pick<Calibration, 'guarantee'>>(variant: Variant): Variant => {
@@ -27,11 +33,14 @@ function asStarter(name: string, fitted: Calibration): Calibration {
   return { formatVersion, id: contentHash(content), ...content }
 }
 
+const { cache } = await offlineResources()
 const wanted = process.argv.slice(2)
 for (const { file, name, scorers, answers } of STARTERS) {
   if (wanted.length > 0 && !wanted.includes(file)) continue
   const settings = { scorers, combine: 'logistic', streaming: true, set: 'ragtruth' } as const
-  const fitted = await fit(examples.slice(0, answers), settings)
+  // Traffic comes with none of the set's tasks or generators, so the score must not lean on them.
+  const examples = answers.map(({ group: _group, model: _model, ...rest }) => rest)
+  const fitted = await fit(examples, { ...settings, cache })
   writeFileSync(`src/starters/${file}.json`, `${JSON.stringify(asStarter(name, fitted))}\n`)
   console.log(`Wrote src/starters/${file}.json`)
 }

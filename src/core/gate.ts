@@ -59,8 +59,8 @@ export function createGate(catalog: Catalog, options: GateOptions): Gate {
     ...planWriting(rules, version, prompt),
     tiesCode: observer.reading !== undefined,
   })
-  const { ready, close } = manageScorers(observer.scorers)
-  const load = observer.scorers.some((scorer) => scorer.ready) ? ready : undefined
+  const { ready, readyForAnswer, close } = manageScorers(observer.scorers)
+  const load = observer.scorers.some((scorer) => scorer.ready) ? readyForAnswer : undefined
 
   async function checkWhole(example: Example, run: Run): Promise<EditedVerdict> {
     const text = textOf(example, observer)

@@ -137,8 +137,12 @@ export function samplesWanted(scorers: readonly Scorer[]): number {
 export interface Lifecycle {
   /** After a failure, the next call tries again. */
   ready(): Promise<void>
+  /** As `ready`. But after a failure the next try may be a long download, which no answer waits out. */
+  readyForAnswer(): Promise<void>
   close(): Promise<void>
 }
+
+const LONGEST_RETRY_WAIT_MS = 10_000
 
 export function manageScorers(scorers: readonly Scorer[]): Lifecycle {
   const loads = new Map<Scorer, Promise<void>>()
@@ -148,8 +152,30 @@ export function manageScorers(scorers: readonly Scorer[]): Lifecycle {
     loading.catch(() => loads.delete(scorer))
     return loading
   }
+  let hasFailed = false
+  async function ready(): Promise<void> {
+    try {
+      await Promise.all(scorers.map(load))
+      hasFailed = false
+    } catch (error) {
+      hasFailed = true
+      throw error
+    }
+  }
+  function readyForAnswer(): Promise<void> {
+    if (!hasFailed) return ready()
+    return new Promise((resolve, reject) => {
+      const late = (): void =>
+        reject(new ScorerError('A scorer is still loading. Try again shortly.'))
+      const timer = setTimeout(late, LONGEST_RETRY_WAIT_MS)
+      ready()
+        .then(resolve, reject)
+        .finally(() => clearTimeout(timer))
+    })
+  }
   return {
-    ready: async () => void (await Promise.all(scorers.map(load))),
+    ready,
+    readyForAnswer,
     async close() {
       const loaded = [...loads]
       loads.clear()

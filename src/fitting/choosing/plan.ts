@@ -62,6 +62,17 @@ const spends = (option: SpellOption): string =>
   'These figures come from a third of the examples, so they are rough and on the low side. Fit with ' +
   `${option('afterPlan')}, which uses only the rest.`
 
+/** For those who have chosen no scorer, or `grounding` alone. */
+function recommendMeaning({ options: { scorers = [] }, spell }: PlanRequest): string[] {
+  if (scorers.some((name) => name !== 'grounding')) return []
+  return [
+    `For English answers with a source, we recommend ${spell('scorers', 'grounding,meaning')}. ` +
+      '"grounding" alone compares words: it removes true paraphrases, and can keep a false claim ' +
+      'that is made of the source\'s words. "meaning" reads each claim with a local model. It needs ' +
+      'the package onnxruntime-node, a download of 380 MB, about 1 GB of memory, and 0.1 to 0.3 s of one core for each claim.',
+  ]
+}
+
 /** A calibration's own risk is over p when at most n − rank examples lie in the top p. */
 function steadySize(alpha: number): number {
   const tolerated = Math.min(STEADY.excess * alpha, (1 + alpha) / 2)
@@ -211,7 +222,7 @@ export async function plan(
       2 * (needed ?? 0),
     ),
     methods: prospects,
-    notes: notesOnRisks(options),
+    notes: [...notesOnRisks(options), ...recommendMeaning(request)],
   }
   if (examples === undefined) return basis
   return planOn(await selectExamples(examples, options, true), basis, request, splits)

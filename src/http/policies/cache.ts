@@ -153,7 +153,10 @@ export function createPolicyCache(options: PolicyCacheOptions): PolicyCache {
     const work = refresh()
     // Workers drop a request's I/O when its client leaves, and other requests may be waiting on it.
     defer?.(work)
-    await work
+    // A scorer that is loading may be downloading a model, which no request waits for.
+    let isDone = false
+    do isDone = (await within(Promise.all([work]), PATIENCE_MS)) !== undefined
+    while (!isDone && !isReadying)
     const others = (asked.get(name) ?? 1) - 1
     if (others > 0) asked.set(name, others)
     else asked.delete(name)
@@ -165,6 +168,9 @@ export function createPolicyCache(options: PolicyCacheOptions): PolicyCache {
     if (isKnown || !misses.isSpent()) await lookUp(name, defer)
     const entry = entries.get(name)
     if (entry) return entry.policy
+    if (isReadying && revisions.has(name)) {
+      throw new UnavailableError(`The policy "${name}" is still loading. Try again shortly.`)
+    }
     if (health === 'current') throw unknownPolicy(name)
     throw new UnavailableError(
       'The database cannot be reached, and this gateway has no copy of the policy. Try again shortly.',

@@ -59,3 +59,11 @@ it('spends none of a small set', async () => {
   expect(named(result, 'split').obstacle).toBeUndefined()
   expect(named(result, 'rcps').obstacle).toMatch(/needs 22/)
 })
+
+it('recommends meaning, with its cost, only to those who would have grounding alone', async () => {
+  const advise = async (scorers) => (await plan(undefined, { scorers })).notes.join()
+  for (const scorers of [undefined, 'grounding']) {
+    expect(await advise(scorers)).toMatch(/scorers: "grounding,meaning".*380 MB/)
+  }
+  expect(await advise('grounding,meaning')).not.toContain('recommend')
+})
