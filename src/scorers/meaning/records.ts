@@ -18,6 +18,8 @@ export interface DataRecord {
 }
 
 const LONGEST_FIELD = 160
+/** A name is repeated for every row and field under it, so a longer one is shortened. */
+const LONGEST_NAME = 160
 const DEEPEST = 64
 /** A field is named by this many of the keys that lead to it. */
 const KEYS_SHOWN = 2
@@ -27,6 +29,7 @@ const MONTHS =
 /** From `hasOutdoorSeating` or `has_outdoor_seating` to "has outdoor seating". */
 function spellKey(key: string): string {
   return key
+    .slice(0, LONGEST_NAME)
     .replace(/(?<=\p{Ll}{2})\p{Lu}(?=\p{Ll})/gu, (letter) => ` ${letter.toLowerCase()}`)
     .replaceAll('_', ' ')
     .trim()
@@ -100,7 +103,8 @@ function flatten(document: unknown): DataRecord[] {
     const name = keys.slice(-KEYS_SHOWN).join(' ')
     if (!isNested(value)) addField(record, name, spellValue(value))
     else if (depth > DEEPEST) addField(record, name, JSON.stringify(value))
-    else if (isNamedValue(value)) visit(value.value, [value.name.trim()], record, depth + 1)
+    else if (isNamedValue(value))
+      visit(value.value, [value.name.trim().slice(0, LONGEST_NAME)], record, depth + 1)
     else if (!Array.isArray(value)) {
       for (const [key, inner] of Object.entries(value)) {
         visit(inner, [...keys, spellKey(key)], record, depth + 1)

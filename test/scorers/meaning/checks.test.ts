@@ -1,4 +1,6 @@
 // What the model is shown. Its readings are set by each test, to see what becomes of them.
+import { createHash } from 'node:crypto'
+import { readFileSync } from 'node:fs'
 import { describe, expect, it } from 'vitest'
 import { createChecker } from '../../../src/scorers/meaning/checks.ts'
 
@@ -172,4 +174,16 @@ describe('the model', () => {
     expect(rows[0][0]).toBeLessThan(0.5)
     expect((await check(source, claims, { readings: [DENIES] })).rows[0][1]).toBe(0.9)
   })
+})
+
+// Stored calibrations rest on these pairs. If this fails, keep the old way as the old version.
+it('shows the model what version 1 always has', async () => {
+  const hash = createHash('sha256')
+  for (const line of readFileSync('examples/synthetic.jsonl', 'utf8').trim().split('\n')) {
+    const { prompt, context, claims } = JSON.parse(line)
+    const texts = claims.map(({ text }) => text)
+    const { pairs, rows } = await check(context, texts, { prompt, readings: [DENIES] })
+    hash.update(JSON.stringify([pairs, rows.flat().map((signal) => signal.toFixed(6))]))
+  }
+  expect(hash.digest('hex').slice(0, 16)).toMatchInlineSnapshot()
 })
