@@ -185,5 +185,5 @@ it('shows the model what version 1 always has', async () => {
     const { pairs, rows } = await check(context, texts, { prompt, readings: [DENIES] })
     hash.update(JSON.stringify([pairs, rows.flat().map((signal) => signal.toFixed(6))]))
   }
-  expect(hash.digest('hex').slice(0, 16)).toMatchInlineSnapshot()
+  expect(hash.digest('hex').slice(0, 16)).toMatchInlineSnapshot(`"db3d22d3dd5c95e8"`)
 })
