@@ -79,6 +79,12 @@ function* cutRecords(records: readonly DataRecord[], section = ''): Generator<Pa
 const LIST_ITEM = /^\s*(?:[-*+•]|\d{1,2}[.)])\s/
 const HEADING = /^\s*(?:#{1,6}\s|\*\*[^*]+\*\*:?\s*$)/
 
+/** A line that was wrapped goes on in lower case. So may a table's header, under its title. */
+function isWrapped(lines: readonly string[], at: number): boolean {
+  const goesOn = /^\s*\p{Ll}[^:]*$/u.test(lines[at] ?? '') && /[\p{L},] ?$/u.test(lines[at - 1])
+  return goesOn && !readTable(lines, at)
+}
+
 function* cutLines(text: string): Generator<Passage> {
   const lines = text.split(/\r\n?|\n/)
   let section = ''
@@ -93,10 +99,7 @@ function* cutLines(text: string): Generator<Passage> {
     }
     let line = lines[at++]
     if (line.trim() === '') continue
-    // A line that was wrapped goes on in lower case.
-    while (/^\s*\p{Ll}[^:]*$/u.test(lines[at] ?? '') && /[\p{L},] ?$/u.test(lines[at - 1])) {
-      line += ` ${lines[at++]}`
-    }
+    while (isWrapped(lines, at)) line += ` ${lines[at++]}`
     const isShort = line.length <= LONGEST_HEADING
     if (isShort && HEADING.test(line)) section = stripMarks(line)
     const isItem = LIST_ITEM.test(line)

@@ -197,9 +197,11 @@ export function readTable(
     if (!isRuled && (names.length < 2 || !isHeader(lines[start], names, delimiter))) continue
     const records: DataRecord[] = []
     let end = start + (isRuled ? 2 : 1)
-    for (; lines[end]?.includes(delimiter); end++) {
+    for (; end < lines.length; end++) {
+      // After a blank line, a row with a number is taken to be more of this table.
+      if (!isRuled && lines[end].trim() === '' && /\d/.test(lines[end + 1] ?? '')) continue
       const cells = splitCells(lines[end], delimiter)
-      if (!isRuled && cells.length !== names.length) break
+      if (isRuled ? !lines[end].includes(delimiter) : cells.length !== names.length) break
       records.push(readRow(names, cells))
     }
     if (records.length > 0) return { end, records }

@@ -61,6 +61,8 @@ describe('evidence', () => {
 
   it.each([
     ['CSV', 'port,berths\nOslo,12\nBergen,7'],
+    ['CSV in a fence', '```csv\nport,berths\nOslo,12\nBergen,7\n```'],
+    ['CSV with a title and a gap', 'Our harbours\nport,berths\nOslo,12\n \nBergen,7'],
     ['TSV', 'port\tberths\r\nOslo\t12\r\nBergen\t7'],
     ['Markdown', '| port | berths |\n|---|--:|\n| Oslo | 12 |\n| Bergen | 7 |'],
     ['JSON', '[{"port": "Oslo", "berths": 12}, {"port": "Bergen", "berths": 7}]'],
