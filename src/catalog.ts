@@ -8,6 +8,7 @@ import type { Catalog } from './core/catalog.ts'
 import { commonOptions } from './core/options.ts'
 import { adaptive } from './methods/conformal/adaptive.ts'
 import { conditional } from './methods/conformal/conditional.ts'
+import { full } from './methods/conformal/full.ts'
 import { split } from './methods/conformal/split.ts'
 import { attention } from './methods/dependent/attention.ts'
 import {
@@ -64,6 +65,7 @@ const METHODS = [
   federated,
   local,
   attention,
+  full,
 ] as const
 
 const SCORERS = [

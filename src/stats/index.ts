@@ -1,4 +1,5 @@
 export { conformalQuantile, conformalRank, fewestForQuantile } from './conformal.ts'
+export { type FullConformal, type FullProblem, fullConformal } from './full-conformal/interval.ts'
 export { hierarchicalQuantile } from './hierarchical.ts'
 export { type ConditionalFit, fitConditional } from './quantile-regression/conditional.ts'
 export type { QuantileProblem } from './quantile-regression/program.ts'

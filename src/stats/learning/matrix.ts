@@ -60,3 +60,45 @@ export function solvePositive({ rows: d, values }: Matrix, b: ArrayLike<number>)
   }
   return x
 }
+
+export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
+  let total = 0
+  for (let i = 0; i < a.length; i++) total += a[i] * b[i]
+  return total
+}
+
+/** XᵀDX + λI, where D holds the rows' `weights`, or else ones. */
+export function gram(x: Matrix, lambda = 0, weights?: ArrayLike<number>): Matrix {
+  const { rows, columns: d, values } = x
+  const result = zeros(d, d)
+  const g = result.values
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0; j < d; j++) {
+      const scaled = (weights?.[i] ?? 1) * values[i * d + j]
+      for (let k = 0; k <= j; k++) g[j * d + k] += scaled * values[i * d + k]
+    }
+  }
+  for (let j = 0; j < d; j++) {
+    g[j * d + j] += lambda
+    for (let k = 0; k < j; k++) g[k * d + j] = g[j * d + k]
+  }
+  return result
+}
+
+/** The inverse of a positive definite matrix, by Gauss–Jordan. Undefined if it is singular. */
+export function invertPositive({ rows: d, values }: Matrix): Matrix | undefined {
+  const a = Float64Array.from(values)
+  for (let k = 0; k < d; k++) {
+    const pivot = a[k * d + k]
+    if (!(pivot > 1e-13 * values[k * d + k])) return undefined
+    a[k * d + k] = 1
+    for (let j = 0; j < d; j++) a[k * d + j] /= pivot
+    for (let i = 0; i < d; i++) {
+      if (i === k) continue
+      const factor = a[i * d + k]
+      a[i * d + k] = 0
+      for (let j = 0; j < d; j++) a[i * d + j] -= factor * a[k * d + j]
+    }
+  }
+  return { rows: d, columns: d, values: a }
+}

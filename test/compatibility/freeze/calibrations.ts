@@ -59,6 +59,8 @@ const KINDS = {
   'turn-budget': { ...mean, method: 'turn-budget' },
   federated: { ...mean, method: 'federated', sites: 'user' },
   local: { ...mean, method: 'local', near: 'words' },
+  'full-ridge': { ...mean, method: 'full' },
+  'full-lasso': { ...mean, regression: 'lasso' },
   attention: { ...mean, method: 'attention' },
 }
 
