@@ -10,7 +10,7 @@ import { createGate, fit } from '../../src/index.ts'
 import { claimgateMiddleware, claimgateRunnable, withClaimgate } from '../../src/langchain.ts'
 import { scoreWith } from '../scorers/judge/asking.ts'
 import { harbourExamples, startJudge } from '../support/judge-server.ts'
-import { type Script, startUpstream } from '../support/upstream.ts'
+import { response, type Script, startUpstream } from '../support/upstream.ts'
 
 const KEPT = 'Harbour 7 has 9 piers.'
 const ANSWER = `${KEPT} Dolphins guard every quay.`
@@ -172,6 +172,22 @@ describe('in an agent', () => {
     expect(messages.map(({ text }) => text)).toEqual([question, '', context, KEPT])
     expect(messages[1].response_metadata.claimgate.unchecked).toEqual([{ kind: 'tool-call' }])
     expect(messages[3].response_metadata.claimgate).toMatchObject({ status: 'checked', removed: 1 })
+  })
+
+  test('a call of the Responses API goes back with the reasoning item before it', async () => {
+    const output = [
+      { id: 'rs_7', type: 'reasoning', summary: [], encrypted_content: 'b3BhcXVl' },
+      { id: 'fc_7', type: 'function_call', call_id: 'c1', name: 'look_up', arguments: '{}' },
+    ]
+    const { upstream } = await startModel(({ body }) =>
+      body.input.length === 1 ? { json: response(output) } : `<think>It opened in spring.</think>${ANSWER}`,
+    )
+    const model = new ChatOpenAI({ useResponsesApi: true, ...connection(upstream.url) })
+    const middleware = [claimgateMiddleware({ calibration })]
+    const { messages } = await createAgent({ model, tools: [lookUp], middleware }).invoke(input)
+    expect(upstream.requests[1].body.input.slice(1, -1)).toMatchObject(output)
+    expect(messages[1].response_metadata.claimgate.unchecked).toContainEqual({ kind: 'reasoning' })
+    expect(messages.at(-1).text).toBe(KEPT)
   })
 
   test.each(['a model', 'a configurable model'])(

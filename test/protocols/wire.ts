@@ -1,5 +1,6 @@
 // What the tests of the wire share: a calibration, and a way to drive one exchange in process.
 
+import { expect } from 'vitest'
 import { policySettingsSchema } from '../../src/core/policy.ts'
 import { createGate, fit } from '../../src/library.ts'
 import { chat } from '../../src/protocols/chat/protocol.ts'
@@ -7,7 +8,16 @@ import { openExchange } from '../../src/protocols/exchange.ts'
 import { DEFAULT_LIMITS } from '../../src/protocols/limits.ts'
 import { messages } from '../../src/protocols/messages/protocol.ts'
 import { responses } from '../../src/protocols/responses/protocol.ts'
-import { frame } from '../support/upstream.ts'
+import {
+  anthropicEvents,
+  anthropicMessage,
+  chatEvents,
+  completion,
+  frame,
+  response,
+  responseEvents,
+  words,
+} from '../support/upstream.ts'
 
 export const FERRY = 'The ferry leaves Orrinby at noon.'
 export const TICKET = 'A ticket costs twelve crowns.'
@@ -102,4 +112,34 @@ export const tokensOf = (pieces: string[]) =>
 
 export function spanOf(claim: string, text: string) {
   return { start_index: text.indexOf(claim), end_index: text.indexOf(claim) + claim.length }
+}
+
+export const REQUESTS = [
+  ['chat', CHAT],
+  ['responses', ASKED],
+  ['messages', CLAUDE],
+] as const
+
+/** A reply with this text, whole and as events, in the protocol of the request. */
+export function replyWith(request: object, text: string, pieces = words(text)) {
+  if ('input' in request) return { whole: response(text), events: responseEvents(pieces) }
+  if (!('max_tokens' in request)) return { whole: completion(text), events: chatEvents([pieces]) }
+  const whole = anthropicMessage([text])
+  return { whole, events: anthropicEvents(whole, pieces) }
+}
+
+/** Filters a reply whole and streamed, and checks that the two give one text and one verdict. */
+export async function bothWays(request: object, given, options = {}) {
+  const { whole, events } = typeof given === 'string' ? replyWith(request, given) : given
+  const reports = []
+  const watched = { ...options, onVerdict: (report) => reports.push(report) }
+  const body = await exchangeFor(request, watched).filterBody(JSON.stringify(whole))
+  const stream = await streamThrough(request, [await framed(events)], watched)
+  const reply = JSON.parse(body)
+  const parts = reply.content ?? reply.output?.flatMap(({ content }) => content ?? [])
+  const spoken = parts?.filter(({ type }) => /^(output_)?text$/.test(type))
+  const text = spoken?.map((part) => part.text).join('') ?? reply.choices[0].message.content ?? ''
+  expect(textIn(stream)).toBe(text)
+  expect(reports[1].verdict).toEqual(reports[0].verdict)
+  return { ...reports[0], reply, text, events: eventsIn(stream), body, stream, sent: body + stream }
 }

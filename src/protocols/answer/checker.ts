@@ -4,6 +4,7 @@ import type { Gate, GateRun } from '../../core/gate.ts'
 import { addCaveat, CAVEATS } from '../../core/guarantee.ts'
 import type { PolicySettings } from '../../core/policy.ts'
 import type { AnswerStream } from '../../core/stream.ts'
+import { LiveProse } from '../../core/thinking.ts'
 import {
   addUnchecked,
   type BriefVerdict,
@@ -24,7 +25,6 @@ import type { ExtrasFilter } from './extras.ts'
 import { Leaks } from './leaks.ts'
 import { type CutPart, cutParts, type Joined, joinParts, type Part, replacePart } from './parts.ts'
 import { type Reading, type ReadingOptions, readAnswer } from './reading.ts'
-import { LiveProse } from './thinking.ts'
 
 /** One answer as the model gave it, and its whole verdict. It holds the user's text. */
 export interface Report {

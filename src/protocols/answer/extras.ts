@@ -1,9 +1,9 @@
 // What comes beside an answer's text. Anything that could hold words is dropped or listed.
 
 import type { PolicySettings } from '../../core/policy.ts'
+import { hasThinkingTag } from '../../core/thinking.ts'
 import { isObject, isPresent, type JsonObject, stringsIn } from '../json.ts'
 import { isProse, type Leaks } from './leaks.ts'
-import { hasThinkingTag } from './thinking.ts'
 
 /** Where some servers repeat the answer as tokens, which no search for its words would find. */
 const TOKENS =
@@ -164,7 +164,7 @@ export class ExtrasFilter {
       listTexts(holders.map((holder) => holder[name])).some(isProse),
     )
     if (hasProse) this.passed.add('other')
-    return [...this.passed]
+    return [...this.passed].sort()
   }
 
   /** Deletes the watched fields that would give away something that was removed. */

@@ -4,10 +4,10 @@ import type { Edit, Span } from '../../claims/claim.ts'
 import { applyEdits } from '../../claims/edits.ts'
 import { splitSentences } from '../../claims/sentences.ts'
 import type { PolicySettings } from '../../core/policy.ts'
+import { findThinking, hasThinkingTag } from '../../core/thinking.ts'
 import type { Limits } from '../limits.ts'
 import { type CutPart, cutParts, joinParts, type Part, replacePart } from './parts.ts'
 import { editJsonAnswer, isJsonText, readJsonAnswer } from './structured.ts'
-import { findThinking, hasThinkingTag } from './thinking.ts'
 
 /** What a request says about the form of its answer. */
 export interface Form {

@@ -1,6 +1,7 @@
 // Reasoning that a model writes into its text, between tags such as <think> and </think>.
 
-import type { Span } from '../../claims/claim.ts'
+import type { Span } from '../claims/claim.ts'
+import { applyEdits } from '../claims/edits.ts'
 
 /** Each opening tag, with the one that closes it. */
 const TAGS = new Map([
@@ -71,6 +72,11 @@ export function findThinking(text: string): Thinking {
   if (open) add(open.start, text.length)
   found.isOpen = open !== undefined
   return found
+}
+
+export function withoutThinking(text: string): string {
+  const gaps = findThinking(text).spans.map((span) => ({ span, text: '' }))
+  return applyEdits(text, [0, text.length], gaps)
 }
 
 /** Where the text ends in what may become a tag, or else its length. */
