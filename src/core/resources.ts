@@ -28,6 +28,8 @@ export interface JudgeEndpoint extends JudgeOptions {
   temperature?: number | null
   /** Left out of requests unless set. */
   maxTokens?: number
+  /** As `maxTokens`, under the name that OpenAI's reasoning models take. It counts their reasoning too. */
+  maxCompletionTokens?: number
   /** How JSON is asked for. Default `json_schema`. */
   format?: 'json_schema' | 'json_object' | 'text'
   fetch?: typeof fetch

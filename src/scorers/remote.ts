@@ -4,7 +4,7 @@ import type { RemoteService, Resources } from '../core/resources.ts'
 import type { AnswerSources, Definition, Run, Scorer, Signals } from '../core/scorer.ts'
 import { InputError, parseInput, ScorerError } from '../errors.ts'
 import { payOnce } from './cache.ts'
-import { CallError, type Caller, createCaller } from './judge/calls.ts'
+import { CallError, type Caller, createCaller, readRetryAfter } from './judge/calls.ts'
 import { jsonHeaders } from './judge/endpoint.ts'
 import { addEstimate } from './judge/estimate.ts'
 import { inPieces } from './judge/pieces.ts'
@@ -30,7 +30,7 @@ async function post(settings: RemoteSettings, body: object, signal: AbortSignal)
   const { status, headers } = response
   throw new CallError(`${SERVICE} answered with status ${status}. Its own log should say why.`, {
     status,
-    retryAfter: headers.get('retry-after'),
+    retryAfter: readRetryAfter(headers),
   })
 }
 

@@ -37,7 +37,7 @@ export interface Call {
 
 export interface Scripted {
   results?: unknown[]
-  content?: string | null
+  content?: string | object[] | null
   finishReason?: OpenAI.ChatCompletion.Choice['finish_reason']
   logprobs?: OpenAI.ChatCompletionTokenLogprob[] | null
   status?: number
@@ -133,7 +133,7 @@ function send(response: ServerResponse, call: Call, scripted: Scripted) {
     ...scripted.error,
   }
   const reply = call.task === 'embeddings' ? embeddings(call) : completion(call, scripted)
-  const text = JSON.stringify(status === 200 ? reply : { error })
+  const text = JSON.stringify(status === 200 && !scripted.error ? reply : { error })
   response.writeHead(status, { 'content-type': 'application/json', ...headers })
   if (fault === undefined) response.end(text)
   else

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { CallError } from './calls.ts'
+import { CallError, readRetryAfter } from './calls.ts'
 
 export interface Message {
   role: 'system' | 'user'
@@ -13,6 +13,7 @@ export interface Question {
   model?: string
   temperature?: number
   maxTokens?: number
+  maxCompletionTokens?: number
   /** The JSON Schema of the reply. */
   schema?: Record<string, unknown>
   logprobs?: boolean
@@ -21,6 +22,14 @@ export interface Question {
 const choiceOfToken = z.object({ token: z.string(), logprob: z.number() })
 const tokenSchema = choiceOfToken.extend({ top_logprobs: z.array(choiceOfToken).nullish() })
 export const logprobsSchema = z.object({ content: z.array(tokenSchema).nullish() }).nullish()
+
+/** A message's text. Reasoning may come beside it, as parts of another type. */
+export const contentSchema = z.union([
+  z.string(),
+  z
+    .array(z.object({ type: z.unknown().optional(), text: z.string().catch('') }))
+    .transform((parts) => parts.map(({ type, text }) => (type === 'text' ? text : '')).join('')),
+])
 
 export type Token = z.output<typeof tokenSchema>
 
@@ -58,7 +67,14 @@ export const SETTINGS = [
   {
     field: 'maxTokens',
     name: 'max_tokens',
-    remedy: 'Unset CLAIMGATE_JUDGE_MAX_TOKENS (maxTokens).',
+    remedy:
+      'Unset CLAIMGATE_JUDGE_MAX_TOKENS (maxTokens). A reasoning model takes ' +
+      'CLAIMGATE_JUDGE_MAX_COMPLETION_TOKENS (maxCompletionTokens).',
+  },
+  {
+    field: 'maxCompletionTokens',
+    name: 'max_completion_tokens',
+    remedy: 'Unset CLAIMGATE_JUDGE_MAX_COMPLETION_TOKENS (maxCompletionTokens).',
   },
   {
     field: 'schema',
@@ -87,12 +103,14 @@ export const isBadRequest = (status: number | undefined): boolean =>
   status === 400 || status === 422
 
 function remedyFor(status: number, said: string): string | undefined {
-  if (!isBadRequest(status)) return REMEDY_BY_STATUS[status]
+  if (!isBadRequest(status) && status !== 403) return REMEDY_BY_STATUS[status]
   if (/context.(length|window|size)/i.test(said)) {
     return 'The request is too long for the model: shorten the context, or use a larger model.'
   }
   const setting = SETTINGS.find(({ name }) => said.includes(name))
-  return setting && `It named the setting ${setting.name}. ${setting.remedy}`
+  return setting
+    ? `It named the setting ${setting.name}. ${setting.remedy}`
+    : REMEDY_BY_STATUS[status]
 }
 
 /** The errors of the `openai` package have this shape, and so do most of LangChain's. */
@@ -116,6 +134,6 @@ export function toCallError(error: unknown): CallError {
   return new CallError(`The judge answered with status ${status}. ${remedy}`, {
     status,
     said: message,
-    retryAfter: headers?.get('retry-after'),
+    retryAfter: readRetryAfter(headers),
   })
 }

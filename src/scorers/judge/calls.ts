@@ -43,6 +43,13 @@ const LONGEST_BACKOFF_MS = 8000
 /** A service that asks for a longer pause than this is treated as down. */
 const LONGEST_WAIT_MS = 60_000
 
+/** How long a service asks to be left alone, as `Retry-After` would say it. Azure counts milliseconds. */
+export function readRetryAfter(headers: Headers | undefined): string | null | undefined {
+  const milliseconds = headers?.get('retry-after-ms')?.trim() ?? ''
+  if (!/^\d+(\.\d+)?$/.test(milliseconds)) return headers?.get('retry-after')
+  return (Number(milliseconds) / 1000).toFixed(3)
+}
+
 /** `Retry-After` is a number of seconds or a date. Without it, waits double, with jitter. */
 export function waitBeforeRetry(retryAfter: string | null | undefined, failures: number): number {
   const header = retryAfter?.trim() ?? ''

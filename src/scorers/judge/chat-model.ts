@@ -3,6 +3,7 @@ import type { ChatModel, JudgeChatModel } from '../../core/resources.ts'
 import { InputError } from '../../errors.ts'
 import {
   type Backend,
+  contentSchema,
   type Embeddings,
   isCutOff,
   logprobsSchema,
@@ -15,7 +16,7 @@ const text = z.string().optional().catch(undefined)
 const tokenCount = z.number().catch(0)
 
 const messageSchema = z.object({
-  content: z.union([z.string(), z.array(z.object({ type: text, text }))]).catch(''),
+  content: contentSchema.catch(''),
   usage_metadata: z
     .object({ input_tokens: tokenCount, output_tokens: tokenCount })
     .catch({ input_tokens: 0, output_tokens: 0 }),
@@ -54,9 +55,8 @@ async function complete(chat: ChatModel, question: Question, signal: AbortSignal
     throw toCallError(error)
   })
   const { content, usage_metadata: usage, response_metadata: about } = messageSchema.parse(message)
-  const blocks = typeof content === 'string' ? [{ type: 'text', text: content }] : content
   return {
-    text: blocks.map((block) => (block.type === 'text' ? (block.text ?? '') : '')).join(''),
+    text: content,
     cutOff: isCutOff(about.finish_reason ?? about.stop_reason ?? about.done_reason),
     tokens: about.logprobs?.content ?? undefined,
     promptTokens: usage.input_tokens,

@@ -13,7 +13,7 @@ interface Connection {
   /** The settings that decide what the model replies. They go in every fingerprint. */
   manner: { temperature: number | 'none'; format: string }
   /** What every question about claims carries. */
-  defaults: Pick<Question, 'temperature' | 'maxTokens'>
+  defaults: Pick<Question, 'temperature' | 'maxTokens' | 'maxCompletionTokens'>
 }
 
 export interface Judge extends Omit<Connection, 'backend'> {
@@ -23,12 +23,12 @@ export interface Judge extends Omit<Connection, 'backend'> {
 
 function connectEndpoint(endpoint: JudgeEndpoint): Connection {
   const settings = parseInput(endpointSettingsSchema, endpoint, 'The judge')
-  const { temperature, maxTokens, format } = settings
+  const { temperature, maxTokens, maxCompletionTokens, format } = settings
   return {
     backend: createEndpoint(settings),
     settings,
     manner: { temperature: temperature ?? 'none', format },
-    defaults: { temperature: temperature ?? undefined, maxTokens },
+    defaults: { temperature: temperature ?? undefined, maxTokens, maxCompletionTokens },
   }
 }
 

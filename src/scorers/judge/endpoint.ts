@@ -1,7 +1,8 @@
-import type { OpenAI } from 'openai'
+import type { APIPromise, OpenAI } from 'openai'
 import { z } from 'zod'
 import {
   type Backend,
+  contentSchema,
   type Embeddings,
   isCutOff,
   logprobsSchema,
@@ -23,7 +24,7 @@ const completionSchema = z.object({
   choices: z
     .array(
       z.object({
-        message: z.object({ content: z.string().nullish() }),
+        message: z.object({ content: contentSchema.nullish() }),
         finish_reason: z.string().nullish(),
         logprobs: logprobsSchema.catch(undefined),
       }),
@@ -72,10 +73,28 @@ function responseFormat(
   return { type: format, json_schema: { name: 'results', strict: true, schema } }
 }
 
-async function read<Body>(request: Promise<unknown>, schema: z.ZodType<Body>): Promise<Body> {
-  const body = await request.catch((error: unknown) => {
+const errorSchema = z.union([
+  z.string().transform((message) => ({ message, code: undefined })),
+  z.object({ message: z.string().catch(''), code: z.unknown().optional() }),
+])
+/** Gateways such as OpenRouter send their headers before they know that the model will fail. */
+const failureSchema = z.union([
+  z.object({ error: errorSchema }).transform(({ error }) => error),
+  z
+    .object({ choices: z.tuple([z.object({ error: errorSchema })], z.unknown()) })
+    .transform(({ choices }) => choices[0].error),
+])
+
+async function read<Body>(request: APIPromise<unknown>, schema: z.ZodType<Body>): Promise<Body> {
+  const { data: body, response } = await request.withResponse().catch((error: unknown) => {
     throw toCallError(error)
   })
+  const failure = failureSchema.safeParse(body).data
+  if (failure) {
+    const code = Number(failure.code)
+    const status = code >= 400 && code < 600 ? code : 502
+    throw toCallError({ status, message: failure.message, headers: response.headers })
+  }
   const parsed = schema.safeParse(body)
   if (parsed.success) return parsed.data
   throw new CallError(
@@ -88,13 +107,32 @@ async function read<Body>(request: Promise<unknown>, schema: z.ZodType<Body>): P
 export function createEndpoint(settings: EndpointSettings): Backend {
   let client: OpenAI | undefined
 
+  let refusesMaxTokens = false
+
+  /** OpenAI's reasoning models refuse `max_tokens`, and say which name they take. */
   async function complete(question: Question, signal: AbortSignal): Promise<Reply> {
+    const { maxTokens, maxCompletionTokens = maxTokens } = question
+    const renamed = { ...question, maxTokens: undefined, maxCompletionTokens }
+    if (refusesMaxTokens) return send(renamed, signal)
+    try {
+      return await send(question, signal)
+    } catch (error) {
+      const said = error instanceof CallError ? error.details.said : undefined
+      if (maxTokens === undefined || !said?.includes('max_completion_tokens')) throw error
+      const reply = await send(renamed, signal)
+      refusesMaxTokens = true
+      return reply
+    }
+  }
+
+  async function send(question: Question, signal: AbortSignal): Promise<Reply> {
     client ??= await connect(settings)
     const body: OpenAI.ChatCompletionCreateParamsNonStreaming = {
       model: question.model ?? settings.model ?? '',
       messages: question.messages,
       temperature: question.temperature,
       max_tokens: question.maxTokens,
+      max_completion_tokens: question.maxCompletionTokens,
       response_format: responseFormat(settings.format, question.schema),
       ...(question.logprobs && { logprobs: true, top_logprobs: ALTERNATIVES_PER_TOKEN }),
     }

@@ -35,13 +35,16 @@ async function attempt(judge: Judge, question: Question, run: Run): Promise<Repl
     return await judge.complete(question, run)
   } catch (error) {
     if (!(error instanceof CallError)) throw error
-    if (isBadRequest(error.details.status)) return error
+    // An account may be forbidden one setting, such as logprobs, and nothing else.
+    if (isBadRequest(error.details.status) || error.details.status === 403) return error
     throw error.isPassing ? new UnavailableError(error.message) : new InputError(error.message)
   }
 }
 
 /** The probe holds no user's text, so here the provider's words can be shown. */
 function quoted({ message, details }: CallError): InputError {
+  // What it says of a key may quote that key.
+  if (details.status === 403) return new InputError(message)
   return new InputError(`${message} It said: ${details.said?.slice(0, LONGEST_QUOTE)}`)
 }
 

@@ -1,11 +1,11 @@
 import type { z } from 'zod'
+import { findThinking } from '../../core/thinking.ts'
 import { ScorerError } from '../../errors.ts'
 import type { Reply } from './backend.ts'
 
 /** A reply that is worth asking for again. The message ends a sentence, and quotes nothing. */
 export class UnreadableReply extends ScorerError {}
 
-const END_OF_THINKING = '</think>'
 const FENCE = '```'
 
 function parse(text: string): unknown {
@@ -22,17 +22,17 @@ function fenced(text: string): string {
   return text.includes(FENCE) ? inside.replace(/^json/i, '') : ''
 }
 
-function withoutThinking(text: string): string {
-  if (!text.trimStart().startsWith('<think>')) return text
-  const end = text.indexOf(END_OF_THINKING)
-  return end < 0 ? '' : text.slice(end + END_OF_THINKING.length)
+/** What follows each block of reasoning, the last one last. A draft inside a block is never read. */
+function listEndings(text: string): string[] {
+  return [text, ...findThinking(text).spans.map(([, end]) => text.slice(end))]
 }
 
 /** JSON is never fished out of prose, where it may be the judge quoting the answer under review. */
 function jsonIn(reply: Reply): unknown {
   if (reply.cutOff) throw new UnreadableReply('it was cut off before its end')
-  const text = withoutThinking(reply.text)
-  const value = parse(text) ?? parse(fenced(text))
+  const endings = listEndings(reply.text)
+  const candidates = [...endings, fenced(endings[endings.length - 1])]
+  const value = candidates.map(parse).find((parsed) => parsed !== undefined)
   if (value === undefined) throw new UnreadableReply('it is not JSON')
   return Array.isArray(value) ? { results: value } : value
 }

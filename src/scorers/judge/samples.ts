@@ -1,5 +1,6 @@
 import type { Resources } from '../../core/resources.ts'
 import type { AnswerSources, Run } from '../../core/scorer.ts'
+import { withoutThinking } from '../../core/thinking.ts'
 import { ScorerError } from '../../errors.ts'
 import { payOnce } from '../cache.ts'
 import type { Message } from './backend.ts'
@@ -39,7 +40,7 @@ export function offlineResampler(
   const question = { model, messages: messagesFor(answer) }
 
   async function buy(run: Run): Promise<string> {
-    const { text } = await judge.complete(question, run)
+    const text = withoutThinking((await judge.complete(question, run)).text)
     if (text.trim() !== '') return text
     throw new ScorerError('The model gave an empty answer when resampled. Try again.')
   }

@@ -36,6 +36,7 @@ export const endpointSettingsSchema = judgeSettingsSchema.extend({
   sampleModel: name,
   temperature: z.number().nonnegative().nullable().default(0),
   maxTokens: count.optional(),
+  maxCompletionTokens: count.optional(),
   format: formatSchema.default('json_schema'),
 })
 
