@@ -180,7 +180,9 @@ describe('in an agent', () => {
       { id: 'fc_7', type: 'function_call', call_id: 'c1', name: 'look_up', arguments: '{}' },
     ]
     const { upstream } = await startModel(({ body }) =>
-      body.input.length === 1 ? { json: response(output) } : `<think>It opened in spring.</think>${ANSWER}`,
+      body.input.length === 1
+        ? { json: response(output) }
+        : `<think>It opened in spring.</think>${ANSWER}`,
     )
     const model = new ChatOpenAI({ useResponsesApi: true, ...connection(upstream.url) })
     const middleware = [claimgateMiddleware({ calibration })]
