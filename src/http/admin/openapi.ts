@@ -32,6 +32,13 @@ const status = z.object({ status: z.string() })
 const GATEWAY: Operation[] = [
   { method: 'post', path: '/v1/chat/completions', body: proxyBody, ...proxied('A filtered chat') },
   { method: 'post', path: '/v1/responses', body: proxyBody, ...proxied('A filtered response') },
+  {
+    method: 'post',
+    path: '/v1/messages',
+    body: proxyBody,
+    ...proxied(''),
+    summary: "A filtered message, in Anthropic's format",
+  },
   { method: 'post', path: '/v1/embeddings', body: z.looseObject({}), ...proxied('Embeddings') },
   { method: 'get', path: '/v1/models', ...proxied("The upstream's models") },
   {
