@@ -4,7 +4,7 @@ import { applyEdits } from '../claims/edits.ts'
 import { ClaimgateError, InputError, LimitError } from '../errors.ts'
 import { FAILED_GENERATION } from './answer/extras.ts'
 import { isProse } from './answer/leaks.ts'
-import { isObject, type JsonObject, tryJson } from './json.ts'
+import { isObject, isPresent, type JsonObject, tryJson } from './json.ts'
 import { DEFAULT_LIMITS } from './limits.ts'
 
 /** The model's reply cannot be filtered, so it is not sent on. The message never quotes it. */
@@ -28,6 +28,13 @@ export function unreadable(cause: string): ReplyError {
 /** A limit that a reply passes is no fault of the client's request. */
 export function blameUpstream(error: unknown): unknown {
   return error instanceof LimitError ? new ReplyError(error.message, error.code) : error
+}
+
+/** The error that a body or an event reports. Some servers put its fields at the top. */
+export function findError(reply: JsonObject): unknown {
+  if (isPresent(reply.error)) return reply.error
+  if (reply.type === 'error') return { ...reply, type: undefined }
+  return reply.object === 'error' ? reply : undefined
 }
 
 /** An upstream's own error, which it sent with the status 200. */

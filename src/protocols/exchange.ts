@@ -3,7 +3,7 @@ import type { PolicySettings } from '../core/policy.ts'
 import { type Checker, proseOf, type Report } from './answer/checker.ts'
 import { parseReply } from './body.ts'
 import type { Recall } from './conversation.ts'
-import { blameUpstream, UpstreamError } from './errors.ts'
+import { blameUpstream, findError, UpstreamError } from './errors.ts'
 import { isPresent } from './json.ts'
 import type { Limits } from './limits.ts'
 import type { Memory } from './memory.ts'
@@ -142,7 +142,8 @@ class OpenExchange implements Exchange {
   private async filterWhole(text: string, signal?: AbortSignal): Promise<unknown> {
     const reply = parseReply(text, this.options.limits.depth)
     const hasAnswer = isPresent(reply.choices) || 'output' in reply || 'content' in reply
-    if (isPresent(reply.error) && !hasAnswer) throw new UpstreamError(reply.error)
+    const error = hasAnswer ? undefined : findError(reply)
+    if (error) throw new UpstreamError(error)
     await this.protocol.filter(reply, this.checker(false, signal))
     return reply
   }

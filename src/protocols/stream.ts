@@ -14,6 +14,12 @@ const HOLDS_IMAGE = /image_generation|"b64_json"|"data:image\//
 /** A line also holds the field's name and its own end, which the limit does not count. */
 const LINE_OVERHEAD = 'data: \r'.length
 
+/** The filters see no event's name, and that may be all that marks an error. */
+function asError(data: string): string {
+  if (data.includes('"error"')) return data
+  return `{"error":${data.startsWith('{"') ? data : JSON.stringify(data || 'It gave no message.')}}`
+}
+
 /** Turns bytes into frames, wherever the reads cut them. With no bytes, it ends the stream. */
 export function createFrameReader({
   eventLength,
@@ -29,7 +35,8 @@ export function createFrameReader({
   })
   const parser = createParser({
     maxBufferSize: imageLength + LINE_OVERHEAD,
-    onEvent({ data }): void {
+    onEvent({ event, data: given }): void {
+      const data = event === 'error' ? asError(given) : given
       const most = data.length > eventLength && HOLDS_IMAGE.test(data) ? imageLength : eventLength
       if (data !== '') frames.push(data.length > most ? tooLong(most) : { data })
     },

@@ -1,4 +1,6 @@
 // What programs can rely on, as flat lists of facts. A later release may add facts, and lose none.
+
+import * as ai from '../../src/ai.ts'
 import { createProgram } from '../../src/cli/program.ts'
 import * as main from '../../src/index.ts'
 import * as langchain from '../../src/langchain.ts'
@@ -10,6 +12,7 @@ const ENTRIES = {
   claimgate: main,
   'claimgate/stats': stats,
   'claimgate/postgres': postgres,
+  'claimgate/ai': ai,
   'claimgate/langchain': langchain,
   'claimgate/worker': worker,
 }

@@ -177,6 +177,17 @@ describe("an upstream's error", () => {
     },
   )
 
+  it.each([
+    'data: {"object":"error","message":"Out of memory"}',
+    'event: error\ndata: {"message":"Out of memory"}',
+    'event: error\ndata: Out of memory',
+  ])('in the midst of a stream is not taken for a harmless chunk: %s', async (event) => {
+    const pieces = [await framed(said.slice(0, 3)), `${event}\n\ndata: [DONE]\n\n`]
+    expect(eventsIn(await streamThrough(CHAT, pieces))).toMatchObject([
+      { error: { message: 'Out of memory' } },
+    ])
+  })
+
   const groq = JSON.stringify({ error: { message: 'Bad JSON', failed_generation: DOLPHINS } })
 
   it.each([

@@ -26,7 +26,9 @@ const SOURCES = new Set([
 
 /** These hold codes and counts, and are believed for as long as they hold nothing else. */
 const CODES = new Set([
+  'container',
   'content_filter_results',
+  'context_management',
   'incomplete_details',
   'matched_stop',
   'native_finish_reason',

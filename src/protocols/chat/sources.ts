@@ -20,13 +20,12 @@ export function listMessageSources(message: JsonObject, { searches }: Question):
   ].map(readSource)
 }
 
-/** Perplexity's `search_results`, Zhipu's `web_search`, and Open WebUI's `sources`. */
+/** Perplexity's `search_results` and Open WebUI's `sources`. */
 export function listReplySources(reply: JsonObject): string[] {
-  const { search_results: results, web_search: found, sources } = reply
-  if (!results && !found && !sources) return []
+  const { search_results: results, sources } = reply
+  if (!results && !sources) return []
   return [
     ...objectsIn(results).map(({ snippet }) => snippet),
-    ...objectsIn(found).map(({ content }) => content),
     ...objectsIn(sources).map(({ document }) => document),
   ].map(readSource)
 }

@@ -1,7 +1,7 @@
 import type { Checker } from '../answer/checker.ts'
 import { takeUnknown } from '../answer/extras.ts'
 import { parseReply } from '../body.ts'
-import { brokeOff, errorIn, unreadable } from '../errors.ts'
+import { brokeOff, errorIn, findError, unreadable } from '../errors.ts'
 import { isObject, isPresent, type JsonObject } from '../json.ts'
 import type { Emit, EventFilter } from '../protocol.ts'
 import { createTally, isKeepAlive, type Tally } from '../stream.ts'
@@ -52,8 +52,9 @@ export class ChatStream implements EventFilter {
       return true
     }
     const { choices, claimgate: _theirs, ...fields } = parseReply(data, this.checker.limits.depth)
-    if (isPresent(fields.error)) {
-      this.fail(errorIn(fields.error))
+    const error = findError(fields)
+    if (error) {
+      this.fail(errorIn(error))
       return true
     }
     const given = choices ?? []

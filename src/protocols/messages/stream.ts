@@ -1,8 +1,8 @@
 import { Answer, type Checker } from '../answer/checker.ts'
 import { ExtrasFilter, takeUnknown } from '../answer/extras.ts'
 import { parseReply } from '../body.ts'
-import { brokeOff, errorIn, unreadable } from '../errors.ts'
-import { isObject, isPresent, type JsonObject, objectsIn } from '../json.ts'
+import { brokeOff, errorIn, findError, unreadable } from '../errors.ts'
+import { isObject, type JsonObject, objectsIn } from '../json.ts'
 import type { Emit, EventFilter } from '../protocol.ts'
 import { createMeter, createTally, isKeepAlive, type Meter, type Tally } from '../stream.ts'
 import { admitBlock, filterMessage, kindOfBlock, MESSAGE_FIELDS } from './reply.ts'
@@ -82,8 +82,9 @@ export class MessageStream implements EventFilter {
     if (data.trim() === '[DONE]') return this.end().then(() => true)
     const event = parseReply(data, this.checker.limits.depth)
     const { type } = event
-    if (type === 'error' || isPresent(event.error)) {
-      this.fail(errorIn(event.error))
+    const error = findError(event)
+    if (error) {
+      this.fail(errorIn(error))
       return true
     }
     if (typeof type !== 'string' || !/^[\w.:-]+$/.test(type)) {

@@ -2,7 +2,7 @@ import { Answer, type Checker } from '../answer/checker.ts'
 import { kindOfPart } from '../answer/content.ts'
 import { ExtrasFilter, isLeaking, takeUnknown } from '../answer/extras.ts'
 import { parseReply } from '../body.ts'
-import { brokeOff, errorIn, unreadable } from '../errors.ts'
+import { brokeOff, errorIn, findError, unreadable } from '../errors.ts'
 import { isObject, isPresent, type JsonObject, objectsIn } from '../json.ts'
 import type { Emit, EventFilter } from '../protocol.ts'
 import { readSource } from '../sources.ts'
@@ -95,8 +95,9 @@ export class ResponseStream implements EventFilter {
     if (data.trim() === '[DONE]') throw brokeOff()
     const event = parseReply(data, this.checker.limits.depth)
     const { type } = event
-    if (type === 'error' || isPresent(event.error)) {
-      this.fail(errorIn(event.error ?? { ...event, type: undefined }))
+    const error = findError(event)
+    if (error) {
+      this.fail(errorIn(error))
       return true
     }
     if (typeof type !== 'string' || !/^[\w.:-]+$/.test(type)) {
