@@ -111,12 +111,13 @@ export function createChecker(options: LangChainOptions): Checker {
       .map((part) => part.text)
       .filter(Boolean)
       .join('\n\n')
+    // An empty string would go back as an empty message, between a reasoning item and its call.
+    const hasBlocks = thoughts.length > 0 || (text === '' && Array.isArray(original.content))
     // The new message has nothing else that could hold a removed claim.
     return new AIMessage({
       id,
       name,
-      content:
-        thoughts.length > 0 ? [...thoughts, ...(text ? [{ type: 'text', text }] : [])] : text,
+      content: hasBlocks ? [...thoughts, ...(text ? [{ type: 'text', text }] : [])] : text,
       tool_calls,
       invalid_tool_calls,
       usage_metadata,

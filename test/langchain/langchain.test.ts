@@ -181,7 +181,7 @@ describe('in an agent', () => {
     ]
     const { upstream } = await startModel(({ body }) =>
       body.input.length === 1
-        ? { json: response(output) }
+        ? { json: response(output, { id: 'resp_0' }) }
         : `<think>It opened in spring.</think>${ANSWER}`,
     )
     const model = new ChatOpenAI({ useResponsesApi: true, ...connection(upstream.url) })
