@@ -14,10 +14,16 @@ import {
 import { textTable } from './text-table.ts'
 
 function rowOf(prospect: Prospect): Record<string, string | number> {
-  const { method, needs = '', level, coverage, retention, emptyRate } = prospect
-  const figures = Object.entries({ promised: level, coverage, retention, empty: emptyRate })
+  const { method, needs = '', level, coverage, shownCoverage, retention, emptyRate } = prospect
+  const figures = Object.entries({
+    promised: level,
+    coverage,
+    'among shown': shownCoverage,
+    retention,
+    empty: emptyRate,
+  })
   const shown = figures.flatMap(([name, value]) =>
-    value === undefined ? [] : [[name, share(value)]],
+    value === undefined || value === null ? [] : [[name, share(value)]],
   )
   return { method, 'fewest labels': needs, ...Object.fromEntries(shown) }
 }

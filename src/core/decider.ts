@@ -3,7 +3,14 @@ import { hasScorers, type Observed, type Rated } from './answer.ts'
 import type { Calibration, Variant } from './calibration.ts'
 import { type Catalog, createScorer, createSplitter, findMethod } from './catalog.ts'
 import { contentHash } from './content-hash.ts'
-import { amendGuarantee, assuming, type Guarantee, reword } from './guarantee.ts'
+import {
+  addCaveat,
+  amendGuarantee,
+  assuming,
+  CAVEATS,
+  type Guarantee,
+  reword,
+} from './guarantee.ts'
 import type { Method } from './method.ts'
 import type { Observation, Observer } from './observer.ts'
 import type { Resources } from './resources.ts'
@@ -25,7 +32,12 @@ export interface Decider {
   decide(answer: Observed): Decision
 }
 
-export function createDecider(variant: Variant, method: Method, seed: number): Decider {
+export function createDecider(
+  variant: Variant,
+  method: Method,
+  seed: number,
+  caveats: readonly string[] = [],
+): Decider {
   const scoreClaims = loadScore(variant.score)
   const rate = loadRating(variant.score, seed)
   const rule = method.load(parseInput(method.rule, variant.rule, 'calibration, rule'))
@@ -35,7 +47,8 @@ export function createDecider(variant: Variant, method: Method, seed: number): D
     decide(observed) {
       const answer = rate(observed)
       const { threshold, terms: own, reason, assumption, warnings } = rule(answer)
-      const guarantee = own ? amendGuarantee(stated, own) : stated
+      const amended = own ? amendGuarantee(stated, own) : stated
+      const guarantee = caveats.reduce((each, caveat) => addCaveat(each, caveat), amended)
       return {
         answer,
         threshold: Number.isNaN(threshold) ? Infinity : threshold,
@@ -115,21 +128,39 @@ export interface Loaded {
 /** Replaces each decision's threshold and promise, for a policy that adapts. */
 export type Steer = (decision: Decision) => Decision
 
+/** What release 0.1.0 neither allowed for nor stated. Its calibrations keep their thresholds. */
+function listOldCaveats(
+  { formatVersion, guarantee }: Calibration,
+  { splitter }: Observer,
+): string[] {
+  if (formatVersion > 1) return []
+  const { maxFalse, loss, confidence, scope } = guarantee
+  return [
+    ...(splitter.uses.rewrites ? [CAVEATS.oldRewrites] : []),
+    ...(!splitter.uses.ownClaims && (maxFalse > 0 || loss === 'false-count')
+      ? [CAVEATS.oldCount]
+      : []),
+    ...(confidence !== undefined && scope !== 'cluster' ? [CAVEATS.oldConfidence] : []),
+  ]
+}
+
 export function loadCalibration(
   catalog: Catalog,
   calibration: Calibration,
   resources: Resources,
   steer?: Steer,
 ): Loaded {
+  const observer = restoreObserver(catalog, calibration, resources)
+  const caveats = listOldCaveats(calibration, observer)
   const deciderOf = (variant: Variant): Decider => {
     const decider = createDecider(
       variant,
       findMethod(catalog, calibration.method),
       calibration.seed,
+      caveats,
     )
     return steer ? { ...decider, decide: (answer) => steer(decider.decide(answer)) } : decider
   }
-  const observer = restoreObserver(catalog, calibration, resources)
   const main = deciderOf(calibration)
   const choices = [
     { scorers: calibration.scorers.map(({ name }) => name), decider: main },

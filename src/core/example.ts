@@ -97,8 +97,12 @@ export type Example = z.output<typeof exampleSchema>
 export type ExampleClaim = z.output<typeof claimSchema>
 export type Circumstances = z.output<typeof circumstancesSchema>
 
+/** People also write the model's own name, such as "gpt-4o" or "openai/o3". */
+const MODEL_NAME =
+  /^(?:model|judge|llm|ai)\b|(?:^|[/:])(?:(?:chat)?gpt|o\d\b|claude[- ]?(?:\d|opus|sonnet|haiku)|gemini|gemma[- ]?\d|llama|mi[sx]tral|qwen|deepseek)/i
+
 export function isModelLabelled({ labelledBy }: Pick<Example, 'labelledBy'>): boolean {
-  return /^(model|judge|llm)\b/i.test(labelledBy ?? '')
+  return MODEL_NAME.test(labelledBy ?? '')
 }
 
 const OWN_FIELDS = ['group', 'model', 'conversation', 'turn', 'user', 'labelledBy'] as const

@@ -12,6 +12,8 @@ export const termsSchema = z.object({
   scope: z.enum(['marginal', 'group', 'cluster', 'conversation', 'long-run']),
   /** Present when `level` is a share of the answers that are shown. Otherwise withheld ones count. */
   among: z.literal('shown').optional(),
+  /** An answer that keeps less than this share of its claims is withheld, whatever the policy says. */
+  minKept: z.number().optional(),
   /** For a conversation: how many turns the promise reaches. */
   turns: z.int().optional(),
   /** How many of those turns may break the promise. */
@@ -62,6 +64,10 @@ const WEAK = 'This is a weak guarantee: most answers may fail.'
 
 /** What one verdict may have to add to its calibration's statement. */
 export const CAVEATS = {
+  oldRewrites: "This assumes that the judge's rewrites say just what their sentences do.",
+  oldCount: 'A sentence counts as one claim, however many errors it holds.',
+  oldConfidence: 'This assumes that no two examples shared a question, a source or a user.',
+  passed: 'Answers that could not be checked are shown too, and are not counted.',
   unchecked: 'Parts listed as unchecked, such as code, are not covered.',
   unusual:
     'This answer is unlike the examples, as its warnings say, so the guarantee may not hold.',

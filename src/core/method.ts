@@ -1,4 +1,5 @@
 import type { z } from 'zod'
+import type { RulesVersion } from '../claims/claim.ts'
 import { TooFewExamplesError } from '../errors.ts'
 import type { Random } from '../stats/random.ts'
 import type { Rated } from './answer.ts'
@@ -18,6 +19,8 @@ export interface FitTask<Given = BaseOptions> {
   borrowed: readonly Rated[]
   options: Given
   criterion: Criterion
+  /** The version of the splitter's rules. */
+  version?: RulesVersion
   random: Random
   report(done: number, total: number): void
 }
@@ -28,6 +31,8 @@ export interface Fitted<Rule> {
   terms: DraftTerms
   /** How many independent units set the threshold, if not one for each of the task's `answers`. */
   units?: number
+  /** Set when only withholding every answer keeps the guarantee. A fit then names a level that can be had. */
+  isOutOfReach?: boolean
   /** What the person who fits should know, a sentence or two each. */
   notes?: string[]
 }
@@ -50,6 +55,8 @@ export interface TestedAnswer {
   answer: Rated
   threshold: number
   level: number
+  /** Whether the gate would show it, and not withhold it. */
+  isShown: boolean
   covered: boolean
   /** From 0 to 1. Unless a graded loss was asked for, it is 0 when `covered` and else 1. */
   loss: number

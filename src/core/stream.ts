@@ -11,7 +11,14 @@ import type { Example } from './example.ts'
 import { checkAnswerSize, type Limits } from './limits.ts'
 import { addEmbedding, checkedSignals, reasonFor, unscored } from './observer.ts'
 import type { Run } from './scorer.ts'
-import { decided, type EditedVerdict, type GateRules, passes, withId } from './verdict.ts'
+import {
+  decided,
+  type EditedVerdict,
+  findMinKept,
+  type GateRules,
+  passes,
+  withId,
+} from './verdict.ts'
 
 /**
  * Scores an answer of a streaming calibration as its claims arrive. Each call takes the next
@@ -160,9 +167,9 @@ function incremental(
 }
 
 export function openAnswerStream(gate: GateInternals, example: Example, run: Run): AnswerStream {
-  const { calibration, mode, onUnusual, minKept } = gate.rules
+  const { calibration, mode, onUnusual } = gate.rules
   // Text that has gone out cannot be withheld, and these two settings judge the whole answer.
-  const mayWithhold = onUnusual === 'withhold' || (mode === 'enforce' && minKept > 0)
+  const mayWithhold = onUnusual === 'withhold' || findMinKept(gate.rules) > 0
   const mayRelease = calibration.streaming && mode !== 'shadow' && !mayWithhold
   const claims =
     mayRelease && gate.loaded.observer.splitter.open?.(gate.planWriting(example.prompt))

@@ -18,6 +18,7 @@ import { reasonFor } from './observer.ts'
 import type { PolicySettings } from './policy.ts'
 import { warningsFor } from './profile.ts'
 import type { JudgeUsage } from './scorer.ts'
+import { countFacts, keepsTooFew } from './showing.ts'
 import { thresholdSchema, writeThreshold } from './threshold.ts'
 import { chooseFallback } from './wording.ts'
 
@@ -162,13 +163,19 @@ export function failed(response: string, error: unknown, rules: Rules): EditedVe
     : withhold(response, outcome.verdict, rules)
 }
 
-/** Flag mode and `minKept` change which answers are shown, so no guarantee among those holds. */
+/** A policy that shows other answers than the fit counted on has no guarantee among those shown. */
 export function adaptGuarantee(
   guarantee: Guarantee,
-  { mode, minKept }: Pick<PolicySettings, 'mode' | 'minKept'>,
+  { mode, minKept, onFailure }: Pick<PolicySettings, 'mode' | 'minKept' | 'onFailure'>,
 ): Guarantee {
   if (mode === 'flag') return limitToUnmarked(countWithheld(guarantee))
-  return minKept > 0 ? countWithheld(guarantee) : guarantee
+  if (minKept > (guarantee.minKept ?? 0)) return countWithheld(guarantee)
+  return guarantee.among && onFailure === 'pass' ? addCaveat(guarantee, CAVEATS.passed) : guarantee
+}
+
+/** The share of its claims that an answer must keep. A calibration's own binds flag mode too. */
+export function findMinKept({ mode, minKept, calibration }: GateRules): number {
+  return Math.max(mode === 'flag' ? 0 : minKept, calibration.guarantee.minKept ?? 0)
 }
 
 function applyDecision(
@@ -214,15 +221,14 @@ function applyDecision(
     const { guarantee: _void, ...found } = verdict
     return { verdict: { ...found, status: 'unchecked', reason: SHADOW, text: response }, edits: [] }
   }
-  if (rules.mode === 'flag' && !isRefused) {
+  const [facts, minKept] = [countFacts(answer, passed), findMinKept(rules)]
+  const hasTooFew = keepsTooFew(facts, minKept)
+  if (rules.mode === 'flag' && !isRefused && !hasTooFew) {
     return { verdict: addUnchecked(verdict, unchecked), edits: rendering.edits }
   }
-  // Courtesies and headings do not make up for lost facts.
-  const facts = passed.filter((_, index) => !answer.roles?.[index].isPlain)
-  const keptFacts = facts.filter(Boolean).length
-  if (kept > 0 && keptFacts / facts.length < rules.minKept) {
+  if (kept > 0 && hasTooFew) {
     const claims = verdict.claims.map((claim) => ({ ...claim, kept: false }))
-    const tooFew = `Only ${keptFacts} of ${facts.length} claims could be kept, and "minKept" is ${rules.minKept}.`
+    const tooFew = `Only ${facts.kept} of ${facts.all} claims could be kept, and "minKept" is ${minKept}.`
     return withhold(
       response,
       { ...verdict, reason: tooFew, claims, kept: 0, removed: claims.length },

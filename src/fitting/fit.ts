@@ -7,6 +7,7 @@ import { meanScoresOf, profileOf } from '../core/profile.ts'
 import { InputError } from '../errors.ts'
 import { notesOnFit } from './notes.ts'
 import { type Prepared, prepare } from './prepare.ts'
+import { explainOutOfReach } from './reach.ts'
 import { notesOnRetention } from './retention.ts'
 import { type Examples, hashExamples, requireEveryTurn, selectExamples } from './select.ts'
 import {
@@ -28,9 +29,11 @@ function calibrate(prepared: Prepared, request: FitRequest): Calibration {
   const embedder = prepared.observer.embedder?.fingerprint
   const names = scorers.map(({ name }) => name)
   const main = fitVariant(prepared, names, request)
+  if (main.isOutOfReach)
+    throw new InputError(explainOutOfReach(prepared, request), { option: 'alpha' })
   const outages = outagesOf(prepared, request).flatMap((subset) => {
     const fitted = tryVariant(prepared, subset, request)
-    return fitted ? { scorers: subset, ...fitted.variant } : []
+    return fitted && !fitted.isOutOfReach ? { scorers: subset, ...fitted.variant } : []
   })
   const profile = profileOf([...main.training, ...main.answers])
   // A promise for a conversation says itself which turns it reaches.

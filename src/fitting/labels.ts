@@ -24,13 +24,13 @@ const isDoubted = ({ label, judge }: Fact): boolean => label === false || judge 
 /** The claim at each of its places. A false one is wherever its text stands. */
 function placeIn(response: string, claim: ExampleClaim): ExampleClaim[] {
   const { text, span } = claim
-  if (span || text === '') return [claim]
+  if (text === '' || (span && span[0] < span[1])) return [claim]
   const placed: ExampleClaim[] = []
   for (let at = response.indexOf(text); at >= 0; at = response.indexOf(text, at + text.length)) {
     placed.push({ ...claim, span: [at, at + text.length] })
     if (!isDoubted(claim)) break
   }
-  return placed.length > 0 ? placed : [claim]
+  return placed.length > 0 ? placed : [{ ...claim, span: undefined }]
 }
 
 function placeClaims(example: Example, response: string): ExampleClaim[] {
@@ -120,9 +120,10 @@ export function hasLostError(example: Example, response: string, found: readonly
 
 /** Each thing in a claim that was labelled by itself. Marks that overlap are one error. */
 function listFacts({ span }: Claim, sources: readonly ExampleClaim[], { errors }: Example): Fact[] {
-  if (!errors || (!span && errors.length > 0)) {
-    return sources.map(({ label, judge }) => ({ label, judge }))
-  }
+  if (!errors) return sources.map(({ label, judge }) => ({ label, judge }))
+  // With no place in the text, a claim might be any of the errors.
+  if (!span && errors.length > 0)
+    return sources.map(({ label = false, judge }) => ({ label, judge }))
   const here = errors.filter((error) => span && overlaps(span, error))
   const marks = union(here)
   const falseOnes = sources.filter(({ label }) => label === false)

@@ -9,17 +9,22 @@ import {
   withinTolerance,
 } from '../core/loss.ts'
 import type { DataNeeds, Method } from '../core/method.ts'
-import { commonOptions } from '../core/options.ts'
+import { commonOptions, type Options } from '../core/options.ts'
 import { type Plugin, parsePlugins } from '../core/plugin.ts'
 import { type Resources, resourcesOf } from '../core/resources.ts'
 import { InputError, parseOptions } from '../errors.ts'
 import type { ClusterOptions } from '../methods/dependent/clusters.ts'
 import type { TurnOptions } from '../methods/dependent/turns.ts'
 import type { DesignOptions } from '../methods/design/design.ts'
+import type { shownOptions } from '../methods/risk/shown.ts'
 import { checkTakenScore } from './taken-score.ts'
 
 /** The parsed options of a fit. Fitting itself reads these few of the methods' own. */
-export type FitOptions = LossOptions & DesignOptions & ClusterOptions & TurnOptions
+export type FitOptions = LossOptions &
+  DesignOptions &
+  ClusterOptions &
+  TurnOptions &
+  Options<typeof shownOptions>
 
 /** How far a fit has come. */
 export interface Progress {
@@ -94,8 +99,10 @@ export function criterionOf({ options, customLoss }: FitRequest): Criterion {
 
 /** The options that are set, but that the method would ignore. */
 export function optionsIgnoredBy(method: Method, options: FitOptions): (keyof FitOptions)[] {
-  // Every method covers the default loss.
-  const isMoot = (option: string): boolean => option === 'loss' && options.loss === 'any-false'
+  // Every method covers these defaults.
+  const isMoot = (option: string): boolean =>
+    (option === 'loss' && options.loss === 'any-false') ||
+    (option === 'among' && options.among === 'all')
   return (Object.keys(options) as (keyof FitOptions)[]).filter(
     (option) => !(option in commonOptions) && !(option in method.options) && !isMoot(option),
   )

@@ -89,6 +89,7 @@ export interface FittedVariant {
   training: readonly Rated[]
   answers: readonly Rated[]
   units: number
+  isOutOfReach?: boolean
   notes: string[]
 }
 
@@ -251,7 +252,12 @@ export function fitVariant(whole: Prepared, names: string[], request: FitRequest
     borrowed: rateAll(prepared.borrowed.filter(unseen)),
   }
   const strict = { ...options, delta: sample.delta ?? options.delta }
-  const fitted = method.fit({ ...task('Calibrating'), ...rated, options: strict })
+  const fitted = method.fit({
+    ...task('Calibrating'),
+    ...rated,
+    options: strict,
+    version: prepared.observer.splitter.rules,
+  })
   const terms = { ...fitted.terms, ...(delta !== undefined && { confidence: 1 - delta }) }
   const absent = all.map(({ name }) => name).filter((name) => !names.includes(name))
   const guarantee = stateGuarantee(terms, labelSourceOf(rated.answers), [
@@ -266,6 +272,7 @@ export function fitVariant(whole: Prepared, names: string[], request: FitRequest
     training: rated.training,
     answers: sample.answers === calibrating ? rated.answers : rateAll(calibrating),
     units: Math.min(fitted.units ?? Infinity, sample.units ?? rated.answers.length),
+    isOutOfReach: fitted.isOutOfReach,
     notes: [
       ...notesOnScore(score),
       ...notesOnReading(score, rated.answers, options.alpha),

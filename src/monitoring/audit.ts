@@ -15,6 +15,8 @@ export interface Served {
   threshold: WrittenThreshold
   level: number
   scores: number[]
+  /** Set when it was withheld under a guarantee about the answers that are shown, so it is no audit. */
+  isExcluded?: boolean
   /** Present when adapting chose the threshold. */
   adapt?: AdaptSettings
   experts?: number[]

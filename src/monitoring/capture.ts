@@ -41,6 +41,13 @@ export function captureOf(
   const retention = kept / claims.length
   if (!guarantee) return { example, calibration, retention }
   const scores = claims.map(({ score }) => score)
-  const served = { threshold, level: guarantee.level, scores, ...steered }
+  const isExcluded = guarantee.among !== undefined && verdict.status === 'withheld'
+  const served = {
+    threshold,
+    level: guarantee.level,
+    scores,
+    ...(isExcluded && { isExcluded }),
+    ...steered,
+  }
   return { example, calibration, served, retention }
 }

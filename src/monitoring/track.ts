@@ -1,7 +1,7 @@
 import { retention } from '../core/answer.ts'
 import type { Calibration } from '../core/calibration.ts'
 import type { Decision } from '../core/decider.ts'
-import type { Guarantee } from '../core/guarantee.ts'
+import { countWithheld, type Guarantee } from '../core/guarantee.ts'
 import { type WrittenThreshold, writeThreshold } from '../core/threshold.ts'
 import { seededRandom } from '../stats/random.ts'
 import { mean } from '../stats/summary.ts'
@@ -101,7 +101,8 @@ export function runTrack(
   })
   return {
     method: adapt?.method ?? 'fixed',
-    guarantee: (adaptive ?? calibration).guarantee,
+    // Its figures count every answer.
+    guarantee: countWithheld((adaptive ?? calibration).guarantee),
     failureRate: mean(steps.map((step) => step.loss)),
     retention: mean(steps.map((step) => step.retention)),
     emptyRate: mean(steps.map((step) => Number(step.retention === 0))),

@@ -67,3 +67,28 @@ it('warns when a level was given where a risk belongs', async () => {
   }
   expect((await fit(examples)).notes.join(' ')).not.toContain('the risk that you accept')
 })
+
+it('a stored calibration states what its release did not allow for', async () => {
+  const [{ json }] = releases
+  const { calibration } = json('calibrations/split-streaming.json')
+  const lenient = { ...calibration, guarantee: { ...calibration.guarantee, maxFalse: 1 } }
+  const verdict = await createGate({ calibration: lenient }).filter(json('answers.json')[0])
+  expect(verdict.guarantee.statement).toMatch(/sentence counts as one.*no two examples shared/)
+})
+
+it.each([
+  ['gpt-4o', 'model'],
+  ['anthropic/claude-sonnet-4', 'model'],
+  ['Claude Martin', 'people'],
+  ['Aisha', 'people'],
+])('takes labels by %s for those of %s', async (labelledBy, source) => {
+  const examples = simulatedExamples(20, 1, { fields: { labelledBy } })
+  expect((await fit(examples)).guarantee.labelledBy).toBe(source)
+})
+
+it('says what a few related examples may cost a guarantee with no confidence', async () => {
+  const examples = simulatedExamples(60, 1).map((each, at) => ({ ...each, context: `${at % 10}` }))
+  const statementOn = async (set) => (await fit(set)).guarantee.statement
+  expect(await statementOn(examples)).toMatch(/for new ones the rate may be about 10 in 100 lower/)
+  expect(await statementOn(simulatedExamples(60, 1))).not.toContain('for new ones')
+})

@@ -135,3 +135,16 @@ it('finds a false claim wherever its text stands', async () => {
   const options = { scorers: [written], splitter: 'sentences', unlabelled: 'ignore' }
   expect((await fit(examples, options)).rule.threshold).toBeGreaterThan(0.89)
 })
+
+it.each([
+  ['an empty span', 'sentences', { claims: [{ text: 'is lead', span: [0, 0], label: false }] }],
+  ['marks alone', 'given', { errors: [[0, 5]], claims: [{ text: 'Crate 900000 is lead' }] }],
+])('loses no error that has %s', async (_, splitter, review) => {
+  const examples = Array.from({ length: 20 }, (_, id) => ({
+    id,
+    response: 'Crate 900000 is gold.',
+    ...review,
+  }))
+  const options = { scorers: [written], splitter, unlabelled: 'ignore' }
+  expect((await fit(examples, options)).rule.threshold).toBeGreaterThan(0.89)
+})

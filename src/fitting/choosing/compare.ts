@@ -98,6 +98,11 @@ function reversed({ wins, losses }: Contest): Contest {
 function notesOn(pair: readonly Calibration[], { labelled, judged }: Selection): string[] {
   const notes: string[] = []
   const [first, second] = pair.map(({ guarantee }) => guarantee)
+  if (first.among || second.among) {
+    notes.push(
+      'Here a withheld answer counts as safe. For coverage among those shown, use "evaluate".',
+    )
+  }
   if (first.level !== second.level || first.maxFalse !== second.maxFalse) {
     notes.push(
       `The two make different promises (${percent(first.level)} and ${percent(second.level)}), and ` +

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { type Catalog, findMethod } from '../../core/catalog.ts'
-import { count, wordBound } from '../../core/guarantee.ts'
+import { count, wordAmongShown, wordBound } from '../../core/guarantee.ts'
 import { lossOf } from '../../core/loss.ts'
 import type { Method } from '../../core/method.ts'
 import { InputError, parseOptions, type SpellOption, spellInCode } from '../../errors.ts'
@@ -10,6 +10,7 @@ import { assess } from '../evaluation/assess.ts'
 import { pauseFor } from '../evaluation/evaluate.ts'
 import { notesOnRisks } from '../notes.ts'
 import { type Prepared, prepare } from '../prepare.ts'
+import { explainOutOfReach } from '../reach.ts'
 import { type Examples, isForPlanning, type Selection, selectExamples } from '../select.ts'
 import {
   chooseMethod,
@@ -37,6 +38,8 @@ export interface Prospect {
   /** What it really promised, covered and kept on the examples for planning. */
   level?: number
   coverage?: number
+  /** Coverage among the answers that were not withheld. Null if all were. */
+  shownCoverage?: number | null
   retention?: number
   emptyRate?: number
 }
@@ -56,6 +59,9 @@ export interface Plan {
 }
 
 const STEADY = { excess: 1.5, confidence: 0.95, most: 10_000_000 }
+
+const SHOWN_ONLY =
+  'Only examples that would be shown count, so if half of your answers are withheld, label twice as many.'
 
 const spends = (option: SpellOption): string =>
   'Choosing a method by its results on the examples that then calibrate it spends the guarantee. ' +
@@ -134,8 +140,16 @@ async function tryAll(
   for (const prospect of prospects) {
     const own = { ...request, options: { ...request.options, method: prospect.method } }
     const figures = async (): Promise<Partial<Prospect>> => {
-      const { level, coverage, retention, emptyRate } = await assess(prepared, own, plan)
-      return { level, coverage, retention, emptyRate }
+      const { level, coverage, shownCoverage, retention, emptyRate, measures } = await assess(
+        prepared,
+        own,
+        plan,
+      )
+      if (measures.refusedFits === 1) {
+        const hope = 'A fit has twice as many examples, and may do better.'
+        return { obstacle: `${explainOutOfReach(prepared, own)(request.spell)} ${hope}` }
+      }
+      return { level, coverage, shownCoverage, retention, emptyRate }
     }
     tried.push({
       ...prospect,
@@ -212,8 +226,9 @@ export async function plan(
   const needed = first?.needs
   const method = first && findMethod(catalog, first.method)
   const extent = method && 'turns' in method.options ? ', throughout a conversation' : ''
+  const word = options.among === 'shown' ? wordAmongShown : wordBound
   const basis: Plan = {
-    promise: `${wordBound(lossOf(options, criterionOf(request)).bound(options.alpha))}${extent}.`,
+    promise: `${word(lossOf(options, criterionOf(request)).bound(options.alpha))}${extent}.`,
     needed,
     unit: method?.data?.(options).unit ?? 'labelled examples',
     // A learned score takes half of them.
@@ -222,7 +237,11 @@ export async function plan(
       2 * (needed ?? 0),
     ),
     methods: prospects,
-    notes: [...notesOnRisks(options), ...recommendMeaning(request)],
+    notes: [
+      ...notesOnRisks(options),
+      ...(options.among === 'shown' ? [SHOWN_ONLY] : []),
+      ...recommendMeaning(request),
+    ],
   }
   if (examples === undefined) return basis
   return planOn(await selectExamples(examples, options, true), basis, request, splits)

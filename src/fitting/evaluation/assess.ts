@@ -44,8 +44,8 @@ function groupsOf({ answer }: TestedAnswer, fields: readonly string[]): string[]
   )
 }
 
-function tallyFor<Key>(tallies: Map<Key, Tally>, key: Key): Tally {
-  const tally = tallies.get(key) ?? createTally()
+function tallyFor<Key>(tallies: Map<Key, Tally>, key: Key, among: Guarantee['among']): Tally {
+  const tally = tallies.get(key) ?? createTally(among)
   tallies.set(key, tally)
   return tally
 }
@@ -64,29 +64,33 @@ export async function assess(
   const method = chooseMethod(request)
   const loss = lossOf(request.options, criterionOf(request))
   const hasConversations = prepared.labelled.some(({ conversation }) => conversation !== undefined)
-  const overall = createTally()
+  const among = request.options.among === 'shown' ? 'shown' : undefined
+  const overall = createTally(among)
   const groups = new Map<string, Tally>()
   const levels = new Map<number, Tally>()
   const splits: { guarantee: Guarantee; coverage: number; own: Record<string, number> }[] = []
   for (let index = 0; index < plan.splits; index++) {
-    const { guarantee, outcomes } = runTrial(prepared, request, index, plan.people)
+    const { guarantee, isOutOfReach, outcomes } = runTrial(prepared, request, index, plan.people)
     const answers = outcomes.map((outcome) => ({
       ...outcome,
       unfilteredLoss: heightAt(loss.of(outcome.answer), -Infinity),
+      ownLoss: outcome.loss,
       weight: 1,
     }))
     const counted = byUnit(answers, guarantee)
     for (const outcome of counted) {
-      const bin = tallyFor(levels, Math.floor(outcome.level * BINS + 1e-9))
-      const own = groupsOf(outcome, plan.fields).map((group) => tallyFor(groups, group))
+      const bin = tallyFor(levels, Math.floor(outcome.level * BINS + 1e-9), among)
+      const own = groupsOf(outcome, plan.fields).map((group) => tallyFor(groups, group, among))
       for (const tally of [overall, bin, ...own]) tally.add(outcome)
     }
+    const covered = among ? counted.filter(({ isShown }) => isShown) : counted
     const coverage =
       1 -
-      sum(counted.map(({ loss, weight }) => loss * weight)) /
-        sum(counted.map(({ weight }) => weight))
+      sum(covered.map(({ loss, weight }) => loss * weight)) /
+        (sum(covered.map(({ weight }) => weight)) || 1)
     const own = {
       ...(hasConversations && conversationMeasures(answers, plan.maxBadTurns ?? 0)),
+      ...(among && { refusedFits: Number(isOutOfReach) }),
       ...method.measure?.(outcomes, request.options),
     }
     splits.push({ guarantee, coverage, own })

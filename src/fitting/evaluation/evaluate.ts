@@ -3,10 +3,11 @@ import { type Catalog, findMethod } from '../../core/catalog.ts'
 import { valuesOf } from '../../core/example.ts'
 import { requireExamples } from '../../core/method.ts'
 import { probability } from '../../core/options.ts'
-import { InputError, parseOptions } from '../../errors.ts'
+import { InputError, parseOptions, spellAsFlag } from '../../errors.ts'
 import type { FitOptions } from '../../fitting/settings.ts'
 import { notesOnRisks, notesOnSources } from '../notes.ts'
 import { type Prepared, prepare } from '../prepare.ts'
+import { explainOutOfReach } from '../reach.ts'
 import { type Examples, requireEveryTurn, selectExamples } from '../select.ts'
 import {
   chooseMethod,
@@ -17,6 +18,7 @@ import {
   type RawSettings,
   refuseOption,
 } from '../settings.ts'
+import { fitVariant } from '../variant.ts'
 import { type Assessment, type AssessmentPlan, assess } from './assess.ts'
 import { TEST_SHARE } from './trial.ts'
 
@@ -107,6 +109,23 @@ async function curveOf(
   return points
 }
 
+/** A split whose fit is refused shows nothing, so the figures alone would look like a success. */
+function notesOnRefusals(
+  prepared: Prepared,
+  request: FitRequest,
+  { measures }: Assessment,
+): string[] {
+  if (!measures.refusedFits) return []
+  const names = prepared.observer.scorers.map(({ fingerprint }) => fingerprint.name)
+  const whole = fitVariant(prepared, names, request).isOutOfReach
+    ? explainOutOfReach(prepared, request)(spellAsFlag)
+    : 'A fit on all the examples finds one.'
+  const share = `${Math.round(100 * measures.refusedFits)}%`
+  return [
+    `In ${share} of the splits, the fit found no threshold, and every answer counts as withheld. ${whole}`,
+  ]
+}
+
 /** Reports progress, and lets timers and an abort have their turn between splits. */
 export function pauseFor(
   { onProgress, signal }: FitRequest,
@@ -168,6 +187,11 @@ export async function evaluate(
     scorers: prepared.observer.scorers.map(({ fingerprint }) => fingerprint.name),
     methods,
     curve: curve.sort((a, b) => a.alpha - b.alpha),
-    notes: [...notesOnRisks(request.options), ...prepared.notes, ...notesOnSources(prepared)],
+    notes: [
+      ...notesOnRisks(request.options),
+      ...prepared.notes,
+      ...notesOnSources(prepared),
+      ...methods.flatMap((each, at) => notesOnRefusals(prepared, requests[at], each)),
+    ],
   }
 }

@@ -10,6 +10,8 @@ import { mean, sum } from '../../stats/summary.ts'
 export interface Counted extends TestedAnswer {
   /** What `loss` would have been with no filter. */
   unfilteredLoss: number
+  /** The answer's own loss, whatever its unit's. */
+  ownLoss: number
   /** The answer's share of its unit. */
   weight: number
 }
@@ -63,9 +65,12 @@ export interface Figures {
   level: number
   /**
    * The share for which the promise was kept. Under a graded loss, one less `risk`. If the promise is
-   * for a cluster or a conversation, each of those counts once.
+   * for a cluster or a conversation, each of those counts once. If it is among the answers that are
+   * shown, only those count.
    */
   coverage: number
+  /** Coverage among the answers that were not withheld. Null if all were. */
+  shownCoverage: number | null
   /** The mean loss. */
   risk: number
   /** 95%. Repeating splits adds no examples, so it is no narrower than `examples` allows. */
@@ -87,13 +92,16 @@ export interface Tally {
   figures(): Figures
 }
 
-export function createTally(): Tally {
+export function createTally(among?: Guarantee['among']): Tally {
+  const shown = { answers: 0, covered: 0 }
   const sums = { tested: 0, units: 0, level: 0, covered: 0, clean: 0, retention: 0, empty: 0 }
   const cost = { whollyTrue: 0, untouched: 0, removed: 0, removedTrue: 0 }
   // An example has the same array of claims in every split.
   const distinct = new Map<unknown, number>()
   return {
-    add({ answer, threshold, level, loss, retention, unfilteredLoss, weight }) {
+    add({ answer, threshold, level, loss, retention, unfilteredLoss, weight, isShown, ownLoss }) {
+      shown.answers += Number(isShown)
+      shown.covered += isShown ? 1 - ownLoss : 0
       distinct.set(answer.claims, weight)
       sums.units += weight
       sums.tested++
@@ -101,7 +109,7 @@ export function createTally(): Tally {
       sums.covered += weight * (1 - loss)
       sums.clean += weight * (1 - unfilteredLoss)
       sums.retention += retention
-      sums.empty += Number(retention === 0)
+      sums.empty += Number(!isShown && answer.claims.length > 0)
       const kept = listKept(answer, threshold)
       const removed = answer.claims.filter((_, index) => !kept[index])
       cost.removed += removed.length
@@ -113,14 +121,17 @@ export function createTally(): Tally {
     },
     figures() {
       const examples = distinct.size
-      const coverage = sums.covered / sums.units
-      const units = Math.max(1, Math.round(sum(distinct.values())))
+      const shownCoverage = shown.answers > 0 ? shown.covered / shown.answers : null
+      const coverage = among ? (shownCoverage ?? 1) : sums.covered / sums.units
+      const counted = among ? shown.answers / sums.tested : 1
+      const units = Math.max(1, Math.round(counted * sum(distinct.values())))
       const [low, high] = binomialInterval(Math.round(coverage * units), units)
       return {
         examples,
         tested: sums.tested,
         level: Number((sums.level / sums.units).toFixed(9)),
         coverage,
+        shownCoverage,
         risk: 1 - coverage,
         coverageInterval: [Math.min(low, coverage), Math.max(high, coverage)],
         unfiltered: sums.clean / sums.units,

@@ -4,6 +4,7 @@ import { createDecider, type Decider } from '../../core/decider.ts'
 import type { Guarantee } from '../../core/guarantee.ts'
 import { lossOf } from '../../core/loss.ts'
 import type { TestedAnswer } from '../../core/method.ts'
+import { isShown } from '../../core/showing.ts'
 import { TooFewExamplesError } from '../../errors.ts'
 import { safeCeil } from '../../stats/conformal.ts'
 import { hashText, seededRandom, shuffled } from '../../stats/random.ts'
@@ -17,6 +18,8 @@ export const TEST_SHARE = 0.25
 /** One random split: a fit on one part, and what it did to each answer of the other. */
 export interface Trial {
   guarantee: Guarantee
+  /** Whether the fit would have been refused. Every answer then counts as withheld. */
+  isOutOfReach?: boolean
   outcomes: TestedAnswer[]
 }
 
@@ -24,10 +27,10 @@ export interface Trial {
 function fitLazily(
   prepared: Prepared,
   request: FitRequest,
-): { guarantee: Guarantee; deciderFor: (answer: Observed) => Decider | undefined } {
+): Omit<Trial, 'outcomes'> & { deciderFor: (answer: Observed) => Decider | undefined } {
   const names = prepared.observer.scorers.map(({ fingerprint }) => fingerprint.name)
   const basis = [chooseMethod(request), request.options.seed] as const
-  const { variant } = fitVariant(prepared, names, request)
+  const { variant, isOutOfReach } = fitVariant(prepared, names, request)
   const deciders = new Map<string[], Decider | undefined>([
     [names, createDecider(variant, ...basis)],
   ])
@@ -41,6 +44,7 @@ function fitLazily(
   }
   return {
     guarantee: variant.guarantee,
+    isOutOfReach,
     deciderFor(answer) {
       const subset = subsets.find((each) => hasScorers(answer, each) && deciderOf(each))
       return subset && deciderOf(subset)
@@ -100,7 +104,8 @@ export function runTrial(
   const criterion = criterionOf(request)
   const loss = lossOf(request.options, criterion)
   try {
-    const { guarantee, deciderFor } = fitLazily(fitting, quiet)
+    const { guarantee, isOutOfReach, deciderFor } = fitLazily(fitting, quiet)
+    const showing = { version: prepared.observer.splitter.rules, minKept: guarantee.minKept }
     const outcomes = tests.map((observed): TestedAnswer => {
       const decision = deciderFor(observed)?.decide(observed)
       // An answer that no threshold is ready for is withheld, as the gate would.
@@ -111,17 +116,20 @@ export function runTrial(
           observed.claims.map(() => 0),
           seed,
         )
-      const threshold = decision?.threshold ?? Infinity
+      const own = decision?.threshold ?? Infinity
+      const shown = isShown(answer, own, showing)
+      const threshold = guarantee.among && !shown ? Infinity : own
       return {
         answer,
         threshold,
         level: (decision?.guarantee ?? guarantee).level,
+        isShown: shown,
         covered: criterion.conformity(answer) <= threshold,
         loss: heightAt(loss.of(answer), threshold),
         retention: retention(answer, threshold),
       }
     })
-    return { guarantee, outcomes }
+    return { guarantee, isOutOfReach, outcomes }
   } catch (error) {
     throw people === undefined ? explainShortfall(error, prepared.labelled.length, request) : error
   }

@@ -17,6 +17,7 @@ function columnsOf(figures: Figures): Record<string, string | number> {
     promised: share(figures.level),
     coverage: share(figures.coverage),
     '95% interval': figures.coverageInterval.map(share).join(' to '),
+    'among shown': figures.shownCoverage == null ? '' : share(figures.shownCoverage),
     unfiltered: share(figures.unfiltered),
     retention: share(figures.retention),
     empty: share(figures.emptyRate),
@@ -73,11 +74,14 @@ export function describeRun({ examples, splits, splitter, scorers, alpha }: Eval
 }
 
 /** What the columns mean. */
-export function describeColumns({ guarantee: { loss = 'any-false', scope } }: Evaluation): string {
-  const unit = scope === 'conversation' ? 'conversations' : 'answers'
+export function describeColumns({
+  guarantee: { loss = 'any-false', scope, among },
+}: Evaluation): string {
+  const answers = among ? 'answers that were shown' : 'answers'
+  const unit = scope === 'conversation' ? 'conversations' : answers
   const coverage =
     loss === 'any-false'
       ? `the share of held-out ${unit} for which the promise was kept`
       : `100% less the mean of the loss ${loss} on held-out answers`
-  return `Coverage is ${coverage}, and unfiltered is the same with no filter. Retention is the mean share of an answer's claims that was kept, and empty the share of answers that kept none.`
+  return `Coverage is ${coverage}, and unfiltered is the same with no filter. Among shown leaves out the answers that were withheld. Retention is the mean share of an answer's claims that was kept, and empty the share of answers that kept none.`
 }

@@ -9,24 +9,32 @@ import {
   DEFAULT_DELTA,
   fewestToCertify,
 } from './certify.ts'
+import { checkShown, fewestAmongShown, fitAmongShown, shownOptions } from './shown.ts'
 import { riskTerms } from './terms.ts'
+
+const rcpsOptions = { ...certifyOptions, ...shownOptions }
 
 /**
  * Risk-controlling prediction sets (Bates, Angelopoulos, Lei, Malik and Jordan 2021): with
  * confidence 1 − delta, this very threshold has a mean loss of at most alpha. Void unless the
  * examples are independent draws from the traffic.
  */
-export const rcps: Method<'rcps', typeof certifyOptions, FixedRule> = {
+export const rcps: Method<'rcps', typeof rcpsOptions, FixedRule> = {
   name: 'rcps',
   summary: 'one threshold; its average loss is at most alpha, with confidence 1 - delta',
-  options: certifyOptions,
-  data: ({ delta = DEFAULT_DELTA }) => ({ delta }),
+  options: rcpsOptions,
+  data: ({ delta = DEFAULT_DELTA, among }) => ({ delta, shortLabels: among === 'shown' }),
   ...fixedThreshold,
   isDefaultFor: (options) => !lossKind({ loss: options.loss, maxFalse: 0 }).isMonotone,
 
-  needs: (options) => fewestToCertify(options),
+  needs(options) {
+    checkShown(options)
+    return options.among === 'shown' ? fewestAmongShown(options) : fewestToCertify(options)
+  },
 
-  fit({ answers, criterion, options, random }) {
+  fit(task) {
+    const { answers, criterion, options, random } = task
+    if (options.among === 'shown') return fitAmongShown(task)
     const { alpha: risk, delta = DEFAULT_DELTA } = options
     const loss = lossOf(options, criterion)
     const threshold = certifiedThreshold(answers.map(loss.of), risk, options, random)

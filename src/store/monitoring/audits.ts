@@ -47,7 +47,7 @@ async function enterAudit(
   { id, policy, calibration: calibrationId, served, capturedAt }: Capture,
   labelled?: Example,
 ): Promise<void> {
-  if (!served || !calibrationId) return
+  if (!served || served.isExcluded || !calibrationId) return
   const calibration = await readCalibration(tx, calibrationId)
   const watch = await readWatch(tx, policy, calibration)
   const [earlier] = await tx.delete(audits).where(eq(audits.capture, id)).returning()

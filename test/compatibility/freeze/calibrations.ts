@@ -47,6 +47,7 @@ const KINDS = {
   'crc-groups': { ...mean, loss: 'false-share', alpha: 0.05, groups: 'group' },
   'crc-forest': { ...mean, loss: 'false-share', alpha: 0.1, learnGroups: true },
   rcps: { ...mean, loss: 'false-share-kept' },
+  'rcps-shown': { among: 'shown', minKept: 0.3, alpha: 0.3 },
   ppi: { ...mean, method: 'ppi', alpha: 0.2 },
   spi: { ...mean, method: 'spi' },
   gespi: { ...mean, method: 'gespi' },

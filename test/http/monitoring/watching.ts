@@ -2,10 +2,13 @@ import { createHmac } from 'node:crypto'
 import { once } from 'node:events'
 import { createServer } from 'node:http'
 import { text } from 'node:stream/consumers'
-import { expect, it, onTestFinished } from 'vitest'
+import { expect, it, onTestFinished, vi } from 'vitest'
 import { saveCalibration } from '../../../src/store/calibrations.ts'
+import { auditSetOf, readPutOff } from '../../../src/store/monitoring/audits.ts'
+import { putOff } from '../../../src/store/monitoring/captures.ts'
 import { getPolicy } from '../../../src/store/policies.ts'
 import type { Store } from '../../../src/store/store.ts'
+import { fitDrifting } from '../../support/drifting.ts'
 import { startMonitored } from '../../support/monitored.ts'
 import { calibration, openScene } from './scene.ts'
 
@@ -64,6 +67,30 @@ export function describeWatching(store: () => Store) {
     await upkeep()
     expect((await monitor()).status).toBe('ok')
     expect(registry.text()).toContain(`${gauge} 0`)
+  })
+
+  it('counts no withheld answer as a success, under a guarantee about those shown', async () => {
+    const { send, labelAll, monitor, policy } = await openScene(store())
+    await saveCalibration(store(), policy, await fitDrifting(0, { among: 'shown' }, 300), {
+      activate: true,
+    })
+    await vi.waitFor(async () => expect((await send(1, 0.01)).guarantee.among).toBe('shown'))
+    await labelAll(true)
+    const before = (await monitor()).audited.audits
+    await send(8, 0.01)
+    await send(2, 0.99)
+    await labelAll(false)
+    expect([before, (await monitor()).audited]).toMatchObject([0, { audits: 2, failureRate: 1 }])
+  })
+
+  it('gives a fit the answers that were put off, until they are labelled', async () => {
+    const { send, list, label, policy } = await openScene(store())
+    await send(3)
+    const [first, second] = await list()
+    for (const { id } of [first, second]) await putOff(store(), id)
+    await label(second.id, true)
+    expect(await readPutOff(store(), auditSetOf(policy))).toMatchObject([{ putOff: true }])
+    expect(await readPutOff(store(), 'another')).toEqual([])
   })
 
   it('takes an alarm back when the labels that raised it are corrected', async () => {

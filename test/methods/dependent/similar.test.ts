@@ -1,11 +1,16 @@
 import { describe, expect, it } from 'vitest'
+import { catalog, fitOptionsSchema } from '../../../src/catalog.ts'
+import { findMethod } from '../../../src/core/catalog.ts'
+import { atMostFalse } from '../../../src/core/loss.ts'
 import { readThreshold } from '../../../src/core/threshold.ts'
 import { createGate, FingerprintError, fit, parseCalibration } from '../../../src/index.ts'
+import { seededRandom } from '../../../src/stats/random.ts'
 import { mean } from '../../../src/stats/summary.ts'
 import { errorRateOf, probe, simulatedTopics } from '../../support/dependent.ts'
 import { harbourExamples, startJudge } from '../../support/judge-server.ts'
 import { trueCoverage } from '../../support/simulate.ts'
 import { estimate } from '../../support/trials.ts'
+import { answerWith } from '../design/answers.ts'
 
 const BY_TOPIC = { features: 'topic', combine: 'mean' } as const
 const TOPICS = Array.from({ length: 40 }, (_, index) => (index + 0.5) / 40)
@@ -35,6 +40,36 @@ describe.each(['local', 'attention'])('%s', (method) => {
     expect(mean(own.map(({ hard }) => hard))).toBeGreaterThan(
       mean(plain.map(({ hard }) => hard)) + 0.1,
     )
+  })
+
+  it('covers 90% from nine calibrating answers, where a rank one lower would cover 80%', () => {
+    const own = findMethod(catalog, method)
+    const options = fitOptionsSchema.parse({ ...BY_TOPIC, method })
+    const draw = (count, seed) =>
+      simulatedTopics(count, seed).map(({ claims, features }) =>
+        answerWith(
+          { claims, features },
+          claims.map(({ scores }) => scores.s),
+        ),
+      )
+    const coverages = Array.from({ length: 80 }, (_, seed) => {
+      const sets = {
+        training: draw(40, 2 * seed),
+        answers: draw(9, 2 * seed + 1),
+        judged: [],
+        borrowed: [],
+      }
+      const task = { ...sets, options, criterion: atMostFalse(0), random: seededRandom(seed) }
+      const rule = own.load(own.fit(task).rule)
+      const coverageAt = (topic) =>
+        trueCoverage(rule(answerWith({ features: { topic } })).threshold, {
+          errorRate: errorRateOf(topic),
+        })
+      return mean(TOPICS.map(coverageAt))
+    })
+    const { value, margin } = estimate(coverages)
+    expect(margin).toBeLessThan(0.04)
+    expect(Math.abs(value - 0.9)).toBeLessThan(margin)
   })
 
   it('falls back far from any neighbour, to no less than the global threshold', async () => {
