@@ -26,7 +26,7 @@ function asText(comparison: Comparison, names: readonly string[]): string {
   const [best, other] = winner === 'second' ? names.toReversed() : names
   const rows = calibrations.map(({ level, coverage, retention }, index) => ({
     calibration: names[index],
-    promised: share(level),
+    guaranteed: share(level),
     coverage: share(coverage),
     retention: share(retention),
     "wins by people's labels": [people.wins, people.losses][index],

@@ -159,7 +159,9 @@ Example:
 function definePlan(federate: Command): void {
   const command = federate
     .command('plan')
-    .description('Agree on the promise, the score and the ranks, before any site looks at a score.')
+    .description(
+      'Agree on the guarantee, the score and the ranks, before any site looks at a score.',
+    )
     .requiredOption('--sites <list>', 'north=200,south=150; or names or a count, with --size')
     .option('--size <number>', 'labelled examples at each site that names no size', parseNumber)
     .option(

@@ -16,7 +16,7 @@ import { textTable } from './text-table.ts'
 function rowOf(prospect: Prospect): Record<string, string | number> {
   const { method, needs = '', level, coverage, shownCoverage, retention, emptyRate } = prospect
   const figures = Object.entries({
-    promised: level,
+    guaranteed: level,
     coverage,
     'among shown': shownCoverage,
     retention,
@@ -34,9 +34,9 @@ function asText({ promise, needed, unit, recommended, examples, methods }: Plan)
   const list = (prospects: Prospect[]): string =>
     prospects.map((each) => `  ${each.method}: ${each.obstacle ?? each.summary}`).join('\n')
   const parts = [
-    `The promise: ${promise}`,
+    `The guarantee: ${promise}`,
     needed === undefined
-      ? 'No method makes this promise.'
+      ? 'No method makes this guarantee.'
       : `It needs at least ${needed} ${unit}, for each group if you ask for groups. ` +
         `About ${recommended} make it steady from one calibration to the next.`,
     examples &&
@@ -67,8 +67,8 @@ export interface PlanFlags extends SourceFlags {
 export function definePlan(program: Command): void {
   const command = program
     .command('plan')
-    .summary('see how many labels a promise needs, and which method to use')
-    .description('Say how many labels a promise needs. Given examples, also try each method.')
+    .summary('see how many labels a guarantee needs, and which method to use')
+    .description('Say how many labels a guarantee needs. Given examples, also try each method.')
     .option('--splits <number>', 'random splits for each method (default: 20)', parseNumber)
     .option('--json', 'print JSON')
     .addHelpText(

@@ -125,7 +125,7 @@ export interface Loaded {
   decide(observation: Observation): Decision
 }
 
-/** Replaces each decision's threshold and promise, for a policy that adapts. */
+/** Replaces each decision's threshold and guarantee, for a policy that adapts. */
 export type Steer = (decision: Decision) => Decision
 
 /** What release 0.1.0 neither allowed for nor stated. Its calibrations keep their thresholds. */

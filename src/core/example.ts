@@ -32,14 +32,14 @@ export const claimSchema = z.object({
 export const circumstancesSchema = z.object({
   /** The sources that the answer should agree with. */
   context: optional(z.string()),
-  /** The kind of answer, for a promise by group. */
+  /** The kind of answer, for a guarantee by group. */
   group: optional(z.union([name, z.array(name)], 'expected a name or a list of names')),
   /** Names the conversation that the answer belongs to. */
   conversation: optional(name),
   /** Its place in that conversation, from 0. */
   turn: optional(offset),
   user: optional(name),
-  /** Anything else that a promise may be by, or that a threshold may follow. */
+  /** Anything else that a guarantee may be by, or that a threshold may follow. */
   features: optional(
     z.preprocess(
       withoutNulls,

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 
-/** What a method promises, before anything is said of the labels. */
+/** What a method guarantees, before anything is said of the labels. */
 export const termsSchema = z.object({
   /** The method that set the threshold. */
   method: z.string(),
@@ -8,28 +8,28 @@ export const termsSchema = z.object({
   level: z.number(),
   /** How many false claims an answer may keep and still count as a success. */
   maxFalse: z.int().nonnegative(),
-  /** What the promise is averaged over: all traffic, each group, a conversation, and so on. */
+  /** What the guarantee is averaged over: all traffic, each group, a conversation, and so on. */
   scope: z.enum(['marginal', 'group', 'cluster', 'conversation', 'long-run']),
   /** Present when `level` is a share of the answers that are shown. Otherwise withheld ones count. */
   among: z.literal('shown').optional(),
   /** An answer that keeps less than this share of its claims is withheld, whatever the policy says. */
   minKept: z.number().optional(),
-  /** For a conversation: how many turns the promise reaches. */
+  /** For a conversation: how many turns the guarantee reaches. */
   turns: z.int().optional(),
-  /** How many of those turns may break the promise. */
+  /** How many of those turns may break the guarantee. */
   maxBadTurns: z.int().optional(),
-  /** Present when the promise holds for this very calibration, with this confidence. Without it,
-   * the promise holds in expectation over the sets that could have been drawn to calibrate. */
+  /** Present when the guarantee holds for this very calibration, with this confidence. Without it,
+   * the guarantee holds in expectation over the sets that could have been drawn to calibrate. */
   confidence: z.number().optional(),
-  /** Present when the promise bounds the mean of this loss by `1 - level`. */
+  /** Present when the guarantee bounds the mean of this loss by `1 - level`. */
   loss: z.string().optional(),
   /** How far `level` lies under the level that was aimed at. */
   slack: z.number().optional(),
-  /** False when no finite-sample theorem backs the promise. */
+  /** False when no finite-sample theorem backs the guarantee. */
   proven: z.boolean(),
   /** What must hold besides traffic being like the examples. One sentence each. */
   assumptions: z.array(z.string()).optional(),
-  /** The promise in plain words. */
+  /** The guarantee in plain words. */
   statement: z.string(),
 })
 
@@ -41,7 +41,7 @@ export const guaranteeSchema = termsSchema.extend({
 })
 
 export type Terms = z.output<typeof termsSchema>
-/** What is promised of a filtered answer. */
+/** What is guaranteed of a filtered answer. */
 export type Guarantee = z.output<typeof guaranteeSchema>
 export type LabelSource = Guarantee['labelledBy']
 
@@ -85,7 +85,7 @@ export interface Bound {
   level?: number
 }
 
-/** What a promise is averaged over. */
+/** What a guarantee is averaged over. */
 export type Extent =
   | { over: 'answers' }
   | { over: 'shown' }
@@ -101,7 +101,7 @@ export type Extent =
 export interface DraftTerms extends Omit<Terms, 'statement'> {
   bound: Bound
   extent: Extent
-  /** Further sentences on what the promise does or does not cover. */
+  /** Further sentences on what the guarantee does or does not cover. */
   remarks?: readonly string[]
 }
 
@@ -134,12 +134,12 @@ function wordLongRun({ outcome, level }: Bound, allowance: number | undefined): 
 }
 
 function wordExtent({ bound, extent, confidence, turns, maxBadTurns }: DraftTerms): string {
-  const promise = wordBound(bound)
+  const opening = wordBound(bound)
   const luck = confidence === undefined ? LUCK : wordConfidence(percent(confidence))
   const like = `like the calibration's examples. ${luck}`
   switch (extent.over) {
     case 'answers':
-      return `${promise}. This is an average over answers ${like}`
+      return `${opening}. This is an average over answers ${like}`
     case 'shown':
       return `${wordAmongShown(bound)}. This is an average over answers ${like}`
     case 'groups': {
@@ -150,11 +150,11 @@ function wordExtent({ bound, extent, confidence, turns, maxBadTurns }: DraftTerm
           ? `This holds within each group by ${quoted(fields)}${apart}, as an average over the group's`
           : 'This is an average over'
       const reweighted = ` It still holds if traffic is reweighted linearly in ${quoted(features)}, but is not guaranteed at each single value.`
-      return `${promise}. ${average} answers ${like}${features.length > 0 ? reweighted : ''}`
+      return `${opening}. ${average} answers ${like}${features.length > 0 ? reweighted : ''}`
     }
     case 'clusters':
       return (
-        `${promise}. Answers with the same ${extent.sharing.join(' or ')} are one cluster. ` +
+        `${opening}. Answers with the same ${extent.sharing.join(' or ')} are one cluster. ` +
         `This is an average over the answers of a new cluster ${like}`
       )
     case 'turns': {
@@ -162,7 +162,7 @@ function wordExtent({ bound, extent, confidence, turns, maxBadTurns }: DraftTerm
       const spared = maxBadTurns ? ` except at most ${maxBadTurns}` : ''
       const late = extent.late === 'withhold' ? 'are withheld' : 'are filtered with no guarantee'
       return (
-        `${promise}, in ${covered} of this conversation${spared}. Later turns ${late}. ` +
+        `${opening}, in ${covered} of this conversation${spared}. Later turns ${late}. ` +
         `This is an average over conversations ${like}`
       )
     }
@@ -170,17 +170,17 @@ function wordExtent({ bound, extent, confidence, turns, maxBadTurns }: DraftTerm
       const { strongest } = extent
       const among = `among answers ${like}`
       if (strongest === undefined) {
-        return `${promise}. This is an average over the answers that are given this level, ${among}`
+        return `${opening}. This is an average over the answers that are given this level, ${among}`
       }
       const range = ` That is the weakest level: each verdict states its answer's own, up to ${percent(strongest)}.`
-      return `${promise}.${strongest === bound.level ? '' : range} A level is an average over the answers that are given it, ${among}`
+      return `${opening}.${strongest === bound.level ? '' : range} A level is an average over the answers that are given it, ${among}`
     }
     case 'audits':
       return wordLongRun(bound, extent.allowance)
   }
 }
 
-/** The one place where a promise is put into words. */
+/** The one place where a guarantee is put into words. */
 export function wordPromise(draft: DraftTerms): string {
   const { among, bound, remarks = [] } = draft
   const weak = (bound.level ?? 1) < 0.5 ? [WEAK] : []
@@ -188,11 +188,11 @@ export function wordPromise(draft: DraftTerms): string {
   return [wordExtent(draft), withheld, ...weak, ...remarks].join(' ')
 }
 
-/** How release 0.1.0 ended the sentence on what a promise is averaged over. */
+/** How release 0.1.0 ended the sentence on what a guarantee is averaged over. */
 const RELEASED_ENDING =
   /, and (?:over the draw of those examples|holds for this very calibration with (\S+) confidence)(?: and the seed)?\./
 
-/** A stored promise in today's words, with the conditions that its release left unsaid. */
+/** A stored guarantee in today's words, with the conditions that its release left unsaid. */
 export function reword<Stated extends Pick<Terms, 'statement'>>(terms: Stated): Stated {
   const statement = terms.statement.replace(
     RELEASED_ENDING,
@@ -239,7 +239,7 @@ export const addCaveat = remember((guarantee, caveat: string) =>
     : { ...guarantee, statement: `${guarantee.statement} ${caveat}` },
 )
 
-/** Ends a statement with all that it rests on, so that the statement alone tells the whole promise. */
+/** Ends a statement with all that it rests on, so that the statement alone tells the whole guarantee. */
 function withConditions(guarantee: Guarantee): Guarantee {
   const { statement, proven, assumptions = [], labelledBy } = guarantee
   const caveat = proven ? [] : ['No theorem backs this at a finite number of examples.']
@@ -279,12 +279,12 @@ export const assuming = remember((guarantee, assumption: string) => ({
   statement: `${guarantee.statement} ${assumption}`,
 }))
 
-/** Rounds down, so that the words never promise more than the number. */
+/** Rounds down, so that the words never guarantee more than the number. */
 export function percent(level: number): string {
   return `${Math.floor(level * 10_000 + 1e-6) / 100}%`
 }
 
-/** The terms of a proven promise over all traffic. */
+/** The terms of a proven guarantee over all traffic. */
 export function marginalTerms(
   method: string,
   bound: Bound,

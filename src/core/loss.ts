@@ -106,7 +106,7 @@ export interface Loss {
 
 const DEFAULT_CAP = 3
 
-/** Rounds up, so that the words never promise more than the number. */
+/** Rounds up, so that the words never guarantee more than the number. */
 function roundedUp(value: number): number {
   return Math.ceil(value * 10_000 - 1e-6) / 10_000
 }

@@ -40,9 +40,9 @@ export interface Fitted<Rule> {
 /** What a method decides for one answer. */
 export interface Ruling {
   threshold: number
-  /** Where this answer's promise differs from the calibration's. Make each once, in `load`. */
+  /** Where this answer's guarantee differs from the calibration's. Make each once, in `load`. */
   terms?: Partial<Terms>
-  /** What this answer's promise rests on besides, in a sentence. */
+  /** What this answer's guarantee rests on besides, in a sentence. */
   assumption?: string
   /** Ways in which the answer is unlike the examples, that only the method knows of. */
   warnings?: string[]
@@ -75,7 +75,7 @@ export interface DataNeeds {
   embeddings?: boolean
   /** Conversations are taken whole: turns with no claim count, and none may lack labels. */
   everyTurn?: boolean
-  /** The promise would not survive a mix of thresholds for scorer outages. */
+  /** The guarantee would not survive a mix of thresholds for scorer outages. */
   everyScorer?: boolean
   /** Calling a true claim false can only raise its threshold, so the short way of labelling is safe. */
   shortLabels?: boolean
@@ -127,7 +127,7 @@ export function requireExamples(
   throw new TooFewExamplesError(
     (option) =>
       `Too few examples: at least ${needed} ${unit} are needed for ${request}, and there ` +
-      `${found === 1 ? 'is' : 'are'} ${found}. Label ${needed - found} more, or promise less ` +
+      `${found === 1 ? 'is' : 'are'} ${found}. Label ${needed - found} more, or guarantee less ` +
       `with a larger ${option('alpha')}.`,
     needed,
     found,

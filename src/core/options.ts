@@ -32,8 +32,8 @@ const combinerOptions = {
 /** Options that mean the same to every method. */
 export const commonOptions = {
   method: z.string().optional().describe('How thresholds are fitted (default: split)'),
-  /** The risk accepted. The default, 0.1, promises 90%. */
-  alpha: probability.default(0.1).describe('The risk accepted: 0.1 promises 90%'),
+  /** The risk accepted. The default, 0.1, guarantees 90%. */
+  alpha: probability.default(0.1).describe('The risk accepted: 0.1 guarantees 90%'),
   /** How many false claims an answer may keep and still count as a success. Default 0. */
   maxFalse: z.int().nonnegative().default(0).describe('False claims that an answer may keep'),
   splitter: z.string().optional().describe('sentences, atomic or given (default: from the data)'),
@@ -55,11 +55,11 @@ export const commonOptions = {
     .enum(['reference', 'judge'])
     .default('reference')
     .describe("Which labels count as the truth: each claim's `label`, or its `judge`"),
-  /** A claim with no label counts as false (the default), or is ignored for a weaker promise. */
+  /** A claim with no label counts as false (the default), or is ignored for a weaker guarantee. */
   unlabelled: z
     .enum(['false', 'ignore'])
     .default('false')
-    .describe('An unlabelled claim counts as false, or is ignored for a weaker promise'),
+    .describe('An unlabelled claim counts as false, or is ignored for a weaker guarantee'),
   /** Leave out the examples on which `plan` compared the methods. */
   afterPlan: z
     .boolean()
@@ -68,12 +68,12 @@ export const commonOptions = {
   ...combinerOptions,
 }
 
-/** For a method that can promise with confidence. */
+/** For a method that can guarantee with confidence. */
 export const confidenceOptions = {
-  /** Promise for this very calibration, with confidence 1 − `delta`, and not only on average. */
+  /** Guarantee for this very calibration, with confidence 1 − `delta`, and not only on average. */
   delta: probability
     .optional()
-    .describe('Promise with confidence 1 - delta for this very calibration'),
+    .describe('Guarantee with confidence 1 - delta for this very calibration'),
 }
 
 export type BaseOptions = Options<Record<never, never>>

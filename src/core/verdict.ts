@@ -39,7 +39,7 @@ export const verdictSchema = z.object({
   kept: z.int(),
   /** How many claims were removed, or in flag mode marked. */
   removed: z.int(),
-  /** What is promised of `text`. Its `statement` says so in words. Absent when the answer is unchecked. */
+  /** What is guaranteed of `text`. Its `statement` says so in words. Absent when the answer is unchecked. */
   guarantee: guaranteeSchema.optional(),
   /** Every claim with its score, the removed ones too: do not show these to your users. */
   claims: z.array(
@@ -127,7 +127,7 @@ export function passes({ answer, threshold }: Decision): boolean[] {
   return listKept(answer, threshold)
 }
 
-/** The answer goes out as it came, and nothing is promised. */
+/** The answer goes out as it came, and nothing is guaranteed. */
 export function leftUnchecked(
   response: string,
   reason: string,

@@ -82,7 +82,7 @@ export function excludeUnchecked(whole: WholeGuarantee): WholeGuarantee {
   return { ...whole, statement: `${whole.statement} ${CAVEATS.unchecked}` }
 }
 
-/** The weakest section's statement, and whatever any other says after its own opening promise. */
+/** The weakest section's statement, and whatever any other says after its own opening guarantee. */
 function joinConditions(weakest: Guarantee, guarantees: readonly Guarantee[]): string {
   const statements = new Set(guarantees.map(({ statement }) => statement))
   const conditions = new Set([...statements].flatMap((each) => each.split(/(?<=\.) /).slice(1)))
@@ -142,7 +142,7 @@ function wordJointConfidence(guarantees: readonly Guarantee[]): string[] {
   return [`This holds with ${percent(Math.max(0, 1 - sum(doubts)))} confidence.`]
 }
 
-/** So that the words never promise more than the number. */
+/** So that the words never guarantee more than the number. */
 function roundUp(value: number, digits: number): number {
   return Math.ceil(value * 10 ** digits - 1e-9) / 10 ** digits
 }

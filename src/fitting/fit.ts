@@ -36,7 +36,7 @@ function calibrate(prepared: Prepared, request: FitRequest): Calibration {
     return fitted && !fitted.isOutOfReach ? { scorers: subset, ...fitted.variant } : []
   })
   const profile = profileOf([...main.training, ...main.answers])
-  // A promise for a conversation says itself which turns it reaches.
+  // A guarantee for a conversation says itself which turns it reaches.
   if (main.variant.guarantee.turns !== undefined) delete profile.lastTurn
   const method = chooseMethod(request)
   const content = {

@@ -44,7 +44,7 @@ export function notesOnSharing(
   return notes
 }
 
-/** Catches `alpha: 0.9` where a promise of 90% was meant. */
+/** Catches `alpha: 0.9` where a guarantee of 90% was meant. */
 export function notesOnRisks({ alpha, delta = 0 }: FitOptions): string[] {
   const risks = [
     { name: 'alpha', risk: alpha, result: 'a guarantee' },

@@ -43,7 +43,7 @@ export interface FitContext extends Resources {
   set?: string
   /** Labelled examples from elsewhere, for the methods that can borrow. */
   borrowed?: readonly Example[]
-  /** Promise that this loss stays within its tolerance, in place of counting false claims. */
+  /** Guarantee that this loss stays within its tolerance, in place of counting false claims. */
   customLoss?: CustomLoss
   /** Take over the splitter, scorers and score of this calibration or starter, so that every example calibrates. */
   scoreFrom?: Calibration | StarterName
@@ -122,7 +122,7 @@ export function dataNeeds(request: FitRequest): DataNeeds {
   return chooseMethod(request).data?.(request.options) ?? {}
 }
 
-/** An ignored option would leave the user believing in a promise that was never made. */
+/** An ignored option would leave the user believing in a guarantee that was never made. */
 export function refuseOption({ methods }: Catalog, { name }: Method, ignored: string): never {
   const others = methods.filter(({ options }) => ignored in options).map((other) => other.name)
   throw new InputError(

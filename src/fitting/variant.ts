@@ -98,7 +98,7 @@ export function labelSourceOf(answers: readonly Observed[]): LabelSource {
 }
 
 /**
- * An answer with no claim, such as one that is all code, cannot fail and is promised nothing. Counted
+ * An answer with no claim, such as one that is all code, cannot fail and is guaranteed nothing. Counted
  * as a success, it would let the others fail more often than their verdicts say.
  */
 export function withClaims(prepared: Prepared, request: FitRequest): Prepared {

@@ -73,7 +73,7 @@ export function steerBy(
   }
 }
 
-/** It replaces the calibration's promise whole: nothing by group or with confidence survives. */
+/** It replaces the calibration's guarantee whole: nothing by group or with confidence survives. */
 function longRunGuarantee(
   calibration: Calibration,
   adapt: AdaptSettings,

@@ -24,26 +24,26 @@ export interface Served {
 
 /** A random answer once it is labelled. It holds numbers only, so it may outlive the text. */
 export interface Audit extends Case, Omit<Served, 'scores'> {
-  /** 1 if the promise failed and else 0, or in between under a graded loss. */
+  /** 1 if the guarantee failed and else 0, or in between under a graded loss. */
   loss: number
   byModel: boolean
 }
 
 const MOST_SCORES = 16
 
-/** Why labels on single answers cannot test a calibration's promise, if they cannot. */
+/** Why labels on single answers cannot test a calibration's guarantee, if they cannot. */
 export function obstacleToAudits({
   guarantee,
   provenance,
   starter,
 }: Calibration): string | undefined {
   if (starter) return 'A starter guarantees nothing, so audits have nothing to test.'
-  const opening = 'Audits count the false claims of single answers, and this promise is about'
+  const opening = 'Audits count the false claims of single answers, and this guarantee is about'
   if (guarantee.scope === 'conversation') return `${opening} whole conversations.`
   return provenance.customLoss === undefined ? undefined : `${opening} a loss of your own.`
 }
 
-/** The loss that a calibration's promise is about. */
+/** The loss that a calibration's guarantee is about. */
 export function promisedLoss({ provenance, splitter, guarantee: { maxFalse } }: Calibration): Loss {
   const options = z.object(lossOptions).parse(provenance.options)
   const version = RULES_VERSIONS.find((known) => known === splitter.version)

@@ -28,7 +28,7 @@ export type ReplaySettings = z.input<typeof replayOptionsSchema> & FitContext
 export interface Replay {
   calibration: string
   answers: number
-  /** The failure rate that the promise allows. */
+  /** The failure rate that the guarantee allows. */
   alpha: number
   /** The fixed threshold first. */
   tracks: Track[]

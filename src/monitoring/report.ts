@@ -58,8 +58,8 @@ export function summariseFailures(
 const queueSchema = z.object({ pending: z.int(), labelled: z.int() })
 
 const auditedSchema = failuresSchema.extend({
-  obstacle: z.string().optional().describe('Why these figures do not test the promise.'),
-  promisedRate: z.number().describe('The failure rate that the promise allows.'),
+  obstacle: z.string().optional().describe('Why these figures do not test the guarantee.'),
+  promisedRate: z.number().describe('The failure rate that the guarantee allows.'),
   alarmRate: z.number().describe('The rate above which the alarm will come, sooner or later.'),
 })
 

@@ -39,7 +39,7 @@ export type AdaptSettings = z.output<typeof adaptSchema>
 
 /**
  * Labels are someone's work, so they are kept unless a period is asked for. A period that is already
- * in force is a promise about privacy, so a change that says nothing of it leaves it as it is.
+ * in force is a guarantee about privacy, so a change that says nothing of it leaves it as it is.
  */
 export function keepsLabelled(
   asked: z.input<typeof captureSchema>,

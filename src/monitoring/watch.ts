@@ -28,7 +28,7 @@ const MOST_MODELS = 20
 export interface AuditWatch {
   audits: number
   failures: number
-  /** The sum of the levels that they were promised. */
+  /** The sum of the levels that they were guaranteed. */
   levels: number
   byModel: number
   test: Wealth
@@ -53,7 +53,7 @@ export const NO_AUDITS: AuditWatch = {
 }
 
 /**
- * A promise on average lets half of all calibrations fail a little more often than alpha, with no
+ * A guarantee on average lets half of all calibrations fail a little more often than alpha, with no
  * drift at all. This is how much more, for all but the unluckiest. Where audits test nothing, no
  * rate is too high.
  */
@@ -75,7 +75,7 @@ export function auditCounter(
     failures: watch.failures + audit.loss,
     levels: watch.levels + audit.level,
     byModel: watch.byModel + Number(audit.byModel),
-    // A long-run promise allows bursts of failures, and its controller repays them.
+    // A long-run guarantee allows bursts of failures, and its controller repays them.
     test: isBounded(audit)
       ? watch.test
       : betOnExcess(watch.test, audit.loss, Math.min(1, 1 - audit.level + margin)),
@@ -89,7 +89,7 @@ export type Findings = Partial<Record<AlarmKind, string>>
 export function judgeAudits({ test, audits }: AuditWatch): Findings {
   if (!rejects(test, FALSE_ALARMS.failures)) return {}
   const failures =
-    `Audited answers break the promise more often than chance explains (${audits} audits so far). ` +
+    `Audited answers break the guarantee more often than chance explains (${audits} audits so far). ` +
     'Fit again on recent labels, or let ACI adapt the threshold.'
   return { failures }
 }
@@ -119,7 +119,7 @@ export function countAnswer(
 }
 
 export function judgeTraffic({ test, newModels }: TrafficWatch): Findings {
-  const advice = 'The promise may not hold. Label some recent answers to find out.'
+  const advice = 'The guarantee may not hold. Label some recent answers to find out.'
   const findings: Findings = {}
   if (rejects(test.wealth, FALSE_ALARMS.scores)) {
     findings.scores = `Answers now score differently from earlier ones. ${advice}`

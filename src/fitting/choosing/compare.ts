@@ -105,8 +105,8 @@ function notesOn(pair: readonly Calibration[], { labelled, judged }: Selection):
   }
   if (first.level !== second.level || first.maxFalse !== second.maxFalse) {
     notes.push(
-      `The two make different promises (${percent(first.level)} and ${percent(second.level)}), and ` +
-        'the weaker promise keeps more by design. Weigh that, or compare by safety too.',
+      `The two make different guarantees (${percent(first.level)} and ${percent(second.level)}), and ` +
+        'the weaker guarantee keeps more by design. Weigh that, or compare by safety too.',
     )
   }
   const hashes = [labelled, [...labelled, ...judged]].map((each) => hashExamples(each))

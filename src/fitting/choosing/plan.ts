@@ -33,9 +33,9 @@ export interface Prospect {
   summary: string
   /** The fewest labelled examples that it can be fitted on. */
   needs?: number
-  /** Why it cannot make this promise, or could not be tried on this set. */
+  /** Why it cannot make this guarantee, or could not be tried on this set. */
   obstacle?: string
-  /** What it really promised, covered and kept on the examples for planning. */
+  /** What it really guaranteed, covered and kept on the examples for planning. */
   level?: number
   coverage?: number
   /** Coverage among the answers that were not withheld. Null if all were. */
@@ -186,7 +186,7 @@ async function planOn(
   if (labelled.length < 2 * Math.max(fewest, basis.needed ?? 0)) {
     const note =
       `With ${count(all, 'labelled example')}, there are too few to try the methods on some and ` +
-      'fit on the rest. Choose by the promise alone, and fit on them all.'
+      'fit on the rest. Choose by the guarantee alone, and fit on them all.'
     return {
       ...basis,
       examples: { ...sizes, planning: 0, heldBack: all },
@@ -208,7 +208,7 @@ async function planOn(
   }
 }
 
-/** How many labels a promise needs and, given examples, what each method would keep. */
+/** How many labels a guarantee needs and, given examples, what each method would keep. */
 export async function plan(
   catalog: Catalog,
   examples?: Examples,

@@ -13,7 +13,7 @@ import { runTrial } from './trial.ts'
 /** How one method did over all the splits. */
 export interface Assessment extends Figures {
   method: string
-  /** What the first split's fit promised. */
+  /** What the first split's fit guaranteed. */
   guarantee: Guarantee
   /** Nine splits in ten had a coverage in this range. */
   coverageRange: [number, number]

@@ -5,7 +5,7 @@ import type { TestedAnswer } from '../../core/method.ts'
 import { binomialInterval } from '../../stats/distributions.ts'
 import { mean, sum } from '../../stats/summary.ts'
 
-// A promise is about an answer, a cluster or a conversation, and is tested on the same unit.
+// A guarantee is about an answer, a cluster or a conversation, and is tested on the same unit.
 
 export interface Counted extends TestedAnswer {
   /** What `loss` would have been with no filter. */
@@ -24,7 +24,7 @@ function breaks(losses: readonly number[], maxBadTurns: number): number {
   return Number(losses.filter((loss) => loss > 0).length > maxBadTurns)
 }
 
-/** Under a promise for a conversation, each turn that it reaches succeeds or fails with the whole. */
+/** Under a guarantee for a conversation, each turn that it reaches succeeds or fails with the whole. */
 export function byUnit(outcomes: Counted[], guarantee: Guarantee): Counted[] {
   const { scope, maxBadTurns = 0, turns = Infinity } = guarantee
   if (scope === 'cluster') {
@@ -61,10 +61,10 @@ export interface Figures {
   examples: number
   /** How many answers were tested, counting each once for every split that held it out. */
   tested: number
-  /** The mean level that was promised to them. */
+  /** The mean level that was guaranteed to them. */
   level: number
   /**
-   * The share for which the promise was kept. Under a graded loss, one less `risk`. If the promise is
+   * The share for which the guarantee was kept. Under a graded loss, one less `risk`. If the guarantee is
    * for a cluster or a conversation, each of those counts once. If it is among the answers that are
    * shown, only those count.
    */

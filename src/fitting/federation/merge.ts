@@ -60,7 +60,7 @@ const settingsSchema = z.strictObject({
 
 export type MergeSettings = z.input<typeof settingsSchema>
 
-/** Who takes part, and what that does to the promise. */
+/** Who takes part, and what that does to the guarantee. */
 interface Members extends Pick<FederationPlan, 'sites' | 'serverRank'> {
   terms?: Partial<DraftTerms>
   note: string

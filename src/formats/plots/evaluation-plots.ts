@@ -16,7 +16,7 @@ const MOST_GROUPS = 40
 const FEWEST_IN_BIN = 10
 
 function retentionFigure({ methods, curve }: Evaluation): Figure {
-  const title = 'What each promise costs'
+  const title = 'What each guarantee costs'
   const series = methods.map(({ method }) => ({
     name: method,
     points: curve
@@ -36,7 +36,7 @@ function retentionFigure({ methods, curve }: Evaluation): Figure {
 }
 
 function levelFigure({ methods, curve, alpha }: Evaluation): Figure {
-  const title = 'Promised against delivered'
+  const title = 'Guaranteed against delivered'
   const series = methods.map(({ method, levels }) => {
     const bins = levels.filter(({ examples }) => levels.length === 1 || examples >= FEWEST_IN_BIN)
     const own = bins.map((bin) => ({
@@ -52,10 +52,10 @@ function levelFigure({ methods, curve, alpha }: Evaluation): Figure {
   })
   return {
     title,
-    caption: 'On or above the dashed line, the promise was kept. Bars are 95% intervals.',
+    caption: 'On or above the dashed line, the guarantee was kept. Bars are 95% intervals.',
     plot: linePlot({
       title,
-      x: { label: 'Promised', format: asPercent },
+      x: { label: 'Guaranteed', format: asPercent },
       y: { label: 'Held in tests (coverage)', format: asPercent },
       series,
       target: 'diagonal',
@@ -79,7 +79,7 @@ function groupFigure({ methods, groups, level }: Evaluation): Figure {
   const shown = names.length < all.length ? ` These are the ${names.length} largest groups.` : ''
   return {
     title,
-    caption: `A group whose whole bar lies left of the dashed line gets less than the overall promise.${shown}`,
+    caption: `A group whose whole bar lies left of the dashed line gets less than the overall guarantee.${shown}`,
     plot: dotPlot({
       title,
       x: { label: 'Held in tests (coverage)', format: asPercent },

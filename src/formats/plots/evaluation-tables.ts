@@ -14,7 +14,7 @@ export function share(value: number): string {
 function columnsOf(figures: Figures): Record<string, string | number> {
   return {
     examples: figures.examples,
-    promised: share(figures.level),
+    guaranteed: share(figures.level),
     coverage: share(figures.coverage),
     '95% interval': figures.coverageInterval.map(share).join(' to '),
     'among shown': figures.shownCoverage == null ? '' : share(figures.shownCoverage),
@@ -81,7 +81,7 @@ export function describeColumns({
   const unit = scope === 'conversation' ? 'conversations' : answers
   const coverage =
     loss === 'any-false'
-      ? `the share of held-out ${unit} for which the promise was kept`
+      ? `the share of held-out ${unit} for which the guarantee was kept`
       : `100% less the mean of the loss ${loss} on held-out answers`
   return `Coverage is ${coverage}, and unfiltered is the same with no filter. Among shown leaves out the answers that were withheld. Retention is the mean share of an answer's claims that was kept, and empty the share of answers that kept none.`
 }

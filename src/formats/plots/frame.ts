@@ -47,7 +47,7 @@ export function verticalAxis(axis: Axis, y: Scale, left: number, right: number):
   return html`${ticks}<text transform="translate(13 ${middle}) rotate(-90)" text-anchor="middle">${label}</text>`
 }
 
-/** A dashed line, for what was promised. */
+/** A dashed line, for what was guaranteed. */
 export function guide(path: string): Html {
   return html`<path d="${path}" stroke="currentColor" stroke-dasharray="5 4" opacity="0.6" fill="none"/>`
 }

@@ -42,7 +42,7 @@ export function promiseList(rows: readonly { method: string; guarantee: Guarante
   const items = rows.map(
     ({ method, guarantee }) => html`<li><b>${method}</b>: ${guarantee.statement}</li>`,
   )
-  return html`<h2>What was promised</h2>\n<ul>${items}</ul>`
+  return html`<h2>What was guaranteed</h2>\n<ul>${items}</ul>`
 }
 
 /** One page that needs no other file, script or network. */

@@ -54,7 +54,7 @@ const adaptiveOptions = {
 }
 type AdaptiveOptions = Options<typeof adaptiveOptions>
 
-/** The promise made to one answer. Levels and groups are calibrated side by side, not crossed. */
+/** The guarantee made to one answer. Levels and groups are calibrated side by side, not crossed. */
 function issuedStatement(terms: DraftTerms, bound: Bound, { groupings }: Design): string {
   const fields = quoted(groupings.map(({ field }) => field))
   const remarks = fields
@@ -199,7 +199,7 @@ function issue(placed: Placed, levels: Rule['levels']): { alpha: number; row: nu
 
 /**
  * Level-adaptive conformal factuality (Cherian, Gibbs and Candès 2024, theorem 3.2): of the answers
- * issued a level, at least that share succeed. The retention is an aim, and no part of the promise.
+ * issued a level, at least that share succeed. The retention is an aim, and no part of the guarantee.
  * Void if traffic is not exchangeable with the examples.
  */
 export const adaptive: Method<'adaptive', typeof adaptiveOptions, Rule> = {
@@ -224,7 +224,7 @@ export const adaptive: Method<'adaptive', typeof adaptiveOptions, Rule> = {
     const rows = issued.map(({ row }) => row)
     const alphas = issued.map(({ alpha }) => alpha)
     const offered = levels.alphas.map(complement)
-    // The promise of the whole calibration can be no more than its weakest level.
+    // The guarantee of the whole calibration can be no more than its weakest level.
     const level = Math.min(...offered)
     const terms: DraftTerms = {
       method: 'adaptive',
@@ -236,7 +236,7 @@ export const adaptive: Method<'adaptive', typeof adaptiveOptions, Rule> = {
       extent: { over: 'level', strongest: Math.max(...offered) },
       remarks:
         'retain' in levels
-          ? [`Keeping ${percent(levels.retain)} of the claims is an aim, and is not promised.`]
+          ? [`Keeping ${percent(levels.retain)} of the claims is an aim, and is not guaranteed.`]
           : [],
     }
     const statements = offered.map((each) => issuedStatement(terms, criterion.bound(each), design))

@@ -37,7 +37,7 @@ export const conditional: Method<
   z.output<typeof rule>
 > = {
   name: 'conditional',
-  summary: 'a threshold for each answer; the promise holds within every group',
+  summary: 'a threshold for each answer; the guarantee holds within every group',
   options: conditionalOptions,
   rule,
 

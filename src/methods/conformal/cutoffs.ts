@@ -46,7 +46,7 @@ export function loadCutoffs({
   const { cutoff } = restoreCutoffs(program)
   return ({ draw }, row, alpha) => {
     const threshold = cutoff(row, (randomised ? draw : 1) - alpha)
-    // Far from the examples, a lucky draw gives −∞. Raising a threshold never breaks the promise.
+    // Far from the examples, a lucky draw gives −∞. Raising a threshold never breaks the guarantee.
     return Number.isFinite(threshold)
       ? { threshold }
       : { threshold: Infinity, reason: UNLIKE_EXAMPLES }

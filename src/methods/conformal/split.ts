@@ -11,7 +11,7 @@ import { type FixedRule, fixedThreshold } from '../fixed-threshold.ts'
  */
 export const split: Method<'split', typeof confidenceOptions, FixedRule> = {
   name: 'split',
-  summary: 'one threshold; the promise holds on average over all answers',
+  summary: 'one threshold; the guarantee holds on average over all answers',
   options: confidenceOptions,
   ...fixedThreshold,
 

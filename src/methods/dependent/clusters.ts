@@ -1,4 +1,4 @@
-// Methods whose unit is the cluster (Dunn, Wasserman and Ramdas 2023). Each promises for one answer,
+// Methods whose unit is the cluster (Dunn, Wasserman and Ramdas 2023). Each guarantees for one answer,
 // picked at random, of a new cluster. Void if that cluster is not exchangeable with the examples'.
 
 import { clustersOf, type Placed } from '../../core/clusters.ts'
@@ -27,7 +27,7 @@ export const clusterOptions = {
 export type ClusterOptions = Options<typeof clusterOptions>
 
 interface Recipe<Name extends string> extends Pick<Method<Name>, 'name' | 'summary'> {
-  /** Whether it can promise with confidence. */
+  /** Whether it can guarantee with confidence. */
   takesDelta?: boolean
   needs?(options: ClusterOptions): number
   quantile(clusters: Clusters, options: ClusterOptions, random: Random): number
@@ -110,7 +110,7 @@ export const repeatedSubsample = clusterMethod({
     if (alpha < 0.5) return fewestForQuantile(alpha)
     throw new InputError(
       (option) =>
-        `Repeated subsampling proves twice ${option('alpha')}, so from 0.5 it promises nothing. Lower ${option('alpha')}, ` +
+        `Repeated subsampling proves twice ${option('alpha')}, so from 0.5 it guarantees nothing. Lower ${option('alpha')}, ` +
         `or use ${option('method', 'clustered')}.`,
     )
   },

@@ -156,7 +156,7 @@ function needsOf(answers: readonly Placed[], options: JanetOptions): number {
  */
 export const janet: Method<'janet', typeof janetOptions, z.output<typeof rule>> = {
   name: 'janet',
-  summary: 'one promise for a whole conversation, from conversations that are labelled in full',
+  summary: 'one guarantee for a whole conversation, from conversations that are labelled in full',
   options: janetOptions,
   data: () => ({ unit: UNIT, everyTurn: true, everyScorer: true }),
   rule,

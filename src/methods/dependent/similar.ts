@@ -152,7 +152,7 @@ const UNEMBEDDED =
 
 /**
  * The store and the model are frozen before the margin is calibrated on other answers, so this is
- * split conformal on the forecast's errors, and is void when that is. It promises nothing by topic.
+ * split conformal on the forecast's errors, and is void when that is. It guarantees nothing by topic.
  */
 export function similarMethod<Name extends string, Own extends z.ZodRawShape, Model>(
   recipe: Recipe<Name, Own, Model>,

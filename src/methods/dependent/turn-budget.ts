@@ -90,7 +90,7 @@ function needsOf(answers: readonly Placed[], options: BudgetOptions): number {
   const remedies = (option: SpellOption): string[] => [
     'Label more',
     ...(most > maxBadTurns ? [`cover fewer with ${option('turns', most)}`] : []),
-    `promise less with a larger ${option('alpha')} or ${option('maxBadTurns')}`,
+    `guarantee less with a larger ${option('alpha')} or ${option('maxBadTurns')}`,
     `or use ${option('method', 'janet')} on whole conversations`,
   ]
   const unit = poolTurns ? 'examples from different conversations' : `examples of turn ${turn}`
@@ -109,7 +109,7 @@ function needsOf(answers: readonly Placed[], options: BudgetOptions): number {
  */
 export const turnBudget: Method<'turn-budget', typeof budgetOptions, z.output<typeof rule>> = {
   name: 'turn-budget',
-  summary: 'one promise for a whole conversation, from turns that were labelled one by one',
+  summary: 'one guarantee for a whole conversation, from turns that were labelled one by one',
   options: budgetOptions,
   rule,
 

@@ -1,4 +1,4 @@
-// What the methods for whole conversations share: their promise, and the turns that it reaches.
+// What the methods for whole conversations share: their guarantee, and the turns that it reaches.
 
 import { z } from 'zod'
 import type { Rated } from '../../core/answer.ts'
@@ -11,24 +11,24 @@ import { InputError } from '../../errors.ts'
 const MOST_TURNS = 10_000
 
 export const turnOptions = {
-  /** How many turns of a conversation the promise covers. By default, the longest example's. */
+  /** How many turns of a conversation the guarantee covers. By default, the longest example's. */
   turns: z
     .int()
     .positive()
     .max(MOST_TURNS)
     .optional()
     .describe("How many turns of a conversation to cover (default: the longest example's)"),
-  /** How many turns of a conversation may break the promise. Default 0. */
+  /** How many turns of a conversation may break the guarantee. Default 0. */
   maxBadTurns: z
     .int()
     .nonnegative()
     .optional()
-    .describe('Turns of a conversation that may break the promise (default: 0)'),
-  /** Turns past those covered are withheld (the default), or filtered with no promise. */
+    .describe('Turns of a conversation that may break the guarantee (default: 0)'),
+  /** Turns past those covered are withheld (the default), or filtered with no guarantee. */
   lateTurns: z
     .enum(['withhold', 'filter'])
     .optional()
-    .describe('Turns past those covered: filter promises nothing for them (default: withhold)'),
+    .describe('Turns past those covered: filter guarantees nothing for them (default: withhold)'),
 }
 export type TurnOptions = Options<typeof turnOptions>
 
@@ -49,7 +49,7 @@ export function reachOf(turns: number, options: TurnOptions): Reach {
   if (maxBadTurns < turns) return { turns, lateTurns }
   throw new InputError(
     (option) =>
-      `${option('maxBadTurns', maxBadTurns)} lets all of ${count(turns, 'turn')} fail, which promises ` +
+      `${option('maxBadTurns', maxBadTurns)} lets all of ${count(turns, 'turn')} fail, which guarantees ` +
       `nothing. Make it at most ${turns - 1}.`,
   )
 }
@@ -82,7 +82,7 @@ export function ruleByTurn(
     threshold: Infinity,
     reason: `${past} Start a new conversation, or fit a calibration that covers more turns.`,
   }
-  const statement = `Nothing is promised after the first ${count(turns, 'turn')}.`
+  const statement = `Nothing is guaranteed after the first ${count(turns, 'turn')}.`
   const unpromised = { level: 0, proven: false, statement }
   const unnumbered = `This answer's turn is unknown, so this assumes that it is within the first ${turns}.`
   return (answer) => {

@@ -45,7 +45,7 @@ export const designOptions = {
   features: names
     .optional()
     .describe("Numbers that the threshold may follow: the input's own, claimCount, meanScore^2"),
-  /** A group with too few examples is withheld (the default), or shares one promise with its like. */
+  /** A group with too few examples is withheld (the default), or shares one guarantee with its like. */
   smallGroups: z
     .enum(['withhold', 'pool'])
     .optional()
@@ -253,8 +253,8 @@ const MOST_GROUPS_NAMED = 5
 
 export function lacksGroup(field: string, groups: readonly GroupName[]): string {
   return groups.includes(null)
-    ? `This answer has no "${field}", and the calibration promises by "${field}". Send it with the request.`
-    : `The calibration had too few examples with this answer's "${field}", or none, to promise ` +
+    ? `This answer has no "${field}", and the calibration guarantees by "${field}". Send it with the request.`
+    : `The calibration had too few examples with this answer's "${field}", or none, to guarantee ` +
         'anything. Label more of them and fit again.'
 }
 
@@ -264,10 +264,10 @@ export function lacksFeature(name: string): string {
 
 /** The reason when a cutoff is not finite. */
 export const UNLIKE_EXAMPLES =
-  'The calibration had too few examples like this answer, in its groups and features, to promise ' +
+  'The calibration had too few examples like this answer, in its groups and features, to guarantee ' +
   'anything. Label more of them, or fit with fewer features.'
 
-/** What a promise that follows this design is averaged over. */
+/** What a guarantee that follows this design is averaged over. */
 export function designTerms({ groupings, features }: Design): Pick<DraftTerms, 'scope' | 'extent'> {
   const fields = groupings.map(({ field }) => field)
   return {
@@ -281,7 +281,7 @@ export const POOLED = {
   terms: { scope: 'marginal' },
   assumption:
     "This answer's group had too few examples or none, so all such groups count as one here: the " +
-    'promise is an average over them, and may not hold for this one alone.',
+    'guarantee is an average over them, and may not hold for this one alone.',
 } as const
 
 export function smallGroupsNote(
@@ -299,9 +299,9 @@ export function smallGroupsNote(
     ? `, but a group with exactly ${fewest - 1} is withheld`
     : ''
   const fate = pool
-    ? `They share one threshold and one promise with groups never seen${exception}.`
-    : 'Their answers will be withheld. Label more, or let them share a promise with --small-groups pool.'
-  return `Some groups by "${field}" have under the ${fewest} calibrating examples that a promise needs: ${named.join(', ')}. ${fate}`
+    ? `They share one threshold and one guarantee with groups never seen${exception}.`
+    : 'Their answers will be withheld. Label more, or let them share a guarantee with --small-groups pool.'
+  return `Some groups by "${field}" have under the ${fewest} calibrating examples that a guarantee needs: ${named.join(', ')}. ${fate}`
 }
 
 export function gapNote(name: string, lacking: number, mayLack: boolean): string {

@@ -11,7 +11,7 @@ export type GroupName = z.output<typeof groupName>
 /** The groups of one field. An answer is in one or more of them. */
 export const groupingSchema = z.object({
   field: z.string(),
-  /** Those with enough examples for a promise of their own. */
+  /** Those with enough examples for a guarantee of their own. */
   groups: z.array(groupName),
   /** Present when all the other groups share one more column. */
   pool: z

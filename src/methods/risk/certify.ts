@@ -94,7 +94,7 @@ export function certifiedThreshold(
   return scanThreshold(shuffled(losses, random), (samples) => test(samples, risk, delta))
 }
 
-/** What the choice of bound adds to a promise. */
+/** What the choice of bound adds to a guarantee. */
 export function boundTerms({ bound, variation }: CertifyOptions): Partial<Terms> {
   if (bound === 'clt') {
     return { proven: false, assumptions: ['The bound is asymptotic: a normal approximation.'] }

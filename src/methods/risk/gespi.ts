@@ -29,7 +29,7 @@ const OVERRULED = 0.1
 
 const NO_GAIN =
   "People's labels give the same threshold at alpha and at alpha + epsilon, so the other labels " +
-  'changed nothing, and the promise is weaker than it need be. Raise --epsilon, or use --method crc.'
+  'changed nothing, and the guarantee is weaker than it need be. Raise --epsilon, or use --method crc.'
 
 function fewestFor(risk: number, options: GespiOptions): number {
   return options.delta === undefined ? fewestForQuantile(risk) : fewestToCertify(options, risk)
@@ -53,7 +53,7 @@ export const gespi: Method<'gespi', typeof gespiOptions, FixedRule> = {
     if (alpha + epsilon < 1) return fewestFor(alpha + epsilon, options)
     throw new InputError(
       (option) =>
-        `${option('alpha')} and ${option('epsilon')} add up to 1 or more, which promises nothing.`,
+        `${option('alpha')} and ${option('epsilon')} add up to 1 or more, which guarantees nothing.`,
     )
   },
 
@@ -73,7 +73,7 @@ export const gespi: Method<'gespi', typeof gespiOptions, FixedRule> = {
         ? expectedRiskThreshold(losses, bound)
         : certifiedThreshold(losses, bound, options, random)
     const guard = run(real, risk)
-    // Two runs of the betting bound need not nest, and the promise rests on the guard alone.
+    // Two runs of the betting bound need not nest, and the guarantee rests on the guard alone.
     const base = oneSided ? undefined : Math.max(guard, run(real, alpha))
     const threshold = guardedThreshold({ base, guard, pool: run([...real, ...synthetic], alpha) })
     return {

@@ -104,18 +104,18 @@ function requirePools(paired: number, judged: number): void {
       (option) =>
         `The method "ppi" needs at least as many answers with judge labels alone as with both kinds, ` +
         `and there are ${judged} against ${paired}. Add answers and run "claimgate label", or use ` +
-        `${option('method', 'rcps')}, which makes the same promise without a judge.`,
+        `${option('method', 'rcps')}, which makes the same guarantee without a judge.`,
     )
   }
 }
 
 /**
- * Semi-supervised risk control (Einbinder, Ringel and Romano 2024): the promise of RCPS, however
+ * Semi-supervised risk control (Einbinder, Ringel and Romano 2024): the guarantee of RCPS, however
  * biased the judge. Void unless both kinds of example are independent draws from the traffic.
  */
 export const ppi: Method<'ppi', typeof ppiOptions, FixedRule> = {
   name: 'ppi',
-  summary: "the promise of rcps, from a judge's labels corrected by people's on the same answers",
+  summary: "the guarantee of rcps, from a judge's labels corrected by people's on the same answers",
   options: ppiOptions,
   data: ({ delta = DEFAULT_DELTA }) => ({ judged: true, delta }),
   ...fixedThreshold,

@@ -56,7 +56,7 @@ function checkProblem(counts: readonly number[], total: number, { alpha, delta }
   if (total >= needed) return
   throw new TooFewExamplesError(
     `Too few examples: the sites need at least ${needed} between them, and have ${total}. ` +
-      'Label more, or promise less with a larger alpha.',
+      'Label more, or guarantee less with a larger alpha.',
     needed,
     total,
   )

@@ -55,5 +55,7 @@ it('warns of examples that were fitted on, and of unequal promises', async () =>
   const bolder = await fit(withNoise(300, 1), { scorers: 'given:s', combine: 'mean', alpha: 0.3 })
   const { notes, winner } = await compare([fitted.s, bolder], withNoise(300, 1), { by: 'safety' })
   expect(winner).toBe('first')
-  expect(notes.join()).toMatch(/different promises \(90% and 70%\).*fitted on these very examples/)
+  expect(notes.join()).toMatch(
+    /different guarantees \(90% and 70%\).*fitted on these very examples/,
+  )
 })

@@ -39,7 +39,7 @@ describe('levels learned for a retention', () => {
     expect(levels.length).toBeGreaterThan(2)
     expect([0.83, 0.8, 0.75, 0.7, 0.68]).toEqual(expect.arrayContaining(levels))
     expect(terms.level).toBe(Math.min(...levels))
-    expect(terms.statement).toContain('Keeping 60% of the claims is an aim, and is not promised.')
+    expect(terms.statement).toContain('Keeping 60% of the claims is an aim, and is not guaranteed.')
   })
 
   it('are learned from answers that do not calibrate', () => {

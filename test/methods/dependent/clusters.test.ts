@@ -84,7 +84,7 @@ it.each([
   [{ clusters: 'user' }, /at least 9 clusters .* there are 8/],
   [{ clusters: 'team' }, /No example has the field "team"/],
   [{ clusters: 'user', method: 'split' }, /does not use `clusters`/],
-  [{ method: 'repeated-subsample', alpha: 0.5 }, /promises nothing/],
+  [{ method: 'repeated-subsample', alpha: 0.5 }, /guarantees nothing/],
 ])('refuses %j', async (options, message) => {
   await expect(fit(users(8, 1), options)).rejects.toThrow(message)
 })

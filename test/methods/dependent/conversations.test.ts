@@ -68,7 +68,7 @@ it('is evaluated by the conversation, beside a method that is not', async () => 
   expect(split.measures.conversationCoverage).toBeLessThan(0.4)
 })
 
-it('gives an unknown turn the strictest threshold, and promises nothing past the last', async () => {
+it('gives an unknown turn the strictest threshold, and guarantees nothing past the last', async () => {
   const options = { turns: 3, alpha: 0.3, budget: 'shrinking', combine: 'mean' } as const
   const calibration = await fit(sets[0], options)
   const gate = createGate({ calibration })
@@ -88,7 +88,7 @@ it('gives an unknown turn the strictest threshold, and promises nothing past the
     guarantee: {
       level: 0,
       proven: false,
-      statement: expect.stringMatching(/^Nothing is promised/),
+      statement: expect.stringMatching(/^Nothing is guaranteed/),
     },
   })
 })
@@ -111,7 +111,7 @@ it.each([
   [{ turns: 12, alpha: 0.4 }, sets[0], /of turn 10, and there are 0/],
   [{ turns: 2 }, edit(({ turn }) => ({ turn: turn + 1 })), /Number the turns from 0/],
   [{ turns: 2 }, edit(() => ({ turn: undefined })), /no "turn".*`poolTurns`/],
-  [{ turns: 2, maxBadTurns: 2 }, sets[0], /promises nothing/],
+  [{ turns: 2, maxBadTurns: 2 }, sets[0], /guarantees nothing/],
   [{ method: 'janet' }, sets[0].toSpliced(3, 1), /"c0-0" has no labelled turn 3.*turn-budget/],
   [{ method: 'janet' }, sets[0].slice(0, 80), /at least 9 fully labelled conversations/],
   [{ method: 'janet', turns: 11 }, sets[0], /more than 10 turns/],
