@@ -102,6 +102,8 @@ export function thinOut<Item>(
 
 const SHARING = 'share a question, a source, a conversation or a user, or are copies'
 
+const RELATED = 'Some examples are related, as by sharing a question or a source'
+
 export const countIndependent = (examples: number, dependence: number): number =>
   Math.floor(examples / dependence + 1e-9)
 
@@ -123,7 +125,7 @@ export function requireIndependent(
 
 export function wordDiscount(examples: number, independent: number): string[] {
   if (independent >= examples) return []
-  return [`Some examples ${SHARING}, so the confidence counts the ${examples} as ${independent}.`]
+  return [`${RELATED}, so the confidence counts the ${examples} as ${independent}.`]
 }
 
 export function wordRecurring({ recurring }: Pick<Kinship<unknown>, 'recurring'>): string[] {
@@ -134,7 +136,7 @@ export function wordRecurring({ recurring }: Pick<Kinship<unknown>, 'recurring'>
 }
 
 /** With K independent examples, a guarantee on average falls short by less than 1 / (K + 1). */
-const AMPLE = 100
+const AMPLE = 50
 const NEARLY_INDEPENDENT = 1.2
 
 /** For a guarantee with no confidence, which counts every example. */
@@ -142,5 +144,5 @@ export function wordFewIndependent(examples: number, dependence: number): string
   const independent = countIndependent(examples, dependence)
   if (dependence < NEARLY_INDEPENDENT || independent >= AMPLE) return []
   const points = Math.ceil(100 / (independent + 1))
-  return [`The examples ${SHARING}, so for new ones the rate may be about ${points} in 100 lower.`]
+  return [`${RELATED}, so on new ones up to about ${points} more in 100 may fail.`]
 }

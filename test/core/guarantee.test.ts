@@ -89,6 +89,6 @@ it.each([
 it('says what a few related examples may cost a guarantee with no confidence', async () => {
   const examples = simulatedExamples(60, 1).map((each, at) => ({ ...each, context: `${at % 10}` }))
   const statementOn = async (set) => (await fit(set)).guarantee.statement
-  expect(await statementOn(examples)).toMatch(/for new ones the rate may be about 10 in 100 lower/)
-  expect(await statementOn(simulatedExamples(60, 1))).not.toContain('for new ones')
+  expect(await statementOn(examples)).toMatch(/on new ones up to about 10 more in 100 may fail/)
+  expect(await statementOn(simulatedExamples(60, 1))).not.toContain('on new ones')
 })
