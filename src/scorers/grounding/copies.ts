@@ -15,11 +15,13 @@ const LIST_MARKER = /^[\s*#>(]{0,8}\d{1,3}[.)]\s/
 
 /** A claim less its citation marks and its number in a list. */
 export function stripMarks(claim: string): string {
-  return claim.replace(LIST_MARKER, '').replace(CITATION, '')
+  return stripCitations(claim.replace(LIST_MARKER, ''))
 }
 
 export function stripCitations(text: string): string {
-  return text.replace(CITATION, '')
+  const mayCite =
+    text.includes('[') || text.includes('(') || text.includes('<sup') || text.includes('【')
+  return mayCite ? text.replace(CITATION, '') : text
 }
 
 /** What may stand between a sentence and the one before: marks, a bullet, or a label such as "Passage 2:". */
@@ -49,7 +51,9 @@ function skipMarks(text: string, from: number): number {
 function matchFrom(claim: string, text: string, start: number): number {
   let end = start
   for (let at = skipMarks(claim, 0); at < claim.length; at = skipMarks(claim, at + 1)) {
-    end = skipMarks(text, end)
+    const next = skipMarks(text, end)
+    if (next - end > 1 && text.slice(end, next).includes('\n\n')) return -1
+    end = next
     if (plainOf(characterAt(text, end++)) !== plainOf(characterAt(claim, at))) return -1
   }
   return end
@@ -57,7 +61,9 @@ function matchFrom(claim: string, text: string, start: number): number {
 
 /** Whether the claim is one or more whole sentences of `text`, word for word, that start in a span. */
 export function isCopyAt(claim: string, text: string, from: number, to: number): boolean {
-  for (let start = skipMarks(text, from); start < to; start = skipMarks(text, start + 1)) {
+  const first = plainOf(characterAt(claim, skipMarks(claim, 0)))
+  for (let start = from; start < to; start++) {
+    if (plainOf(characterAt(text, start)) !== first) continue
     const end = matchFrom(claim, text, start)
     if (end <= start) continue
     AFTER_SENTENCE.lastIndex = end

@@ -13,11 +13,22 @@ export const REFERS_BACK = 1 << 20
 /** It joins two things as equals, as "married" does, so their order says nothing. */
 export const MUTUAL = 1 << 21
 
+/** It comes with a word such as "all" or "always". */
+export const UNIVERSAL = 1 << 22
+/** It comes with a word such as "some", "unless" or "only". */
+export const LIMITED = 1 << 23
+export const ONLY = 1 << 24
+/** It comes with "if" or "whether", so its clause asserts nothing. */
+export const SUPPOSED = 1 << 25
+
+/** In a claim: the source has it only in other words, and it has taken their term. */
+export const REWORDED = 1 << 31
+
 export const POLAR = UPRIGHT | INVERTED
 
 /** The high bits hold a token's link: the last of the small words that lead up to it. */
-const LINK_SHIFT = 24
-export const LINK = 0x7f << LINK_SHIFT
+const LINK_SHIFT = 26
+export const LINK = 0x1f << LINK_SHIFT
 
 export function encodeLink(number: number): number {
   return number << LINK_SHIFT

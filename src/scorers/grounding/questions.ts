@@ -1,3 +1,5 @@
+// `grounding` and `meaning` both read their sources through this file: a change is a new version of each.
+
 /** A sentence with its closing marks. A full stop ends one only before a space. */
 const SENTENCE =
   /(?:[^.!?\n。！？؟]|\.(?![\s"”')]|$)|(?<=\b(?:\p{Lu}|Mr|Mrs|Ms|Dr|St|vs))\.)*(?:[.!?。！？؟]+["”')]*|\n|$)/gu
@@ -54,6 +56,7 @@ const PARAGRAPH_QUESTION = /[?？؟](?=[ \t]*(?:\r?\n\r?\n|$))/g
  * out, unless it is a heading or an answer follows, as in a list of frequent questions.
  */
 export function stripOpenQuestions(context: string): string {
+  if (!context.includes('?') && !context.includes('？') && !context.includes('؟')) return context
   let kept = ''
   let from = 0
   for (const { index } of context.matchAll(PARAGRAPH_QUESTION)) {

@@ -1,21 +1,45 @@
 import * as Character from '../lexical/characters.ts'
 import { characterAt, isAt, isLetter, kindOf, plainOf } from '../lexical/characters.ts'
-import { EMPTY_HASH, extend, numberTerm, spellingHash, stemTerm } from '../lexical/terms.ts'
+import { EMPTY_HASH, extend, numberTerm } from '../lexical/terms.ts'
 import { Tokenizer } from '../lexical/tokenizer.ts'
 import * as Token from '../lexical/tokens.ts'
 import * as Role from '../lexical/vocabulary.ts'
-import { CONJUNCTION, LINKING, lexicon, PROHIBITION, PRONOUN } from './lexicon.ts'
+import {
+  CONDITION,
+  CONJUNCTION,
+  findPhrasalVerb,
+  findSense,
+  LINKING,
+  lexicon,
+  PARTICLE,
+  PROHIBITION,
+  PRONOUN,
+  QUANTIFIER,
+} from './lexicon.ts'
 import * as Mark from './marks.ts'
 import { NOT_NEGATED } from './word-lists.ts'
 
 /** "Not only" and "no doubt" deny nothing, and nor does the "No" of "No, it is" or "No. 5". */
-const EMPTY_NEGATION = /\.? ?\d|,| (?:only|just|nur|doubt|matter|wonder|seulement|solo)\b/iy
+const EMPTY_NEGATION =
+  /\.? ?\d|,| (?:(?:the )?only|just|nur|doubt|matter|wonder|seulement|solo)\b/iy
 /** A negation does not reach past these pronouns. */
 const SUBJECTS = /^(?:it|he|she|they)$/i
+const QUANTITIES = Mark.UNIVERSAL | Mark.LIMITED | Mark.ONLY
+/** "Has yet to win" says "has not won". */
+const YET_TO = /yet to\b/y
+/** What may be the rest of a number, as in "3 000", or in "3, 000" and "2. 5" from extracted text. */
+const SPACED_DIGITS = /(?:,?[ \u00a0\u2009\u202f]\d{3}(?!\d)){1,4}|\. \d{1,2}(?!\d)/y
 const SHORTEST_NEGATED = 6
 /** A line this long that breaks off before a small letter was wrapped, and is no whole sentence. */
 const SHORTEST_WRAPPED = 40
 const WRAPPED = /\r?\n[ \t]{0,8}\p{Ll}+(?![\p{L}\d_]*[:=])[ ,.]/uy
+
+/** The full stop of "5 GB. The", which is not that of an initial. */
+function endsWithAcronym(text: string, at: number): boolean {
+  const isCapital = (offset: number): boolean =>
+    kindOf(characterAt(text, at + offset)) === Character.UPPER
+  return at > 1 && isCapital(-1) && isCapital(-2) && isAt(text, at + 1, ' ') && isCapital(2)
+}
 
 /** The tokenizer of version 2. It also marks clauses, links, opposites and what a negation bears on. */
 export class Reader extends Tokenizer {
@@ -25,28 +49,39 @@ export class Reader extends Tokenizer {
   private pending = Mark.OPENS_CLAUSE
   private clauseStart = 0
   private negations = 0
+  private paragraphStart = 0
 
   override read(raw: string, start = 0): void {
     this.text = raw
+    this.paragraphStart = this.clauseStart = this.tokens.count
+    this.pending = Mark.OPENS_CLAUSE
     super.read(raw, start)
     this.text = ''
   }
 
   protected override endSentence(end: number): number {
     if (this.isWrapped(end - 1)) return end
-    this.endNegation()
     this.openClause(0)
     this.pending = Mark.OPENS_CLAUSE
     super.endSentence(end)
-    if (this.text[end - 1] === ';') this.pending |= Mark.REFERS_BACK
+    const { text, tokens } = this
+    if (end === 0) return end
+    if (end > 1 && text[end - 1] === '\n' && text[end - 2] === '\n')
+      this.paragraphStart = tokens.count
+    else if (text[end - 1] === ';') this.referBack()
     return end
+  }
+
+  private referBack(): void {
+    if (this.tokens.count > this.paragraphStart) this.pending |= Mark.REFERS_BACK
   }
 
   private isWrapped(at: number): boolean {
     const { text } = this
-    if (text[at] !== '\n' && text[at] !== '\r') return false
+    if (at < SHORTEST_WRAPPED || (text.charCodeAt(at) !== 0x0a && text.charCodeAt(at) !== 0x0d))
+      return false
     WRAPPED.lastIndex = at
-    if (at < SHORTEST_WRAPPED || !WRAPPED.test(text)) return false
+    if (!WRAPPED.test(text)) return false
     return !text.slice(at - SHORTEST_WRAPPED, at).includes('\n')
   }
 
@@ -65,7 +100,13 @@ export class Reader extends Tokenizer {
 
   private openClause(link: number): void {
     this.endNegation()
-    this.clauseStart = this.tokens.count
+    const { flags, count } = this.tokens
+    // As in "on weekdays only".
+    if (this.pending & QUANTITIES && count > this.clauseStart) {
+      flags[count - 1] |= this.pending & QUANTITIES
+      this.pending &= ~QUANTITIES
+    }
+    this.clauseStart = count
     this.pending = (this.pending & ~Mark.LINK) | Mark.OPENS_CLAUSE | link
   }
 
@@ -74,7 +115,8 @@ export class Reader extends Tokenizer {
     const { flags, count } = this.tokens
     if (at === count) return
     flags[at] |= this.pending | marks
-    this.pending &= flags[at] & (Token.LIGHT | Token.FRAME) ? Mark.NEGATED : 0
+    const passesOn = flags[at] & (Token.LIGHT | Token.FRAME) && !(marks & Mark.POLAR)
+    this.pending &= passesOn ? Mark.NEGATED : 0
   }
 
   /** The second negation of "is not prohibited" undoes the first. */
@@ -90,8 +132,9 @@ export class Reader extends Tokenizer {
   }
 
   protected override readPunctuation(text: string, at: number, mark: number): number {
-    if (mark === 0x2c || text[at] === '、' || text[at] === '—') this.openClause(Mark.JOINED)
+    if (mark === 0x2c || mark === 0x3001 || mark === 0x2014) this.openClause(Mark.JOINED)
     else if (mark === 0x28 || mark === 0x2f || mark === 0x26) this.link(Mark.JOINED)
+    else if (mark === 0x2e && endsWithAcronym(text, at)) return this.endSentence(at + 1)
     else if (mark === 0x25) this.addWord(PERCENT, at, false)
     return super.readPunctuation(text, at, mark)
   }
@@ -105,13 +148,18 @@ export class Reader extends Tokenizer {
     const at = tokens.count
     const end = super.readNumber(text, start)
     this.mark(at, 0)
+    if (tokens.flags[at] & (Token.TIME | Token.DATE)) return end
     const { amount } = this.numbers
-    if (amount % 1 !== 0 && !(tokens.flags[at] & Token.TIME)) {
+    const flags = this.stance.current | Token.COMPOUND
+    if (amount % 1 !== 0) {
       // So that "5.6" and "6" are found in a source that says 5.64.
-      const flags = this.stance.current | Token.COMPOUND
       tokens.push(numberTerm(Math.round(amount)), flags, start)
       tokens.push(numberTerm(Math.round(10 * amount) / 10), flags, start)
+      return end
     }
+    SPACED_DIGITS.lastIndex = end
+    const rest = amount < 1000 && SPACED_DIGITS.exec(text)?.[0]
+    if (rest) tokens.push(numberTerm(Number(amount + rest.replace(/[,\s]/g, ''))), flags, start)
     return end
   }
 
@@ -143,17 +191,35 @@ export class Reader extends Tokenizer {
   }
 
   private addPair(hash: number, start: number): void {
+    const { tokens } = this
     const { role, term, flags } = lexicon.entryFor(hash)
     if (role === Role.NEGATION || role === PROHIBITION) this.negate(role === PROHIBITION)
     if (role === Role.NEGATION) return
-    this.tokens.push(term || (hash << 1) | 1, this.stance.current, start)
-    this.mark(this.tokens.count - 1, flags)
+    tokens.push(term || (hash << 1) | 1, this.stance.current, start)
+    const at = tokens.count - 1
+    // The pairs that overlap one of two opposites differ with it, and so carry no weight.
+    const overlaps = at > this.clauseStart
+    if (overlaps && tokens.flags[at - 1] & Mark.POLAR && !(flags & Mark.POLAR))
+      tokens.flags[at] |= Token.LIGHT
+    if (overlaps && flags & Mark.POLAR) tokens.flags[at - 1] |= Token.LIGHT
+    this.mark(at, flags)
   }
 
   protected override addWord(entry: Role.Entry, start: number, capital: boolean): void {
     const { tokens, stance } = this
     const at = tokens.count
+    if (entry.value !== 0 && this.joinParticle(entry)) return
     switch (entry.role) {
+      case PARTICLE:
+        return
+      case QUANTIFIER:
+        this.quantify(entry.flags, start)
+        return
+      case CONDITION:
+        this.openClause(Mark.JOINED)
+        stance.endClause()
+        this.pending |= entry.flags
+        return
       case LINKING:
         if (entry.flags === Mark.TO) this.afterRange = this.afterWord
         this.link(entry.flags)
@@ -163,10 +229,17 @@ export class Reader extends Tokenizer {
         stance.endClause()
         return
       case PRONOUN:
-        if (at === tokens.firstTokens[tokens.passageCount]) this.pending |= Mark.REFERS_BACK
+        if (at === tokens.firstTokens[tokens.passageCount]) this.referBack()
         if (SUBJECTS.test(this.text.slice(start, this.afterWord))) stance.endClause()
         return
       case Role.CLAUSE_OPENER:
+        // As in "not yet".
+        if (this.followsNot(start)) return
+        YET_TO.lastIndex = start
+        if (YET_TO.test(this.text)) {
+          this.negate(false)
+          return
+        }
         this.openClause(Mark.JOINED)
         break
       case Role.NEGATION:
@@ -180,6 +253,37 @@ export class Reader extends Tokenizer {
     }
     super.addWord(entry, start, capital)
     this.mark(at, (entry.flags & (Mark.POLAR | Mark.MUTUAL)) | (capital ? Mark.CAPITAL : 0))
+  }
+
+  /** "Not all" limits, and denies nothing. "Not any" does deny. */
+  private quantify(marks: number, start: number): void {
+    const isUndone =
+      marks === Mark.UNIVERSAL && this.followsNot(start) && !this.text.startsWith('any', start)
+    if (isUndone) {
+      this.pending = (this.pending & ~Mark.NEGATED) | Mark.LIMITED
+      this.stance.affirm()
+    } else this.pending |= marks
+  }
+
+  private followsNot(start: number): boolean {
+    return (
+      (this.pending & Mark.NEGATED) !== 0 &&
+      /n['’o]t $/i.test(this.text.slice(Math.max(0, start - 4), start))
+    )
+  }
+
+  /** Reads "turn off" and "turn updates off" as "disable". */
+  private joinParticle(particle: Role.Entry): boolean {
+    const { terms, flags, count } = this.tokens
+    for (let at = count - 1; at >= Math.max(this.clauseStart, count - 2); at--) {
+      const sense = findPhrasalVerb(terms[at], particle)
+      if (sense === undefined) continue
+      terms[at] = sense.term
+      flags[at] = (flags[at] & ~(Token.LIGHT | Mark.POLAR)) | sense.pole
+      if (flags[at] & Mark.NEGATED) this.pending &= ~Mark.NEGATED
+      return true
+    }
+    return false
   }
 
   private deniesNothing(start: number): boolean {
@@ -203,12 +307,31 @@ export class Reader extends Tokenizer {
     if (!isUn && !isNon) return false
     const word = String.fromCharCode(...letters.subarray(wordStart, wordEnd))
     if (NOT_NEGATED.test(word)) return false
-    const rest = wordStart + (isUn ? 2 : 3)
-    const { term, flags } = lexicon.entryFor(spellingHash(word.slice(rest - wordStart)))
-    tokens.push(term || stemTerm(letters, rest, wordEnd), this.stance.current, start)
-    this.mark(tokens.count - 1, flags & Mark.INVERTED ? Mark.UPRIGHT : Mark.INVERTED)
+    const { term, pole } = findSense(word.slice(isUn ? 2 : 3))
+    tokens.push(term, this.stance.current, start)
+    this.mark(tokens.count - 1, pole === Mark.INVERTED ? Mark.UPRIGHT : Mark.INVERTED)
     return true
   }
 }
 
-const PERCENT: Role.Entry = { role: Role.GENERIC, term: Role.termOf('percent'), flags: 0, value: 0 }
+const PERCENT: Role.Entry = {
+  role: Role.GENERIC,
+  term: findSense('percent').term,
+  flags: 0,
+  value: 0,
+}
+
+/** A set of a claim's terms is a number with one bit for each, so a longer sentence is cut. */
+const LONGEST_CLAIM_SENTENCE = 31
+
+let claimReader = new Reader()
+
+/** The tokens of a claim. They last until the next call. */
+export function readClaim(text: string): Token.Tokens {
+  if (claimReader.tokens.count > Token.MOST_TOKENS_KEPT) claimReader = new Reader()
+  const { tokens } = claimReader
+  tokens.longestPassage = LONGEST_CLAIM_SENTENCE
+  tokens.clear()
+  claimReader.read(text)
+  return tokens
+}

@@ -46,7 +46,7 @@ export const SIGNALS = [
 ]
 
 /** In the order of `SIGNALS`. */
-export function signalsOf(support: Support, source: Source): number[] {
+export function signalsOf(support: Support, structure: number, size: number): number[] {
   return [
     supportScore(support),
     wordShare(support),
@@ -70,13 +70,15 @@ export function signalsOf(support: Support, source: Source): number[] {
     damped(support.fieldsUnknown),
     damped(support.fieldsUnbacked),
     damped(support.framing),
-    source.structure,
-    damped(source.tokens.count),
+    structure,
+    damped(size),
   ]
 }
 
 function compare(claims: readonly Claim[], source: Source): Signals {
-  return claims.map(({ text }) => signalsOf(new Support(claimTokens(text), source), source))
+  return claims.map(({ text }) =>
+    signalsOf(new Support(claimTokens(text), source), source.structure, source.tokens.count),
+  )
 }
 
 /** Stored calibrations name this version, so its signals must never change. */

@@ -11,12 +11,11 @@ export const OPPOSITES = `
   buy+ bought purchase+ acquire+ acquisition kaufte kauft gekauft compro achete 收购 购买 | sell+ sold verkaufte verkauft vendio vendu 出售
   lend+ lent | borrow+
   import+ 进口 | export+ 出口
-  send+ sent | receive+
-  open+ geoffnet offnet offen abierto abierta abre ouvert ouverte ouvre 开放 开门 | close closes closed closing shut shuts geschlossen schliest cerrado cerrada cierra ferme fermee 关闭 关门
+  open+ geoffnet offnet offen abierto abierta abre ouvert ouverte ouvre 开放 开门 | close closes closed closing shut shuts sealed geschlossen schliest cerrado cerrada cierra ferme fermee 关闭 关门
   start+ begin+ began begun beginning beginnt begann 开始 | end+ finish+ endet endete 结束
   arrive+ arrival+ 到达 | depart+ departure+ leave+ 出发
   enter+ entrance | exit+
-  accept+ approve+ approval grant+ genehmigt angenommen 批准 接受 | reject+ rejection abgelehnt 拒绝
+  accept+ approve+ approval grant+ genehmigt angenommen 批准 接受 | reject+ rejection denied abgelehnt 拒绝
   support+ favour+ favor+ | oppose+
   agree+ | disagree+
   likes liked love+ | dislike+ hate+
@@ -36,7 +35,7 @@ export const OPPOSITES = `
   attract+ | repel+ repelled
   absorb+ | emit+ emitted
   stimulate+ promote+ | inhibit+ suppress+ demote+
-  survive+ alive | die died dies dying dead death deaths
+  survive+ alive | died dies dying dead death deaths
   safe+ safer safest harmless sicher seguro 安全 | dangerous harmful risky hazardous toxic poisonous gefahrlich peligroso dangereux 危险
   benign | malignant
   acute | chronic
@@ -93,8 +92,6 @@ export const OPPOSITES = `
   better best besser | worse worst schlechter
   good | bad
   positive+ | negative+
-  north northern | south southern
-  east eastern | west western
   upper top | bottom
   front | rear
   upstream | downstream
@@ -125,21 +122,33 @@ export const SYNONYMS = `
   car cars automobile+
   child children kid kids
   founded founder+ establish+
+  weekday+ workday+
   percent percentage prozent pct
   dollar+ usd
   euro+ eur
   metre+ meter+
+  millimetre+ millimeter+ mm
+  centimetre+ centimeter+ cm
+  millilitre+ milliliter+ ml
+  litre+ liter+
+  north northern
+  south southern
+  east eastern
+  west western
   milligram+ mg`
 
 export const NEGATIONS = `
-  keinem keiner keines niemals nichts weder nadie ningunos tampoco nul nulle non mustnt neednt`
+  keinem keiner keines niemals nichts weder nadie ningunos tampoco nul nulle non hardly mustnt neednt`
 
 /** They deny what they are said of, as "not allowed" does. */
 export const PROHIBITIONS = `
   prohibit+ forbid+ forbidden forbade banned bans barred disallow+ avoid+ contraindicated refuse+
-  deny denies denied prevent+ verboten untersagt prohibido prohibida interdit interdite 禁止 避免`
+  prevent+ verboten untersagt prohibido prohibida interdit interdite 禁止 避免`
 
 export const PERMISSIONS = 'allow+ permit+ permitted erlaubt gestattet permitido autorise 允许'
+
+/** Their opposites tell of the same deal from the other side. */
+export const DEALS = 'buy lend win import'
 
 export const MUTUAL_WORDS = `
   marry married marries meet+ met join+ merge+ border+ resemble+ equal+ match+ play+ face+ versus vs
@@ -162,19 +171,45 @@ export const LINKS = `
   as
   per`
 
+export const UNIVERSALS = `
+  all every always any everyone everybody everything anyone anybody anything anytime everywhere both
+  each whenever regardless alle jeder jede jeden immer beide tous toutes toujours todos todas siempre`
+
+export const LIMITS = `
+  some usually sometimes often typically generally mostly mainly partly occasionally selected
+  einige manche meistens certains parfois algunos`
+
+export const EXCLUSIVES = 'only solely exclusively nur seulement uniquement solo'
+
+/** These open a clause that limits the rest of its sentence. */
+export const CONDITIONS = 'if whether unless except provided wenn falls sofern auser sauf salvo'
+
 export const CONJUNCTIONS = 'and und et sowie'
 
 export const PRONOUNS = 'it its he his she her they their this these er sie il elle ils'
 
 export const FUNCTION_WORDS = `
+  dr mr mrs ms prof
   den einen einem eines wird werden wurde wurden hat haben hatte sich auch aus nach zum zur vom beim
-  uber oder dass sein seine seiner ihre ihrer kann konnen diese dieser dieses wie wenn um bis noch
-  aux ce cette ces sa ses leur leurs sur ont ete etre elles ne ou dont comme peut peuvent qu cela
+  uber oder dass sein seine seiner ihre ihrer kann konnen diese dieser dieses wie um bis noch
+  aux ce cette ces sa ses leur leurs sur ont ete etre elles ne ou comme peut peuvent qu cela
   al lo su sus fue fueron ha han ser este esta estos estas como puede pueden sobre entre tambien unos
   unas desde hasta
   का के की को में से पर है हैं था थे थी और या एक यह वह ये वे इस उस इन ने भी ही तो कि जो लिए साथ द्वारा
   होता होती होते हो किया करने कर करता करते गया गई गए जाता जाती जाते सकता सकती सकते रूप`
 
+/** A model adds these when it praises, advises or infers beyond its sources. */
+export const FLOURISHES = `
+  amazing impressive stunning excellent exceptional outstanding remarkable superb perfect ideal
+  thrilling exciting dramatic intense dominant dominate comfortable convincing decisive crucial
+  popular famous renowned beloved favorite unique charming cozy vibrant lively elegant sleek stylish
+  delicious fresh authentic diverse extensive ample plenty spacious powerful robust reliable durable
+  smooth seamless efficient convenient versatile affordable premium quality crisp sharp immersive
+  pleasant relaxed casual romantic welcoming inviting solid decent moderate gentle steady stable
+  relatively consistently significantly highly truly particularly ultimately undoubtedly clearly
+  suitable advisable essential vital beneficial enhance showcase boast cater destination choice
+  performance capability atmosphere ambiance imply assume presumably apparently despite throughout`
+
 /** They begin as a negation does, and are none. */
 export const NOT_NEGATED =
-  /^(?:under|uni(?!nt|ns|nf|nh|mp)|unt(?:il|er|en)|unles|unanim|unser|uncle(?!a)|ungef|nonet|nonsen)/
+  /^(?:unlike$|under|uni(?!nt|ns|nf|nh|mp)|unt(?:il|er|en)|unles|unanim|unser|uncle(?!a)|ungef|nonet|nonsen)/

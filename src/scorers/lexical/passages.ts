@@ -32,8 +32,6 @@ export class PassageSearch {
   /** Rises with each search, so that nothing needs clearing. */
   private stamp = 0
 
-  constructor(private readonly mostUses = MOST_USES) {}
-
   run(claim: Tokens, source: IndexedSource): this {
     this.makeRoom(claim, source)
     this.findSlots(claim, source)
@@ -91,7 +89,7 @@ export class PassageSearch {
       if (use === 0 || claim.flags[at] & (FRAME | COMPOUND) || this.closeness(slots[at]) > 0)
         continue
       const weight = nextUse[use - 1] === 0 ? RARE_VOTE : VOTE
-      for (let left = this.mostUses; use !== 0 && left > 0; left--, use = nextUse[use - 1]) {
+      for (let left = MOST_USES; use !== 0 && left > 0; left--, use = nextUse[use - 1]) {
         const passage = passageOf[use - 1]
         if (votes[passage] === 0) voted[touched++] = passage
         votes[passage] += weight

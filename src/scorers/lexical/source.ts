@@ -18,15 +18,15 @@ export class Source {
   passageOf = new Int32Array(0)
   slots = new Int32Array(0)
   private pairs = new Int32Array(0)
-  /** How many passages came before each text's own. */
-  firstPassages: number[] = []
   /** The share of tokens that name a field: about 0 for prose. */
   structure = 0
   private hours?: Schedule
+  private readonly search = new PassageSearch()
 
+  /** Unless `pairsAcrossPassages`, a passage's last word makes no pair with the next one's first. */
   constructor(
     private readonly tokenizer = new Tokenizer(),
-    private readonly search = new PassageSearch(),
+    private readonly pairsAcrossPassages = true,
   ) {}
 
   get tokens(): Tokens {
@@ -41,11 +41,7 @@ export class Source {
   load(texts: readonly string[]): this {
     this.hours = undefined
     this.tokens.clear()
-    this.firstPassages = texts.map((text) => {
-      const first = this.tokens.passageCount
-      this.tokenizer.read(text)
-      return first
-    })
+    for (const text of texts) this.tokenizer.read(text)
     this.makeRoom(this.tokens.count)
     this.index()
     return this
@@ -91,6 +87,7 @@ export class Source {
     for (let passage = tokens.passageCount - 1; passage >= 0; passage--) {
       const first = tokens.firstTokens[passage]
       const end = tokens.firstTokens[passage + 1]
+      if (!this.pairsAcrossPassages) following = 0
       for (let token = end - 1; token >= first; token--) {
         const term = tokens.terms[token]
         const slot = probe(terms, bits, term)

@@ -1,6 +1,5 @@
 import { BEST, type PassageSearch } from './passages.ts'
-import { compareSchedules, readSchedule } from './schedule.ts'
-import type { Source } from './source.ts'
+import { compareSchedules, readSchedule, type Schedule } from './schedule.ts'
 import {
   AFFIRMED,
   AFTERNOON,
@@ -21,6 +20,20 @@ import {
   type Tokens,
 } from './tokens.ts'
 import { LIST_OPENER_TERMS } from './vocabulary.ts'
+
+/** Where a claim's tokens are in a source. */
+export interface Located extends Pick<PassageSearch, 'closeness' | 'flagsNearby'> {
+  readonly slots: ArrayLike<number>
+}
+
+/** What a claim is compared with. */
+export interface ComparedSource {
+  locate(claim: Tokens): Located
+  /** By slot: the flags of all of a term's tokens together. 0 for a term that is absent. */
+  readonly flags: ArrayLike<number>
+  readonly schedule: Schedule
+  hasPair(first: number, second: number): boolean
+}
 
 /** Counts of what a source does and does not hold of one claim. "Words" include numbers. */
 export class Support {
@@ -55,7 +68,7 @@ export class Support {
   /** Of the last two kinds, those that no prose in the source backs either. */
   fieldsUnbacked = 0
 
-  constructor(claim: Tokens, source: Source) {
+  constructor(claim: Tokens, source: ComparedSource) {
     const search = source.locate(claim)
     let previous = -1
     let inList = false
@@ -103,7 +116,7 @@ export class Support {
     if (flags & NAME) this.namesMissing++
   }
 
-  private countFound(flags: number, search: PassageSearch, slot: number): void {
+  private countFound(flags: number, search: Located, slot: number): void {
     this.found++
     this.endsMissing = false
     const closeness = search.closeness(slot)
@@ -135,6 +148,6 @@ function agreesOnTime(flags: number, known: number): boolean {
   return !(flags & TIME) || !(known & TIME) || (flags & known & (MORNING | AFTERNOON)) !== 0
 }
 
-function leadsPair(claim: Tokens, at: number, source: Source): boolean {
+function leadsPair(claim: Tokens, at: number, source: ComparedSource): boolean {
   return at + 1 < claim.count && source.hasPair(claim.terms[at], claim.terms[at + 1])
 }

@@ -27,8 +27,6 @@ export const STANCES = AFFIRMED | DENIED | FIELDS
 /** Buffers that grew past this many tokens are let go, so one huge request holds no memory. */
 export const MOST_TOKENS_KEPT = 1 << 16
 
-/** A passage is a sentence or a line, cut at this many tokens to bound the cost of reading it. */
-const LONGEST_PASSAGE = 40
 const FIRST_CAPACITY = 256
 
 function grown(array: Int32Array, length: number): Int32Array<ArrayBuffer> {
@@ -39,6 +37,8 @@ function grown(array: Int32Array, length: number): Int32Array<ArrayBuffer> {
 
 /** The words and numbers of a text that carry meaning, in columns that are reused. */
 export class Tokens {
+  /** A passage is a sentence or a line, cut at this many tokens to bound the cost of reading it. */
+  longestPassage = 40
   count = 0
   terms = new Int32Array(FIRST_CAPACITY)
   flags = new Int32Array(FIRST_CAPACITY)
@@ -55,7 +55,8 @@ export class Tokens {
 
   /** `start` is the token's offset in its text. */
   push(term: number, flags: number, start: number): void {
-    if (this.count - this.firstTokens[this.passageCount] >= LONGEST_PASSAGE) this.endPassage(start)
+    if (this.count - this.firstTokens[this.passageCount] >= this.longestPassage)
+      this.endPassage(start)
     if (this.count === this.terms.length) {
       this.terms = grown(this.terms, 2 * this.count)
       this.flags = grown(this.flags, 2 * this.count)

@@ -39,34 +39,36 @@ const BITS = 14
 
 /** The words that have a role, by the hash of their whole spelling. */
 export class Vocabulary {
-  private readonly hashes = new Int32Array(1 << BITS)
-  private readonly places = new Uint16Array(1 << BITS)
+  /** Two items for each slot: a word's hash, and its place in `entries`. */
+  private readonly table = new Int32Array(2 << BITS)
   private readonly entries: Entry[] = [{ role: CONTENT, term: 0, flags: 0, value: 0 }]
 
   entryFor(hash: number): Entry {
-    return this.entries[this.places[this.findSlot(hash)]]
+    return this.entries[this.table[this.findItem(hash) + 1]]
   }
 
   /** A word keeps the first entry that it is given, which is returned. */
   add(word: string, entry: Entry): Entry {
     const hash = spellingHash(word)
-    const slot = this.findSlot(hash)
-    this.hashes[slot] = hash
-    this.places[slot] ||= this.entries.push(entry) - 1
-    return this.entries[this.places[slot]]
+    const at = this.findItem(hash)
+    this.table[at] = hash
+    this.table[at + 1] ||= this.entries.push(entry) - 1
+    return this.entryFor(hash)
   }
 
-  private findSlot(hash: number): number {
-    const { hashes, places } = this
-    let slot = firstSlot(hash, BITS)
-    while (places[slot] !== 0 && hashes[slot] !== hash) slot = (slot + 1) & (hashes.length - 1)
-    return slot
+  private findItem(hash: number): number {
+    const { table } = this
+    let at = 2 * firstSlot(hash, BITS)
+    while (table[at] !== hash && table[at + 1] !== 0) at = (at + 2) & ((2 << BITS) - 1)
+    return at
   }
 }
 
+const spelling = new Uint16Array(64)
+
 export function termOf(word: string): number {
-  const letters = Uint16Array.from(word, (letter) => letter.charCodeAt(0))
-  return stemTerm(letters, 0, letters.length)
+  for (let at = 0; at < word.length; at++) spelling[at] = word.charCodeAt(at)
+  return stemTerm(spelling, 0, word.length)
 }
 
 export function wordsIn(list: string): string[] {
