@@ -1,8 +1,6 @@
-import { subscribe } from 'node:diagnostics_channel'
 import { once } from 'node:events'
 import { readFileSync, writeFileSync } from 'node:fs'
 import { request } from 'node:http'
-import { Miniflare } from 'miniflare'
 import { beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest'
 import { fit } from '../src/library.ts'
 import { saveCalibration } from '../src/store/calibrations.ts'
@@ -15,46 +13,17 @@ import { freshDatabase, hasPostgres } from './support/database.ts'
 import { ANSWER, CHAT, clientFor, fitFerries, post, SOURCE, SUPPORTED } from './support/gateway.ts'
 import { startJudge } from './support/judge-server.ts'
 import { startServe } from './support/serve.ts'
-import { startUpstream } from './support/upstream.ts'
+import { startWorkerd } from './support/workerd.ts'
 
-const config = readFileSync('wrangler.toml', 'utf8')
-const setting = (name) => JSON.parse(new RegExp(`^${name} = (.+)$`, 'm').exec(config)[1])
 const calibration = await fitFerries({ streaming: true })
 const PATIENTLY = { timeout: 60_000, interval: 250 }
-
-// Miniflare relays Hyperdrive over sockets that have no error listener, so the reset of one, when
-// workerd or the database goes, would be an uncaught exception of this process.
-for (const channel of ['net.client.socket', 'net.server.socket']) {
-  subscribe(channel, ({ socket }) => socket.on('error', () => undefined))
-}
 
 let bundle: Awaited<ReturnType<typeof bundleWorker>>
 beforeAll(async () => {
   bundle = await bundleWorker()
 })
 
-/** Runs the bundle in workerd. `entry` is a user's own module in front of it. */
-async function startWorker({ entry = '', bindings = {}, hyperdrives = {} }) {
-  const upstream = await startUpstream(ANSWER)
-  const own = entry ? [{ type: 'ESModule' as const, path: '/entry.js', contents: entry }] : []
-  const workerd = new Miniflare({
-    modulesRoot: '/',
-    modules: [...own, ...bundle.modules],
-    compatibilityDate: setting('compatibility_date'),
-    compatibilityFlags: setting('compatibility_flags'),
-    bindings: { CLAIMGATE_UPSTREAM_URL: upstream.url, CLAIMGATE_LOG: 'off', ...bindings },
-    hyperdrives,
-    cf: false,
-    host: '127.0.0.1',
-    // Past Miniflare's own worker in front, which would hide that a client has left.
-    unsafeDirectSockets: [{ host: '127.0.0.1' }],
-  })
-  onTestFinished(async () => {
-    await workerd.dispose()
-    await upstream.close()
-  })
-  return { url: (await workerd.unsafeGetDirectURL()).origin, upstream, workerd }
-}
+const startWorker = (options) => startWorkerd(bundle, options)
 
 const OWN_PROMPT = `${readFileSync('prompts/self-evaluation.v1.md', 'utf8')}\nBe strict.`
 

@@ -65,7 +65,7 @@ export function createBatch(
     const whole = await changeJob(tx, row.id, { total, digest })
     await enqueueJob(tx, whole)
     return toJob(whole)
-  })
+  }, 'batches')
 }
 
 /** The task's items that have no result yet. */

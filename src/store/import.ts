@@ -170,5 +170,5 @@ export function importExamples(
   source: Examples,
   options: ImportOptions = {},
 ): Promise<ImportResult> {
-  return store.transaction((tx) => importWithin(tx, name, source, options))
+  return store.transaction((tx) => importWithin(tx, name, source, options), 'imports')
 }

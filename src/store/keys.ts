@@ -106,8 +106,9 @@ export function createFirstAdminKey(store: Store): Promise<NewKey | undefined> {
 
 export async function revokeKey(store: Store, id: string): Promise<Key> {
   const revokedAt = sql`coalesce(${keys.revokedAt}, now())`
-  const [row] = await store.run((db) =>
-    db.update(keys).set({ revokedAt }).where(eq(keys.id, id)).returning(),
+  const [row] = await store.run(
+    (db) => db.update(keys).set({ revokedAt }).where(eq(keys.id, id)).returning(),
+    'keys',
   )
   if (!row) throw noSuchKey()
   return shown(row)
@@ -122,7 +123,7 @@ export function updateKey(store: Store, id: string, change: KeyChange): Promise<
     const columns = { ...toColumns(found.role, reach), revision: sql`${keys.revision} + 1` }
     const [row] = await db.update(keys).set(columns).where(eq(keys.id, id)).returning()
     return shown(row)
-  })
+  }, 'keys')
 }
 
 export async function listKeys(store: Store, query: PageQuery = {}): Promise<Page<Key>> {
@@ -147,5 +148,5 @@ export function changedKeys(
   return store.run(async (db) => {
     const [{ revision }] = await db.select({ revision: changes }).from(keys)
     return revision === known ? undefined : { revision, keys: await db.select().from(keys) }
-  })
+  }, 'keys')
 }

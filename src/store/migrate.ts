@@ -30,8 +30,21 @@ async function pending(db: Database, known: MigrationMeta[]): Promise<MigrationM
   return known.slice(applied.length)
 }
 
+/**
+ * An administrator may have made the schemas, for a user who may not. Even with "if not exists",
+ * that user's statement would be refused.
+ */
+async function skipMadeSchema(tx: Database, script: string): Promise<string> {
+  const [statement, name] = /CREATE SCHEMA (?:IF NOT EXISTS )?"?(\w+)"?;/.exec(script) ?? []
+  if (!statement) return script
+  const found = await rowsOf(tx, sql`select 1 from pg_namespace where nspname = ${name}`)
+  return found.length > 0 ? script.replace(statement, '') : script
+}
+
 async function apply(tx: Database, migration: MigrationMeta): Promise<void> {
-  for (const statement of migration.sql) await tx.execute(sql.raw(statement))
+  for (const statement of migration.sql) {
+    await tx.execute(sql.raw(await skipMadeSchema(tx, statement)))
+  }
   await tx.execute(sql`
     create table if not exists claimgate.migrations (
       hash text primary key, applied_at timestamptz not null default now())`)
@@ -41,7 +54,8 @@ async function apply(tx: Database, migration: MigrationMeta): Promise<void> {
 /** Installs pg-boss inside our transaction, so that a gateway can enqueue before a worker runs. */
 async function installQueue(tx: Database): Promise<void> {
   const { default: PgBoss } = await import('pg-boss')
-  const script = PgBoss.getConstructionPlans(QUEUE_SCHEMA).replace(/^\s*BEGIN;|COMMIT;\s*$/g, '')
+  const plans = PgBoss.getConstructionPlans(QUEUE_SCHEMA).replace(/^\s*BEGIN;|COMMIT;\s*$/g, '')
+  const script = await skipMadeSchema(tx, plans)
   // A prepared query is one statement, and the script has many.
   await tx.execute(sql.raw(`do $do$ begin execute $script$${script}$script$; end $do$`))
   const createQueue = sql`${sql.identifier(QUEUE_SCHEMA)}.create_queue`

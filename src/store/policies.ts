@@ -39,12 +39,14 @@ function summarise({ deletedAt: _deletedAt, ...row }: PolicyRow): PolicySummary 
 }
 
 export async function findPolicy(store: Store, name: string): Promise<Policy | undefined> {
-  const [found] = await store.run((db) =>
-    db
-      .select({ row: policies, body: calibrations.body })
-      .from(policies)
-      .leftJoin(calibrations, eq(calibrations.id, policies.active))
-      .where(eq(policies.name, name)),
+  const [found] = await store.run(
+    (db) =>
+      db
+        .select({ row: policies, body: calibrations.body })
+        .from(policies)
+        .leftJoin(calibrations, eq(calibrations.id, policies.active))
+        .where(eq(policies.name, name)),
+    'policies',
   )
   if (!found) return undefined
   const { settings } = summarise(found.row)
@@ -52,7 +54,7 @@ export async function findPolicy(store: Store, name: string): Promise<Policy | u
   const calibration = parseCalibration(found.body, `Policy ${name}`)
   const { adapt } = settings
   if (!adapt) return { name, settings, calibration }
-  const steering = await store.run((db) => readSteering(db, name, calibration, adapt))
+  const steering = await store.run((db) => readSteering(db, name, calibration, adapt), 'policies')
   return { name, settings, calibration, steering }
 }
 
@@ -71,7 +73,7 @@ export async function getPolicySummary(store: Store, name: string): Promise<Poli
 /** A policy's revision changes with its settings, its active calibration and what steers it. */
 export async function policyRevisions(store: Store): Promise<Map<string, number>> {
   const { name, revision } = policies
-  const rows = await store.run((db) => db.select({ name, revision }).from(policies))
+  const rows = await store.run((db) => db.select({ name, revision }).from(policies), 'policies')
   return new Map(rows.map((row) => [row.name, row.revision]))
 }
 

@@ -1,26 +1,16 @@
 import { drizzle } from 'drizzle-orm/postgres-js'
-import postgres, { type Sql } from 'postgres'
-import { InputError } from '../errors.ts'
-import { createStore, type Store } from './store.ts'
+import type { Sql } from 'postgres'
+import { createClient, parseAddress } from './connection.ts'
+import { createPool, type Rows, type Send } from './pool.ts'
+import { createStore, type Database, type Lane, type Store } from './store.ts'
 
-const CONNECT_SECONDS = 10
-const CLOSE_SECONDS = 5
-
-async function execute(
-  client: Sql,
-  text: string,
-  values?: unknown[],
-): Promise<{ rows: unknown[] }> {
-  if (values) return { rows: await client.unsafe(text, values as never[]) }
-  // A script may open a transaction, so it needs a connection to itself.
-  const connection = await client.reserve()
+/** A script may open a transaction, which a failure must not leave open on its connection. */
+async function runScript(send: Send, text: string): Promise<{ rows: unknown[] }> {
   try {
-    return { rows: await connection.unsafe(text) }
+    return { rows: await send(text) }
   } catch (error) {
-    await connection.unsafe('rollback').catch(() => undefined)
+    await send('rollback').catch(() => undefined)
     throw error
-  } finally {
-    connection.release()
   }
 }
 
@@ -28,42 +18,62 @@ async function execute(
 export function postgresStore(client: Sql): Store {
   return createStore({
     db: drizzle(client),
-    execute: (text, values) => execute(client, text, values),
+    async execute(text, values) {
+      if (values) return { rows: await client.unsafe(text, values as never[]) }
+      const connection = await client.reserve()
+      return runScript((script) => connection.unsafe(script), text).finally(connection.release)
+    },
     close: async () => undefined,
   })
 }
 
-/** The driver would take the start of a password with a slash in it for a host, and look it up. */
-const URL_SHAPE = /^postgres(ql)?:\/\/([^/?]*@)?(\[[^\]]*\]|:\d|[^:@/?[])*(\/[^@?]*)?(\?.*)?$/i
+interface Statement extends PromiseLike<Rows> {
+  values(): Promise<Rows>
+}
 
-function connect(url: string, options: postgres.Options<Record<string, never>>): Sql {
-  const refusal = new InputError(
-    'DATABASE_URL must look like postgres://user:password@host:5432/database. ' +
-      'Percent-encode any special character in the password.',
-  )
-  if (!URL_SHAPE.test(url)) throw refusal
-  try {
-    return postgres(url, {
-      connect_timeout: CONNECT_SECONDS,
-      onnotice: () => undefined,
-      ...options,
-    })
-  } catch {
-    // The parser's own error may quote the URL, password and all.
-    throw refusal
+/** As much of a client as Drizzle calls. A statement is sent when it is awaited. */
+function asClient(send: Send): { unsafe(text: string, values: unknown[]): Statement } {
+  return {
+    unsafe: (text, values) => ({
+      // biome-ignore lint/suspicious/noThenProperty: Drizzle awaits a statement, or its values()
+      then: (onRows, onError) => send(text, values).then(onRows, onError),
+      values: () => send(text, values, true),
+    }),
   }
 }
 
 /** A store with a pool of its own. It does not migrate. */
-export function pooledStore(url: string, options: { max?: number } = {}): Store {
-  const client = connect(url, options)
-  return { ...postgresStore(client), close: () => client.end({ timeout: CLOSE_SECONDS }) }
+export function pooledStore(url: string): Store {
+  const address = parseAddress(url)
+  const { options } = createClient(address)
+  // Drizzle tells each client to leave times and JSON as text.
+  const pool = createPool(address, (client) => void drizzle(client))
+
+  function openLane(lane: Lane): Database {
+    const client = {
+      ...asClient((...statement) => pool.use(lane, (send) => send(...statement))),
+      begin: (task: (tx: object) => Promise<unknown>): Promise<unknown> =>
+        pool.transaction(lane, (send) => task(asClient(send))),
+      options,
+    }
+    return drizzle({ client: client as unknown as Sql })
+  }
+
+  return createStore({
+    db: openLane('general'),
+    openLane,
+    execute: (text, values) =>
+      pool.use('general', async (send) =>
+        values ? { rows: await send(text, values) } : runScript(send, text),
+      ),
+    close: pool.close,
+  })
 }
 
 /** For Workers, where a socket cannot outlive its request: each call has its own connection. */
 export function perCallStore(url: string): Store {
   async function once<Result>(task: (store: Store) => Promise<Result>): Promise<Result> {
-    const store = pooledStore(url, { max: 1 })
+    const store = pooledStore(url)
     try {
       return await task(store)
     } finally {
@@ -71,8 +81,8 @@ export function perCallStore(url: string): Store {
     }
   }
   return {
-    run: (task) => once((store) => store.run(task)),
-    transaction: (task) => once((store) => store.transaction(task)),
+    run: (task, lane) => once((store) => store.run(task, lane)),
+    transaction: (task, lane) => once((store) => store.transaction(task, lane)),
     execute: (text, values) => once((store) => store.execute(text, values)),
     close: async () => undefined,
   }

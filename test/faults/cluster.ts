@@ -1,6 +1,6 @@
 import { execFile, execFileSync } from 'node:child_process'
 import { once } from 'node:events'
-import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs'
+import { chownSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs'
 import { type AddressInfo, createServer } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
@@ -17,12 +17,12 @@ function program(name: string) {
 }
 
 /** Postgres refuses to run as root. */
-function owner() {
+export function owner() {
   const idOf = (flag: string) => Number(execFileSync('id', [flag, 'nobody']))
   return process.getuid() === 0 ? { uid: idOf('-u'), gid: idOf('-g') } : undefined
 }
 
-async function freePort() {
+export async function freePort() {
   const server = createServer().listen(0, '127.0.0.1')
   await once(server, 'listening')
   const { port } = server.address() as AddressInfo
@@ -76,5 +76,16 @@ export async function startCluster() {
     (await query('select 1 from pg_locks where not granted')).length
 
   const env = { DATABASE_URL: url, CLAIMGATE_ADMIN_TOKEN: 'admin-secret' }
-  return { env, start, crash, restart, query, holdLock, waitingForLocks }
+  const readLog = () => readFileSync(join(folder, 'log'), 'utf8')
+  return {
+    env,
+    dataFolder: join(folder, 'data'),
+    readLog,
+    start,
+    crash,
+    restart,
+    query,
+    holdLock,
+    waitingForLocks,
+  }
 }

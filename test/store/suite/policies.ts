@@ -9,7 +9,7 @@ import {
   rollBack,
   saveCalibration,
 } from '../../../src/store/calibrations.ts'
-import { createFirstAdminKey, createKey, liveKeys, revokeKey } from '../../../src/store/keys.ts'
+import { changedKeys, createFirstAdminKey, createKey, revokeKey } from '../../../src/store/keys.ts'
 import { migrate } from '../../../src/store/migrate.ts'
 import { getPolicy, policyRevisions, savePolicy } from '../../../src/store/policies.ts'
 import type { Store } from '../../../src/store/store.ts'
@@ -93,11 +93,12 @@ export function describePolicies(store: () => Store) {
     it('stores only a hash, and tells of a revocation', async () => {
       const { id, key } = await createKey(store(), { role: 'client' })
       expect(await tablesHolding(store(), key.slice(id.length + 1))).toEqual([])
-      const { revision, keys } = await liveKeys(store())
+      const { revision, keys } = await changedKeys(store())
       expect(keys.map((each) => each.id)).toContain(id)
-      expect(await liveKeys(store(), revision)).toBeUndefined()
+      expect(await changedKeys(store(), revision)).toBeUndefined()
       await revokeKey(store(), id)
-      expect((await liveKeys(store(), revision)).keys.map((each) => each.id)).not.toContain(id)
+      const changed = await changedKeys(store(), revision)
+      expect(changed.keys.find((each) => each.id === id).revokedAt).not.toBeNull()
     })
 
     it('gives the first admin key to one of the servers that ask at once', async () => {
