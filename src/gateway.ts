@@ -9,7 +9,7 @@ import type { GatewayEnv } from './http/context.ts'
 import { createPolicyCache, type PolicyCache } from './http/policies/cache.ts'
 import { singlePolicy } from './http/policies/served.ts'
 import { type GatewaySettings, settingsFromVariables } from './http/settings.ts'
-import { createRegistry } from './http/telemetry/prometheus.ts'
+import { createRegistry, type Registry } from './http/telemetry/prometheus.ts'
 import type { Capturer } from './http/telemetry/verdicts.ts'
 import { resourcesFromVariables } from './scorers/environment.ts'
 import { createLog, type Log } from './service/log.ts'
@@ -36,13 +36,14 @@ export interface Gateway {
   log: Log
   policies: PolicyCache
   keyring: Keyring
+  registry: Registry
   /** With a database: deletes what has expired, and sends alarms. It never rejects. */
   upkeep?(): Promise<void>
 }
 
 type Configuration = Pick<Gateway, 'settings' | 'resources' | 'log'>
-type Parts = Pick<Gateway, 'policies' | 'keyring' | 'upkeep'> &
-  Pick<AppOptions, 'mounts' | 'capture' | 'registry'>
+type Parts = Pick<Gateway, 'policies' | 'keyring' | 'registry' | 'upkeep'> &
+  Pick<AppOptions, 'mounts' | 'capture'>
 
 const NO_CONSOLE =
   "Claimgate is serving one calibration, with no database. A client's base URL ends in /v1, and /openapi.json lists the routes.\n" +
@@ -60,6 +61,7 @@ function serveCalibration(calibration: Calibration, configuration: Configuration
   return {
     policies: createPolicyCache({ source, resources, log, preload: true }),
     keyring: createKeyring({ adminToken: settings.adminToken }),
+    registry: createRegistry(),
     mounts: [apiDocument, frontDoor],
   }
 }

@@ -12,7 +12,7 @@ Environment:
   DATABASE_URL            Postgres; without it, an embedded database in CLAIMGATE_DATA_DIR
   CLAIMGATE_ADMIN_TOKEN   for /admin; without it, one is generated and shown once`
 
-function parsePort(text: string): number {
+export function parsePort(text: string): number {
   if (/^\d+$/.test(text) && Number(text) <= 65_535) return Number(text)
   throw new InvalidArgumentError('A port is a whole number from 0 to 65535.')
 }

@@ -89,6 +89,8 @@ export function brief({ text: _text, claims, ...rest }: Verdict): BriefVerdict {
 export interface EditedVerdict {
   verdict: Verdict
   edits: readonly Edit[]
+  /** Set when the answer could not be checked, so that another try may do better. */
+  hasFailed?: true
 }
 
 /** What a verdict depends on besides the answer. */
@@ -158,9 +160,8 @@ export function withhold(response: string, verdict: Verdict, rules: Rules): Edit
 /** The answer could not be checked, so the policy's `onFailure` decides. */
 export function failed(response: string, error: unknown, rules: Rules): EditedVerdict {
   const outcome = leftUnchecked(response, reasonFor(error), rules)
-  return rules.onFailure === 'pass' || rules.mode === 'shadow'
-    ? outcome
-    : withhold(response, outcome.verdict, rules)
+  const isPassed = rules.onFailure === 'pass' || rules.mode === 'shadow'
+  return { ...(isPassed ? outcome : withhold(response, outcome.verdict, rules)), hasFailed: true }
 }
 
 /** A policy that shows other answers than the fit counted on has no guarantee among those shown. */

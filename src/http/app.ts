@@ -22,7 +22,7 @@ import { createUpstream } from './proxy/upstream.ts'
 import { readRequestBody } from './request-body.ts'
 import { scoreClaims } from './score.ts'
 import type { GatewaySettings } from './settings.ts'
-import { createRegistry, type Registry } from './telemetry/prometheus.ts'
+import { createRegistry, METRICS_HEADERS, type Registry } from './telemetry/prometheus.ts'
 import { identify, watchRequests } from './telemetry/requests.ts'
 import { type Capturer, createReporter, type Observer } from './telemetry/verdicts.ts'
 
@@ -47,9 +47,7 @@ export function createProbes(policies: PolicyCache, registry: Registry): Hono {
 
   app.get('/metrics', (c) => {
     current.set([], Number(policies.isCurrent()))
-    return c.body(registry.text(), 200, {
-      'content-type': 'text/plain; version=0.0.4; charset=utf-8',
-    })
+    return c.body(registry.text(), 200, METRICS_HEADERS)
   })
   return app
 }

@@ -1,4 +1,4 @@
-import { and, desc, eq, inArray, isNotNull, lt, not, type SQL, sql } from 'drizzle-orm'
+import { and, count, desc, eq, inArray, isNotNull, lt, not, type SQL, sql } from 'drizzle-orm'
 import type { PgUpdateSetSource } from 'drizzle-orm/pg-core'
 import { z } from 'zod'
 import { canonicalJson } from '../core/content-hash.ts'
@@ -57,6 +57,9 @@ export interface JobRequest {
 const PRIORITIES: Record<JobKind, number> = { fit: 2, batch: 1, score: 1, label: 1, evaluate: 0 }
 const ITEMS_A_TASK = 100
 
+/** The owner on a gateway that asks for no key. Each of its jobs takes turns of its own. */
+export const NO_OWNER = 'anyone'
+
 export function toJob(row: JobRow): Job {
   const { position: _position, idempotencyKey: _key, digest: _digest, ...job } = row
   return { ...job, input: { ...job.input }, result: job.result && { ...job.result } }
@@ -70,14 +73,15 @@ export function noSuchJob(): NotFoundError {
   return new NotFoundError('There is no job or batch with that id.')
 }
 
-export function enqueueJob(tx: Database, { id, kind, total }: JobRow): Promise<void> {
+export function enqueueJob(tx: Database, { id, kind, total, owner }: JobRow): Promise<void> {
   const pieces = Array.from(
     { length: Math.ceil((total ?? 0) / ITEMS_A_TASK) },
     (_, index): Task => {
       return { job: id, from: index * ITEMS_A_TASK, to: (index + 1) * ITEMS_A_TASK }
     },
   )
-  return enqueue(tx, kind === 'batch' ? pieces : [{ job: id }], PRIORITIES[kind])
+  const place = { priority: PRIORITIES[kind], owner: owner === NO_OWNER ? null : owner }
+  return enqueue(tx, kind === 'batch' ? pieces : [{ job: id }], place)
 }
 
 /** A new row, or the earlier one that has the request's idempotency key. */
@@ -149,6 +153,27 @@ const ABANDONED: Failure = {
   message:
     "Every worker that took this job died, perhaps for lack of memory. See the workers' logs, " +
     'then POST /admin/jobs/ID/retry.',
+}
+
+export interface QueueRow extends Pick<Job, 'kind' | 'status'> {
+  jobs: number
+  /** Those still to be done. */
+  items: number
+  /** The age of the oldest job. */
+  seconds: number
+}
+
+export function measureQueue(store: Store): Promise<QueueRow[]> {
+  const { kind, status, total, done, createdAt } = jobs
+  const items = sql`coalesce(sum(${total} - ${done}), 0)`.mapWith(Number)
+  const seconds = sql`extract(epoch from now() - min(${createdAt}))`.mapWith(Number)
+  return store.run((db) =>
+    db
+      .select({ kind, status, jobs: count(), items, seconds })
+      .from(jobs)
+      .where(LIVE)
+      .groupBy(kind, status),
+  )
 }
 
 export function ending(status: 'completed' | 'failed' | 'cancelled'): Change {

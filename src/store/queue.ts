@@ -1,4 +1,5 @@
 import { type SQL, type SQLWrapper, sql } from 'drizzle-orm'
+import { jobs } from './schema/jobs.ts'
 import { type Database, rowsOf, type Store } from './store.ts'
 
 export const QUEUE_SCHEMA = 'claimgate_queue'
@@ -20,6 +21,7 @@ export interface Task {
 export interface Lease {
   id: string
   retryCount: number
+  retryLimit: number
 }
 
 const table = sql`${sql.identifier(QUEUE_SCHEMA)}.job`
@@ -27,14 +29,26 @@ const table = sql`${sql.identifier(QUEUE_SCHEMA)}.job`
 /**
  * Inserts straight into pg-boss's job table. So a job and its tasks commit together, and a gateway
  * needs no pg-boss, which does not run on Workers.
+ *
+ * pg-boss takes the tasks of one priority in the order of `created_on`, so that is set to make
+ * owners take turns: a microsecond for each task, counted from the head of the line, or from the
+ * owner's last task if it has any waiting.
  */
-export async function enqueue(tx: Database, tasks: Task[], priority: number): Promise<void> {
+export async function enqueue(
+  tx: Database,
+  tasks: Task[],
+  { priority, owner }: { priority: number; owner: string | null },
+): Promise<void> {
   await tx.execute(sql`
+    with line as (
+      select coalesce(max(created_on) filter (where ${jobs.owner} = ${owner}), min(created_on), now()) as start
+      from ${table} waiting join ${jobs} on ${jobs.id} = waiting.data ->> 'job'
+      where name = ${QUEUE} and state = 'created' and priority = ${priority})
     insert into ${table}
       (name, data, priority, retry_limit, retry_delay, retry_backoff, expire_in, created_on)
     select ${QUEUE}, task, ${priority}, ${RETRIES}, 1, true, make_interval(secs => ${LEASE_SECONDS}),
-      now() + place * interval '1 microsecond'
-    from jsonb_array_elements(${JSON.stringify(tasks)}::text::jsonb) with ordinality t(task, place)`)
+      start + place * interval '1 microsecond'
+    from line, jsonb_array_elements(${JSON.stringify(tasks)}::text::jsonb) with ordinality t(task, place)`)
 }
 
 function isHeld({ id, retryCount }: Lease): SQL {

@@ -9,6 +9,7 @@ import { settingsFromVariables } from '../../src/http/settings.ts'
 import { createRegistry } from '../../src/http/telemetry/prometheus.ts'
 import { runTask } from '../../src/service/jobs/run.ts'
 import { startWorker } from '../../src/service/jobs/worker.ts'
+import { createOpenGates } from '../../src/service/open-gates.ts'
 import type { Store } from '../../src/store/store.ts'
 import { fitFerries, startGateway } from './gateway.ts'
 
@@ -24,7 +25,8 @@ export async function startMonitored(store: Store, { env = {}, work = false } = 
   const [resources, registry] = [{}, createRegistry()]
   const keyring = createKeyring({ store, adminToken: ADMIN })
   const policies = createPolicyCache({ source: storedPolicies(store), resources, log })
-  const runners = [(task, signal) => runTask(store, resources, task, signal)]
+  const state = { store, resources, gates: createOpenGates() }
+  const runners = [(task, signal) => runTask(state, task, signal)]
   const worker = work ? await startWorker({ store, runners }) : undefined
   onTestFinished(() => worker?.stop())
   const services = {

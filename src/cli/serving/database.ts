@@ -5,6 +5,7 @@ import { join } from 'node:path'
 import { createGateway, type Gateway, type HostOptions } from '../../gateway.ts'
 import type { Spool } from '../../http/admin/upload.ts'
 import { UPKEEP_MS } from '../../http/monitoring/monitoring.ts'
+import { createTaskCounter } from '../../http/telemetry/jobs.ts'
 import { parseThreads, startPool } from '../../service/jobs/pool.ts'
 import { repeat } from '../../service/jobs/worker.ts'
 import { createFirstAdminKey } from '../../store/keys.ts'
@@ -41,10 +42,10 @@ export async function openDatabase(
 
   const server = { onEnqueue: () => pool?.wake(), spool: spoolToDisk }
   gateway = await createGateway({ ...host, store, server })
-  const { settings, keyring, log, upkeep } = gateway
+  const { settings, keyring, log, registry, upkeep } = gateway
   const first = settings.adminToken ? undefined : await createFirstAdminKey(store)
   if (first) console.error(`The admin token, shown only this once:\n  ${first.key}`)
-  if (threads > 0) pool = await startPool(store, threads, log)
+  if (threads > 0) pool = await startPool(store, threads, log, createTaskCounter(registry))
   await keyring.refresh()
   const polling = setInterval(keyring.refresh, KEYS_REFRESH_MS)
   const keeping = upkeep && repeat(upkeep, UPKEEP_MS)

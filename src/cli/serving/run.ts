@@ -13,6 +13,7 @@ import { createGate, describeParts } from '../../library.ts'
 import { probeJudge } from '../../scorers/judge/probe.ts'
 import { createLog, errorFields } from '../../service/log.ts'
 import { DEFAULT_POLICY } from '../../service/reach.ts'
+import { stopRequested } from './signals.ts'
 
 const POLICIES_SHOWN = 10
 
@@ -65,12 +66,9 @@ export interface ServeFlags {
   example?: boolean
 }
 
-const SIGNALS = ['SIGINT', 'SIGTERM'] as const
 /** Past the upstream's own timeout, so that a client hears why before its socket is closed. */
 const IDLE_MARGIN_MS = 60_000
 const FLUSH_MS = 20
-/** One Ctrl-C comes twice under npm: from the terminal, and passed on by npm. */
-const ECHO_MS = 1000
 
 /** Standard error is synchronous, and a write for each line would slow every request. */
 function batchedLines(): { write(line: string): void; flush(): void } {
@@ -89,19 +87,6 @@ function batchedLines(): { write(line: string): void; flush(): void } {
       pending += `${line}\n`
     },
   }
-}
-
-/** Resolves on the first signal. A later one ends the process at once, as by default. */
-function stopRequested(): Promise<string> {
-  return new Promise((resolve) => {
-    const stop = (signal: string): void => {
-      resolve(signal)
-      setTimeout(() => {
-        for (const name of SIGNALS) process.off(name, stop)
-      }, ECHO_MS).unref()
-    }
-    for (const name of SIGNALS) process.on(name, stop)
-  })
 }
 
 const PROBE_MS = 20_000

@@ -17,6 +17,7 @@ import { addCapture, findExpiringLabels } from '../../store/monitoring/captures.
 import { policyRevisions } from '../../store/policies.ts'
 import type { Store } from '../../store/store.ts'
 import type { GatewaySettings } from '../settings.ts'
+import { createQueueGauges } from '../telemetry/jobs.ts'
 import type { Registry } from '../telemetry/prometheus.ts'
 import type { Capturer } from '../telemetry/verdicts.ts'
 
@@ -149,6 +150,7 @@ export function createMonitoring(options: MonitoringOptions): Monitoring {
     (): Promise<void> => testTraffic(store),
     createAlarmGauge(options),
     createExpiryWarning(options),
+    createQueueGauges(store, options.registry),
     async (): Promise<void> => webhook && deliverAlarms(store, webhook, log),
   ]
   let isFailing = false

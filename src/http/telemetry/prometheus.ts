@@ -21,6 +21,8 @@ export interface Registry {
   text(): string
 }
 
+export const METRICS_HEADERS = { 'content-type': 'text/plain; version=0.0.4; charset=utf-8' }
+
 interface Series {
   labels: Labels
   /** One number for a counter or gauge. For a histogram, the sum and then each bucket's count. */

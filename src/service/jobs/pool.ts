@@ -1,66 +1,46 @@
-import { once } from 'node:events'
-import { Worker } from 'node:worker_threads'
 import { z } from 'zod'
 import { parseInput } from '../../errors.ts'
-import type { Task } from '../../store/queue.ts'
 import type { Store } from '../../store/store.ts'
 import { errorFields, type Log } from '../log.ts'
-import type { TaskFailure } from './run.ts'
-import { type JobWorker, type Runner, startWorker } from './worker.ts'
+import { connectPort, createThread } from '../threads.ts'
+import type { JobThread } from './thread.ts'
+import {
+  type JobWorker,
+  type Runner,
+  startWorker,
+  type TaskObserver,
+  type TaskReport,
+} from './worker.ts'
 
 const ENTRY = import.meta.url.endsWith('.ts') ? './thread.ts' : './job-thread.js'
-/** A thread that has had no task for this long gives its memory back. */
-const IDLE_MS = 30_000
 
 const CRASHED = {
   code: 'worker_crashed',
   message: "The job's thread crashed, perhaps for lack of memory. The worker's log has the cause.",
 }
 
-export interface ThreadedRunner {
-  run: Runner
-  close(): Promise<void>
-}
-
 /**
  * Runs tasks on a thread, which is started on demand. A fit can compute for minutes without a
- * pause; meanwhile this thread serves requests and renews the lease, and can stop it at once.
+ * pause; meanwhile this thread serves requests and renews the lease, and can stop it.
  */
-function createThreadedRunner(): ThreadedRunner {
-  let thread: Worker | undefined
-  let idling: NodeJS.Timeout | undefined
-
-  async function close(): Promise<void> {
-    clearTimeout(idling)
-    const ending = thread
-    thread = undefined
-    await ending?.terminate()
-  }
-
-  function start(): Worker {
-    const started = new Worker(new URL(ENTRY, import.meta.url))
-    return started.on('error', () => {
-      if (thread === started) thread = undefined
-    })
-  }
+function createThreadedRunner(log: Log): { run: Runner; close(): Promise<void> } {
+  const onCrash = (error: unknown): void => log('error', 'thread_crashed', errorFields(error))
+  const thread = createThread(new URL(ENTRY, import.meta.url), onCrash)
 
   const run: Runner = async (task, signal) => {
-    clearTimeout(idling)
+    const port = thread.open()
+    signal.addEventListener('abort', thread.stop)
     try {
-      thread ??= start()
-      thread.postMessage(task)
-      const [failure]: (TaskFailure | undefined)[] = await once(thread, 'message', { signal })
-      // After a failure its connection may be broken, so the next task gets a new thread.
-      if (failure?.isTransient) await close()
-      else idling = setTimeout(close, IDLE_MS)
-      return failure
-    } catch (error) {
-      await close()
-      return { error: CRASHED, isTransient: true, unexpected: error }
+      return await connectPort<JobThread>(port, {})('run', task)
+    } catch {
+      return { error: CRASHED, isTransient: true }
+    } finally {
+      signal.removeEventListener('abort', thread.stop)
+      port.close()
     }
   }
 
-  return { run, close }
+  return { run, close: thread.stop }
 }
 
 /** Two, so that a long evaluation does not hold up a fit. */
@@ -75,20 +55,32 @@ export function parseThreads(text: string | undefined, where: string): number {
 }
 
 /** A failure's message may name an example, so it stays with the job. */
-function logFailure(log: Log, task: Task, { error, isTransient, unexpected }: TaskFailure): void {
-  const cause = unexpected ? errorFields(unexpected) : { error: error.code }
-  log(isTransient ? 'warn' : 'error', 'task_failed', { ...task, ...cause, retry: isTransient })
+function logTask(log: Log, { task, outcome, failure }: TaskReport): void {
+  if (!failure) {
+    log('info', 'task_done', { ...task })
+    return
+  }
+  const cause = failure.unexpected ? errorFields(failure.unexpected) : { error: failure.error.code }
+  const retry = outcome === 'retried'
+  log(retry ? 'warn' : 'error', 'task_failed', { ...task, ...cause, retry })
 }
 
 /** Works the queue on up to `threads` threads. */
-export async function startPool(store: Store, threads: number, log: Log): Promise<JobWorker> {
-  const runners = Array.from({ length: threads }, createThreadedRunner)
+export async function startPool(
+  store: Store,
+  threads: number,
+  log: Log,
+  onTask: TaskObserver,
+): Promise<JobWorker> {
+  const runners = Array.from({ length: threads }, () => createThreadedRunner(log))
   let complainedAt = 0
   const worker = await startWorker({
     store,
     runners: runners.map(({ run }) => run),
-    onTask: (task, failure) =>
-      failure ? logFailure(log, task, failure) : log('info', 'task_done', { ...task }),
+    onTask(report): void {
+      logTask(log, report)
+      onTask(report)
+    },
     onError(error): void {
       if (Date.now() - complainedAt < QUIET_MS) return
       complainedAt = Date.now()
@@ -99,5 +91,5 @@ export async function startPool(store: Store, threads: number, log: Log): Promis
     await worker.stop()
     await Promise.all(runners.map(({ close }) => close()))
   }
-  return { wake: worker.wake, stop }
+  return { ...worker, stop }
 }

@@ -51,16 +51,26 @@ import { readPutOff } from '../../store/monitoring/audits.ts'
 import type { Task } from '../../store/queue.ts'
 import type { ItemResult } from '../../store/schema/jobs.ts'
 import type { Store } from '../../store/store.ts'
+import type { OpenGates } from '../open-gates.ts'
 import type { CalibrationEvaluation, InputOf } from './requests.ts'
 
-/** What each kind of job is given. It may be run twice, or stopped at any point. */
-interface Work<Input> {
+/** What a runner keeps from one task to the next. */
+export interface RunnerState {
   store: Store
   /** With no cache: a kind that wants one adds the store's. */
   resources: Resources
+  gates: OpenGates
+}
+
+export interface Attempt extends Task {
+  isLastTry?: boolean
+}
+
+/** What each kind of job is given. It may be run twice, or stopped at any point. */
+interface Work<Input> extends RunnerState {
   job: Job
   input: Input
-  task: Task
+  task: Attempt
   signal?: AbortSignal
 }
 
@@ -87,44 +97,61 @@ function idOf(item: unknown): string | undefined {
   return typeof id === 'string' || typeof id === 'number' ? `${id}` : undefined
 }
 
+const UNCHECKED = 'scorer_failed'
+
 /** An item that cannot be used fails alone. */
 async function filterItem(gate: Gate, text: string, signal?: AbortSignal): Promise<ItemResult> {
   let item: unknown
   try {
     item = parseRecord({ text, line: 1 }, 'The item')
     const example = parseInput(exampleSchema, item, 'The item')
-    return { id: example.id, verdict: await gate.filter(example, { signal }) }
+    const { verdict, hasFailed } = await gate.check(example, { signal })
+    const { id } = example
+    if (!hasFailed) return { id, verdict }
+    return { id, verdict, error: { code: UNCHECKED, message: verdict.reason ?? '' } }
   } catch (error) {
     if (!(error instanceof InputError)) throw error
     return { id: idOf(item), error: { code: error.code, message: error.message } }
   }
 }
 
-async function workBatch(work: Work<BatchInput>): Promise<void> {
-  const { store, resources, job, input, task, signal } = work
-  const calibration = await getCalibration(store, input.policy, input.calibration)
-  const gate = createGate({
-    calibration,
-    ...input.settings,
-    ...resources,
-    mode: withoutShadow(input.settings.mode),
-  })
-  const limit = pLimit(ITEMS_AT_ONCE)
+/** An answer that a scorer failed on waits for the task's next try. After the last, it counts as failed. */
+async function filterItems(gate: Gate, { store, job, task, signal }: Work<unknown>): Promise<void> {
   const items = await pendingItems(store, task)
-  try {
-    await gate.ready()
-    const results = await Promise.all(
-      items.map((item) => limit(() => filterItem(gate, item.input ?? '', signal))),
-    )
-    await saveResults(
-      store,
-      job.id,
-      items.map(({ index }, place) => [index, results[place]]),
-    )
-  } finally {
-    limit.clearQueue()
-    await gate.close()
+  await gate.ready()
+  const limit = pLimit(ITEMS_AT_ONCE)
+  const results = await Promise.all(
+    items.map(({ index, input }) =>
+      limit(
+        async (): Promise<[number, ItemResult]> => [
+          index,
+          await filterItem(gate, input ?? '', signal),
+        ],
+      ),
+    ),
+  ).finally(limit.clearQueue)
+  const waits = (result: ItemResult): boolean =>
+    !task.isLastTry && 'error' in result && result.error.code === UNCHECKED
+  await saveResults(
+    store,
+    job.id,
+    results.filter(([, result]) => !waits(result)),
+  )
+  const waiting = results.filter(([, result]) => waits(result))
+  if (waiting.length === 0) return
+  throw new UnavailableError(
+    `${waiting.length} answers could not be checked, and will be tried again. ${waiting[0][1].verdict?.reason}`,
+  )
+}
+
+function workBatch(work: Work<BatchInput>): Promise<void> {
+  const { store, resources, gates, input } = work
+  async function open(): Promise<Gate> {
+    const calibration = await getCalibration(store, input.policy, input.calibration)
+    const mode = withoutShadow(input.settings.mode)
+    return createGate({ calibration, ...input.settings, ...resources, mode })
   }
+  return gates.use(JSON.stringify(input), open, (gate) => filterItems(gate, work))
 }
 
 /** For the evaluation that follows a fit unasked. */
@@ -248,16 +275,14 @@ export function describeFailure(error: unknown): TaskFailure {
 
 /** Does one task, unless its job has ended. */
 export async function runTask(
-  store: Store,
-  resources: Resources,
-  task: Task,
+  state: RunnerState,
+  task: Attempt,
   signal?: AbortSignal,
 ): Promise<TaskFailure | undefined> {
   try {
-    const job = await changeLiveJob(store, task.job, { status: 'running' })
+    const job = await changeLiveJob(state.store, task.job, { status: 'running' })
     // The input was parsed before it was stored.
-    if (job)
-      await KINDS[job.kind]({ store, resources, job, task, signal, input: job.input as never })
+    if (job) await KINDS[job.kind]({ ...state, job, task, signal, input: job.input as never })
     return undefined
   } catch (error) {
     return describeFailure(error)

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import PgBoss from 'pg-boss'
 import { changeLiveJob, failJob, sweepJobs } from '../../store/jobs.ts'
 import { sweepCaptures } from '../../store/monitoring/audits.ts'
@@ -10,33 +11,54 @@ import {
   type Task,
 } from '../../store/queue.ts'
 import type { Store } from '../../store/store.ts'
-import type { TaskFailure } from './run.ts'
+import type { Attempt, TaskFailure } from './run.ts'
 
 /** Does one task at a time, and gives up soon after `signal` is aborted. It never rejects. */
-export type Runner = (task: Task, signal: AbortSignal) => Promise<TaskFailure | undefined>
+export type Runner = (task: Attempt, signal: AbortSignal) => Promise<TaskFailure | undefined>
+
+export interface TaskReport {
+  task: Task
+  outcome: 'done' | 'retried' | 'failed'
+  failure?: TaskFailure
+  milliseconds: number
+}
+
+export type TaskObserver = (report: TaskReport) => void
 
 export interface WorkerOptions {
   store: Store
   /** One for each task that may run at once. */
   runners: Runner[]
-  onTask?(task: Task, failure?: TaskFailure): void
+  onTask?: TaskObserver
   /** The database failed. The worker goes on, and the task's lease sees that nothing is lost. */
   onError?(error: unknown): void
 }
 
-export interface JobWorker {
-  /** Looks for a task now, and not at the next poll. */
+export interface Loop {
+  /** Runs now, and not after the pause. */
   wake(): void
-  /** Hands running tasks back to the queue. */
   stop(): Promise<void>
+}
+
+/** Waking it looks for a task. Stopping it hands running tasks back to the queue. */
+export interface JobWorker extends Loop {
+  /** Whether it has reached the queue lately. */
+  isCurrent(): boolean
 }
 
 const POLL_MS = 1000
 const RENEW_MS = 1000
 const MAINTAIN_MS = 5000
+const CURRENT_MS = 3 * MAINTAIN_MS
+/** With the database silent, a stop waits no longer. A lease that is not handed back runs out. */
+const STOP_MS = 4000
+
+async function waitBriefly(work: Promise<unknown>): Promise<void> {
+  await Promise.race([work, sleep(STOP_MS, undefined, { ref: false })])
+}
 
 /** Calls `task` again `pauseMs` after each call has ended, or sooner when woken. */
-export function repeat(task: () => Promise<unknown>, pauseMs: number): JobWorker {
+export function repeat(task: () => Promise<unknown>, pauseMs: number): Loop {
   let isStopped = false
   let wake = (): void => undefined
   async function loop(): Promise<void> {
@@ -45,6 +67,7 @@ export function repeat(task: () => Promise<unknown>, pauseMs: number): JobWorker
         wake = resolve
       })
       await task()
+      if (isStopped) return
       const timer = setTimeout(wake, pauseMs)
       await woken
       clearTimeout(timer)
@@ -54,7 +77,7 @@ export function repeat(task: () => Promise<unknown>, pauseMs: number): JobWorker
   function stop(): Promise<void> {
     isStopped = true
     wake()
-    return ended
+    return waitBriefly(ended)
   }
   return { wake: () => wake(), stop }
 }
@@ -74,9 +97,9 @@ export async function startWorker(options: WorkerOptions): Promise<JobWorker> {
   const idle = [...runners]
   const running = new Set<Promise<void>>()
   const stopping = new AbortController()
+  let maintainedAt = Date.now()
 
   async function settle(lease: Lease, task: Task, failure?: TaskFailure): Promise<void> {
-    onTask?.(task, failure)
     if (!failure) return void (await boss.complete(QUEUE, lease.id))
     if (!failure.isTransient) return failJob(store, task.job, failure.error)
     await changeLiveJob(store, task.job, { error: failure.error })
@@ -84,17 +107,25 @@ export async function startWorker(options: WorkerOptions): Promise<JobWorker> {
   }
 
   async function attempt(runner: Runner, lease: Lease, task: Task): Promise<void> {
+    const startedAt = performance.now()
+    const isLastTry = lease.retryCount >= lease.retryLimit
     const abandon = new AbortController()
     const abort = (): void => abandon.abort()
     const renew = (): Promise<unknown> =>
       renewLease(store, lease).then((isHeld) => isHeld || abort(), onError)
     const renewing = setInterval(renew, RENEW_MS)
     stopping.signal.addEventListener('abort', abort)
-    const failure = stopping.signal.aborted ? abort() : await runner(task, abandon.signal)
+    if (stopping.signal.aborted) abort()
+    const failure = abandon.signal.aborted
+      ? undefined
+      : await runner({ ...task, isLastTry }, abandon.signal)
     stopping.signal.removeEventListener('abort', abort)
     clearInterval(renewing)
-    if (abandon.signal.aborted) await releaseLease(store, lease)
-    else await settle(lease, task, failure ?? undefined)
+    if (abandon.signal.aborted) return releaseLease(store, lease)
+    const isRetried = failure?.isTransient && !isLastTry
+    const outcome = failure ? (isRetried ? 'retried' : 'failed') : 'done'
+    onTask?.({ task, outcome, failure, milliseconds: performance.now() - startedAt })
+    return settle(lease, task, failure)
   }
 
   async function take(): Promise<void> {
@@ -116,6 +147,7 @@ export async function startWorker(options: WorkerOptions): Promise<JobWorker> {
   async function maintain(): Promise<void> {
     await boss.maintain()
     await sweepJobs(store)
+    maintainedAt = Date.now()
     await sweepCaptures(store)
   }
 
@@ -124,10 +156,10 @@ export async function startWorker(options: WorkerOptions): Promise<JobWorker> {
 
   async function stop(): Promise<void> {
     stopping.abort()
-    await Promise.all([taking.stop(), maintaining.stop()])
-    await Promise.all(running)
+    const loops = Promise.all([taking.stop(), maintaining.stop()])
+    await waitBriefly(loops.then(() => Promise.all(running)))
     await boss.stop({ graceful: false })
   }
 
-  return { wake: taking.wake, stop }
+  return { wake: taking.wake, stop, isCurrent: () => Date.now() - maintainedAt < CURRENT_MS }
 }

@@ -39,7 +39,9 @@ export const jobs = claimgate.table(
   ],
 )
 
-export type ItemResult = { id?: string; verdict: Verdict } | { id?: string; error: Failure }
+/** An answer that no try could check has both: the error, and the verdict of its policy's `onFailure`. */
+export type ItemResult =
+  { id?: string; verdict: Verdict } | { id?: string; verdict?: Verdict; error: Failure }
 
 export const batchItems = claimgate.table(
   'batch_items',

@@ -7,6 +7,7 @@ import { errorResponse } from '../../../src/http/errors.ts'
 import { settingsFromVariables } from '../../../src/http/settings.ts'
 import { runTask } from '../../../src/service/jobs/run.ts'
 import { startWorker } from '../../../src/service/jobs/worker.ts'
+import { createOpenGates } from '../../../src/service/open-gates.ts'
 import type { Store } from '../../../src/store/store.ts'
 
 export const TOKEN = 'admin-secret'
@@ -16,7 +17,8 @@ export const asLines = (items: unknown[]) => items.map((item) => JSON.stringify(
 /** The admin app in process, for the length of a test. With `work`, a worker runs beside it. */
 export async function openAdmin(store: Store, { env = {}, resources = {}, work = false } = {}) {
   const settings = settingsFromVariables({ CLAIMGATE_ADMIN_TOKEN: TOKEN, ...env })
-  const runners = [(task, signal) => runTask(store, resources, task, signal)]
+  const state = { store, resources, gates: createOpenGates() }
+  const runners = [(task, signal) => runTask(state, task, signal)]
   const worker = work ? await startWorker({ store, runners }) : undefined
   onTestFinished(() => worker?.stop())
   const changes = { count: 0 }

@@ -78,6 +78,25 @@ export function describeQueue(store: () => Store) {
       expect((await getJob(store(), waiting)).status).toBe('cancelled')
     })
 
+    it('lets owners take turns, however many tasks one of them has waiting', async () => {
+      const input = { policy: 'p', calibration: 'c', settings: policySettingsSchema.parse({}) }
+      const owners = new Map<string, string>()
+      for (const [owner, items] of [
+        ['a', 400],
+        ['a', 100],
+        ['b', 200],
+        ['c', 1],
+      ] as const) {
+        owners.set((await createBatch(store(), { input, owner }, Array(items).fill('x'))).id, owner)
+      }
+      const { run } = await workWith(async () => undefined)
+      const order = () => run.mock.calls.flatMap(([{ job }]) => owners.get(job) ?? []).join('')
+      await expect.poll(() => order().length, PATIENTLY).toBe(8)
+      expect(order()).toMatch(/^a[abc]{3}[ab]{2}aa$/)
+      expect(order().indexOf('c')).toBeLessThan(4)
+      for (const id of owners.keys()) await cancelJob(store(), id)
+    })
+
     it("keeps an item's first result, and counts it once", async () => {
       const input = { policy: 'p', calibration: 'c', settings: policySettingsSchema.parse({}) }
       const batch = await createBatch(store(), { input, owner: 'o' }, ['a', 'b', 'c'])

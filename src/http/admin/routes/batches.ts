@@ -20,6 +20,7 @@ import {
   getJob,
   type Job,
   jobSchema,
+  NO_OWNER,
   noSuchJob,
 } from '../../../store/jobs.ts'
 import { everyItem, pageQuerySchema, pageSchemaOf } from '../../../store/page.ts'
@@ -65,7 +66,7 @@ function textOf(item: unknown): string {
 }
 
 /** The caller on a gateway that asks for no key. Only the random id guards such a batch. */
-export const ANYONE: Caller = { id: 'anyone', name: 'anyone', role: 'client' }
+export const ANYONE: Caller = { id: NO_OWNER, name: 'anyone', role: 'client' }
 
 const PATH = '/v1/filter/batches'
 

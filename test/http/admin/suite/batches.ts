@@ -4,6 +4,7 @@ import { saveCalibration } from '../../../../src/store/calibrations.ts'
 import type { Store } from '../../../../src/store/store.ts'
 import { scoredExamples } from '../../../store/scored.ts'
 import { tablesHolding } from '../../../store/suite/examples.ts'
+import { fitFerries } from '../../../support/gateway.ts'
 import { asLines, openAdmin } from '../harness.ts'
 
 const PATH = '/v1/filter/batches'
@@ -40,6 +41,57 @@ export function describeBatches(store: () => Store) {
       const { data } = (await call(`GET ${PATH}/${json.id}/results`)).json
       expect(data.map(({ verdict }) => verdict.guarantee.about)).toEqual(Array(10).fill('unmarked'))
       expect(data.some(({ verdict }) => verdict.text.includes('⟦unverified: '))).toBe(true)
+    })
+
+    it('tries again what a scorer failed on, and counts what it never could check', async () => {
+      let isDown = false
+      const tries: string[] = []
+      const shaky = {
+        name: 'shaky',
+        version: 1,
+        score(claims, { prompt }) {
+          if (prompt !== '') tries.push(prompt)
+          if (prompt === 'never' || (isDown && prompt === 'later')) throw new Error('Down.')
+          return claims.map(({ text }) => Number(!text.includes('lobster')))
+        },
+      }
+      await saveCalibration(store(), 'shaky', await fitFerries({ scorers: [shaky] }), {
+        activate: true,
+      })
+      const resources = { plugins: [shaky] }
+      isDown = true
+      const items = ['now', 'later', 'never'].map((prompt) => ({ prompt, response: 'It sails.' }))
+      const { id } = (
+        await (await openAdmin(store(), { resources })).call(`POST ${PATH}?policy=shaky`, items)
+      ).json
+      const setTask = (change: string) =>
+        store().execute(`update claimgate_queue.job set ${change} where data ->> 'job' = $1`, [id])
+      await setTask('retry_limit = 1, retry_delay = 1000')
+
+      const { call } = await openAdmin(store(), { work: true, resources })
+      const read = async (path = '') => (await call(`GET ${PATH}/${id}${path}`)).json
+      const retrying = {
+        status: 'running',
+        done: 1,
+        error: { message: expect.stringMatching(/^2 answers/) },
+      }
+      await expect.poll(read, { timeout: 60_000 }).toMatchObject(retrying)
+      isDown = false
+      await expect
+        .poll(
+          async () => {
+            await setTask('start_after = now()')
+            return read()
+          },
+          { timeout: 60_000 },
+        )
+        .toMatchObject({ status: 'completed', done: 3, failed: 1 })
+      expect((await read('/results')).data).toMatchObject([
+        { status: 'completed', verdict: { status: 'checked' } },
+        { status: 'completed', verdict: { status: 'checked' } },
+        { status: 'failed', error: { code: 'scorer_failed' }, verdict: { status: 'withheld' } },
+      ])
+      expect(tries.filter((prompt) => prompt === 'now')).toHaveLength(1)
     })
 
     const [good] = scoredExamples(1)

@@ -1,0 +1,158 @@
+// Calls between threads, and a thread that starts on demand and is given time to close.
+import { once } from 'node:events'
+import {
+  MessageChannel,
+  type MessagePort,
+  parentPort,
+  type TransferListItem,
+  Worker,
+} from 'node:worker_threads'
+import * as errors from '../errors.ts'
+
+type Methods = Record<string, (...values: never[]) => unknown>
+
+/** Bytes among the values, or as the result, are moved if they fill their buffer. */
+export type Call<Remote extends Methods> = <Name extends keyof Remote & string>(
+  name: Name,
+  ...values: Parameters<Remote[Name]>
+) => Promise<Awaited<ReturnType<Remote[Name]>>>
+
+/** Cloning would keep only an error's message and stack. */
+interface Failure {
+  name: string
+  message: string
+  fields?: object
+  stack?: string
+}
+
+type Message =
+  | { id: number; name: string; values: unknown[] }
+  | { id: number; result?: unknown; failure?: Failure }
+
+type ErrorClass = abstract new (...values: never[]) => errors.ClaimgateError
+
+function toFailure(error: unknown): Failure {
+  const { name, message, stack } = error instanceof Error ? error : new Error(typeof error)
+  if (!(error instanceof errors.ClaimgateError)) return { name, message, stack }
+  return { name, message, fields: { ...error } }
+}
+
+function toError({ fields, ...failure }: Failure, classes: readonly ErrorClass[]): Error {
+  if (!fields) return Object.assign(new Error(), failure)
+  const known = [...Object.values(errors), ...classes].find(({ name }) => name === failure.name)
+  const error = Object.assign(new errors.ClaimgateError(failure.message), fields)
+  return known ? Object.setPrototypeOf(error, known.prototype) : error
+}
+
+function listMovable(values: unknown[]): TransferListItem[] {
+  return values.flatMap((value) => {
+    const isWhole = value instanceof Uint8Array && value.byteLength === value.buffer.byteLength
+    return isWhole && value.constructor === Uint8Array ? (value.buffer as ArrayBuffer) : []
+  })
+}
+
+export function threadEnded(): errors.UnavailableError {
+  return new errors.UnavailableError(
+    'A thread ended before its work was done, perhaps for lack of memory. Try again.',
+  )
+}
+
+/** Answers the other side's calls with `local`. `classes` are errors to know besides the public ones. */
+export function connectPort<Remote extends Methods>(
+  port: MessagePort,
+  local: Methods,
+  classes: readonly ErrorClass[] = [],
+): Call<Remote> {
+  const waiting = new Map<number, { resolve(result: never): void; reject(error: Error): void }>()
+  let lastId = 0
+  let isClosed = false
+
+  async function answer(id: number, name: string, values: unknown[]): Promise<void> {
+    try {
+      const result = await local[name](...(values as never[]))
+      port.postMessage({ id, result }, listMovable([result]))
+    } catch (error) {
+      port.postMessage({ id, failure: toFailure(error) })
+    }
+  }
+
+  port.on('message', (message: Message) => {
+    if ('name' in message) return answer(message.id, message.name, message.values)
+    const caller = waiting.get(message.id)
+    waiting.delete(message.id)
+    if (message.failure) return caller?.reject(toError(message.failure, classes))
+    return caller?.resolve(message.result as never)
+  })
+  port.on('close', () => {
+    isClosed = true
+    for (const { reject } of waiting.values()) reject(threadEnded())
+  })
+
+  return (name, ...values) =>
+    new Promise((resolve, reject) => {
+      if (isClosed) throw threadEnded()
+      port.postMessage({ id: ++lastId, name, values }, listMovable(values))
+      waiting.set(lastId, { resolve, reject })
+    })
+}
+
+/** A thread that has had no work for this long gives its memory back. */
+const IDLE_MS = 30_000
+/** A thread in the middle of a long computation cannot hear that it should close. */
+const CLOSE_MS = 3000
+
+export interface Thread {
+  /** A port to the thread, which starts if need be. The thread is busy until the port is closed. */
+  open(): MessagePort
+  /** Lets it close its scorers, and then ends it. The next `open` starts another. */
+  stop(): Promise<void>
+}
+
+/** The thread's entry calls `serveThread`. */
+export function createThread(entry: URL, onCrash: (error: unknown) => void): Thread {
+  let worker: Worker | undefined
+  let idling: NodeJS.Timeout | undefined
+  let stopping: Promise<unknown> = Promise.resolve()
+  let ports = 0
+
+  async function end(ending: Worker): Promise<void> {
+    ending.postMessage('close')
+    await once(ending, 'exit', { signal: AbortSignal.timeout(CLOSE_MS) }).catch(() => undefined)
+    await ending.terminate()
+  }
+
+  async function stop(): Promise<void> {
+    clearTimeout(idling)
+    if (worker) stopping = Promise.all([stopping, end(worker)]).then(() => undefined)
+    worker = undefined
+    await stopping
+  }
+
+  function start(): Worker {
+    const started = new Worker(entry)
+    const forget = (): void => {
+      if (worker === started) worker = undefined
+    }
+    return started.on('error', onCrash).on('error', forget).on('exit', forget)
+  }
+
+  function open(): MessagePort {
+    clearTimeout(idling)
+    worker ??= start()
+    const { port1, port2 } = new MessageChannel()
+    worker.postMessage(port2, [port2])
+    ports++
+    return port1.once('close', () => {
+      if (--ports === 0 && worker) idling = setTimeout(stop, IDLE_MS)
+    })
+  }
+
+  return { open, stop }
+}
+
+/** In a thread: hands each port to `serve`, and ends the thread once `close` is done. */
+export function serveThread(serve: (port: MessagePort) => void, close: () => Promise<void>): void {
+  parentPort?.on('message', (message: MessagePort | 'close') =>
+    message === 'close' ? close().finally(() => process.exit()) : serve(message),
+  )
+}
