@@ -18,6 +18,8 @@ const IDLE_MS = 10_000
 /** So that a server which has moved behind its name is found in the end. */
 const LIFETIME_MS = 1_800_000
 const FIRST_CHECK_MS = 1000
+/** Large values get longer, since the server cannot start before they have arrived. */
+const CHARACTERS_A_MS = 200
 const CHECK_MS = 3000
 const CHECK_SECONDS = 4
 const GOODBYE_SECONDS = 1
@@ -27,8 +29,11 @@ const CLOSE_MS = 5000
 const READ_ONLY = '25006'
 
 const BEGIN = 'begin; select pg_backend_pid() as pid, extract(epoch from now())::text as began'
+/** A session that waits for its client is not running, though a long result may take a while to send. */
 const RUNNING = `select query from pg_stat_activity
-  where usename = session_user and state not like 'idle%' and pid <> pg_backend_pid()`
+  where usename = session_user and state not like 'idle%' and pid <> pg_backend_pid()
+    and (wait_event_type is distinct from 'Client'
+      or wait_event = 'ClientWrite' and query_start > now() - interval '30 s')`
 const TERMINATE = `select pg_terminate_backend(pid) from pg_stat_activity
   where pid = $1::int and extract(epoch from xact_start)::text = $2::text`
 
@@ -137,8 +142,13 @@ export function createPool(address: Address, prepare: (client: Sql) => void): Po
    * A statement may rightly take minutes, so no timeout can tell a slow one from a lost one. The
    * server is asked instead. It must deny the statement twice, since the answer may be on its way.
    */
-  async function watch(connection: Pooled, text: string, answer: Promise<Rows>): Promise<Rows> {
-    let [denials, waitMs] = [0, FIRST_CHECK_MS]
+  async function watch(
+    connection: Pooled,
+    text: string,
+    size: number,
+    answer: Promise<Rows>,
+  ): Promise<Rows> {
+    let [denials, waitMs] = [0, FIRST_CHECK_MS + size / CHARACTERS_A_MS]
     while (!(await hasEnded(answer, waitMs))) {
       if (denials === 2) {
         drop(connection, 0)
@@ -163,8 +173,9 @@ export function createPool(address: Address, prepare: (client: Sql) => void): Po
       inTurn(async () => {
         if (!open.has(connection)) throw wentSilent()
         const query = connection.sql.unsafe(text, values as never[])
+        const size = values.reduce<number>((sum, value) => sum + String(value).length, 0)
         try {
-          return await watch(connection, text, asLists ? query.values() : query)
+          return await watch(connection, text, size, asLists ? query.values() : query)
         } catch (error) {
           if (connection.isLost() || fieldOf(error, 'code') === READ_ONLY) {
             drop(connection)

@@ -67,7 +67,7 @@ export async function startCluster() {
 
   /** Runs `statement` in a transaction that stays open, to stop others at a chosen point. */
   async function holdLock(statement: string) {
-    const client = postgres(url, { max: 1 })
+    const client = postgres(url, { max: 1, onnotice: () => undefined })
     await client.unsafe(`begin; ${statement}`)
     return () => client.end()
   }
