@@ -2,7 +2,7 @@ import { type Env, Hono } from 'hono'
 import { PROTOCOLS } from './catalog.ts'
 import type { Calibration } from './core/calibration.ts'
 import type { Resources } from './core/resources.ts'
-import { createKeyring, type Keyring } from './http/access/keyring.ts'
+import { createKeyring, type Keyring, type KeyringOptions } from './http/access/keyring.ts'
 import type { Services } from './http/admin/route.ts'
 import { type AppOptions, createApp } from './http/app.ts'
 import type { GatewayEnv } from './http/context.ts'
@@ -15,6 +15,13 @@ import { resourcesFromVariables } from './scorers/environment.ts'
 import { createLog, type Log } from './service/log.ts'
 import type { Store } from './store/store.ts'
 
+/** The other processes of a gateway that has several. */
+export interface Peers
+  extends Required<Pick<KeyringOptions, 'countRequest'> & Pick<AppOptions, 'addMetrics'>> {
+  /** Ends once they have all read the policies and keys again. */
+  refresh(): Promise<void>
+}
+
 export interface HostOptions
   extends Pick<AppOptions, 'transport' | 'defer' | 'observers'>,
     Pick<Resources, 'plugins' | 'prompts'> {
@@ -24,6 +31,7 @@ export interface HostOptions
   log?: Log
   /** Given by a host that stays up. It works jobs, and calls `refresh` and `upkeep` on timers. */
   server?: Pick<Services, 'onEnqueue' | 'spool'>
+  peers?: Peers
 }
 
 /** Policies come from a database, or else one calibration is served as the policy `default`. */
@@ -69,7 +77,7 @@ function serveCalibration(calibration: Calibration, configuration: Configuration
 async function serveStore(
   store: Store,
   configuration: Configuration,
-  server: HostOptions['server'],
+  { server, peers }: HostOptions,
 ): Promise<Parts> {
   // Loaded late, so that a gateway with no database loads none of its code.
   const { createAdmin } = await import('./http/admin/admin.ts')
@@ -79,9 +87,13 @@ async function serveStore(
   const { settings, resources, log } = configuration
   const source = storedPolicies(store)
   const policies = createPolicyCache({ source, resources, log, preload: server !== undefined })
-  const keyring = createKeyring({ store, adminToken: settings.adminToken })
+  const { adminToken } = settings
+  const keyring = createKeyring({ store, adminToken, countRequest: peers?.countRequest })
+  const withPeers = (refresh: () => Promise<void>) => async (): Promise<void> =>
+    void (await Promise.all([refresh(), peers?.refresh()]))
+  const changes = { onChange: withPeers(policies.refresh), onKeyChange: withPeers(keyring.refresh) }
   const jobs = server ?? { enqueueOnly: true }
-  const services = { store, keyring, settings, resources, onChange: policies.refresh, ...jobs }
+  const services = { store, keyring, settings, resources, ...changes, ...jobs }
   const mounts = [createAdmin(services), createConsole(services)]
   const registry = createRegistry()
   const { capture, upkeep } = createMonitoring({ ...configuration, store, registry })
@@ -98,7 +110,7 @@ async function serveStore(
 
 /** Assembles the gateway for any host. It makes no query, and starts no timer. */
 export async function createGateway(options: GatewayOptions): Promise<Gateway> {
-  const { env, transport, defer, observers, plugins, server } = options
+  const { env, transport, defer, observers, plugins, peers } = options
   const settings = settingsFromVariables(env)
   const variables = resourcesFromVariables(env)
   const resources = { ...variables, plugins, prompts: { ...variables.prompts, ...options.prompts } }
@@ -106,7 +118,7 @@ export async function createGateway(options: GatewayOptions): Promise<Gateway> {
   const configuration = { settings, resources, log }
   const parts =
     'store' in options
-      ? await serveStore(options.store, configuration, server)
+      ? await serveStore(options.store, configuration, options)
       : serveCalibration(options.calibration, configuration)
   const app = createApp({
     ...parts,
@@ -117,6 +129,7 @@ export async function createGateway(options: GatewayOptions): Promise<Gateway> {
     defer,
     observers,
     protocols: PROTOCOLS,
+    addMetrics: peers?.addMetrics,
   })
   return { ...configuration, ...parts, app }
 }

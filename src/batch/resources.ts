@@ -9,6 +9,7 @@ import { InputError } from '../errors.ts'
 import { explainFileError } from '../formats/file.ts'
 import { resourcesFromVariables } from '../scorers/environment.ts'
 import { checkPrompts, withoutVersion } from '../scorers/judge/prompts.ts'
+import { useOutboundProxy } from './outbound.ts'
 
 function isJson(text: string): boolean {
   try {
@@ -121,6 +122,7 @@ async function loadAllPlugins(list = ''): Promise<Plugin[]> {
 export async function resourcesFromEnvironment(
   environment: NodeJS.ProcessEnv = process.env,
 ): Promise<Resources> {
+  await useOutboundProxy()
   const plugins = await loadAllPlugins(environment.CLAIMGATE_PLUGINS)
   const resources = { ...resourcesFromVariables(environment), plugins }
   const folder = environment.CLAIMGATE_PROMPTS_DIR?.trim()

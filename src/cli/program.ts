@@ -3,6 +3,7 @@ import { Command } from 'commander'
 import manifest from '../../package.json' with { type: 'json' }
 import { defineCompare } from './compare.ts'
 import { defineEvaluate } from './evaluate.ts'
+import { defineExport } from './export.ts'
 import { defineFederate } from './federate.ts'
 import { append } from './file-flags.ts'
 import { defineFilter } from './filter.ts'
@@ -13,6 +14,7 @@ import { defineKeys } from './keys.ts'
 import { defineLabel } from './label.ts'
 import { defineMigrate } from './migrate.ts'
 import { definePlan } from './plan.ts'
+import { definePolicies } from './policies.ts'
 import { defineReplay } from './replay.ts'
 import { defineScore } from './score.ts'
 import { defineServe } from './serve.ts'
@@ -20,18 +22,19 @@ import { defineWorker } from './worker.ts'
 
 const GROUPS = {
   'Calibrate:': [definePlan, defineFit, defineEvaluate, defineCompare, defineFederate],
-  'Work with files:': [defineImport, defineFilter],
+  'Work with files:': [defineImport, defineExport, defineFilter],
   'Use a judge model:': [defineScore, defineLabel],
-  'Operate:': [defineServe, defineWorker, defineReplay, defineKeys, defineMigrate],
+  'Operate:': [defineServe, defineWorker, defineReplay, definePolicies, defineKeys, defineMigrate],
 }
 
 /** The commands and subcommands that fit a calibration or score with one. */
-const TAKES_PLUGINS = /^(plan|fit|evaluate|compare|export|filter|score|serve|worker|replay)$/
+const TAKES_PLUGINS = /^(plan|fit|evaluate|compare|export|filter|score|serve|worker|replay|apply)$/
 
 /** Threads cannot be sent objects, so the flag joins the variable, from which each thread loads. */
 function addPluginFlag(command: Command): void {
   command.commands.forEach(addPluginFlag)
-  if (!TAKES_PLUGINS.test(command.name())) return
+  const isSetExport = command.name() === 'export' && command.parent?.parent === null
+  if (!TAKES_PLUGINS.test(command.name()) || isSetExport) return
   command
     .option('--plugin <path>', 'a module that exports your own scorers; may be repeated', append)
     .hook('preAction', () => {

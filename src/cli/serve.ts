@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os'
 import { type Command, InvalidArgumentError, Option } from 'commander'
 import type { ServeFlags } from './serving/run.ts'
 
@@ -15,6 +16,12 @@ Environment:
 export function parsePort(text: string): number {
   if (/^\d+$/.test(text) && Number(text) <= 65_535) return Number(text)
   throw new InvalidArgumentError('A port is a whole number from 0 to 65535.')
+}
+
+function parseProcesses(text: string): number {
+  if (text === 'auto') return availableParallelism()
+  if (/^[1-9]\d{0,2}$/.test(text)) return Number(text)
+  throw new InvalidArgumentError('Give a whole number from 1 to 999, or auto.')
 }
 
 export function defineServe(program: Command): void {
@@ -38,6 +45,7 @@ export function defineServe(program: Command): void {
         'calibrate the bundled synthetic set, and serve it as the policy "example"',
       ).conflicts('calibration'),
     )
+    .option('--processes <N>', 'serve from N processes; auto for one a core', parseProcesses, 1)
     .addHelpText('after', EXAMPLES)
     .action(async (flags: ServeFlags) => {
       const { serve } = await import('./serving/run.ts')

@@ -27,7 +27,11 @@ import { identify, watchRequests } from './telemetry/requests.ts'
 import { type Capturer, createReporter, type Observer } from './telemetry/verdicts.ts'
 
 /** What an orchestrator and Prometheus ask. None needs a key, or shows any user's text. */
-export function createProbes(policies: PolicyCache, registry: Registry): Hono {
+export function createProbes(
+  policies: PolicyCache,
+  registry: Registry,
+  addMetrics?: AppOptions['addMetrics'],
+): Hono {
   const app = new Hono()
   const current = registry.gauge(
     'claimgate_policies_current',
@@ -45,9 +49,10 @@ export function createProbes(policies: PolicyCache, registry: Registry): Hono {
     throw new UnavailableError('The database cannot be reached, and no policy is cached.')
   })
 
-  app.get('/metrics', (c) => {
+  app.get('/metrics', async (c) => {
     current.set([], Number(policies.isCurrent()))
-    return c.body(registry.text(), 200, METRICS_HEADERS)
+    const own = registry.text()
+    return c.body((await addMetrics?.(own)) ?? own, 200, METRICS_HEADERS)
   })
   return app
 }
@@ -111,6 +116,8 @@ export interface AppOptions {
   capture?: Capturer
   /** Pass one to publish metrics of your own at /metrics. */
   registry?: Registry
+  /** Adds those of the gateway's other processes to this one's metrics. */
+  addMetrics?(own: string): Promise<string>
 }
 
 function partsOf(options: AppOptions, registry: Registry): ProxyParts {
@@ -155,7 +162,7 @@ export function createApp(options: AppOptions): Hono<GatewayEnv> {
   for (const root of settings.corsOrigins.length > 0 ? PROXY_ROOTS : []) {
     app.use(root, allowOrigins(settings.corsOrigins))
   }
-  app.route('/', createProbes(policies, registry))
+  app.route('/', createProbes(policies, registry, options.addMetrics))
   for (const mount of mounts) app.route('/', mount)
 
   for (const root of settings.ownKeys ? PROXY_ROOTS : []) {

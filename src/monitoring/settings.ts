@@ -34,6 +34,17 @@ const monitoringSettings = {
   adapt: adaptSchema.nullish().describe('Lets audits steer the threshold.'),
 }
 
+const upstreamSchema = z
+  .string()
+  .regex(
+    /^[a-z0-9]+([_-][a-z0-9]+)*$/i,
+    'expected the NAME of a CLAIMGATE_UPSTREAM_NAME_URL, not a URL',
+  )
+  .nullish()
+  .describe(
+    'The model to ask: the NAME of a CLAIMGATE_UPSTREAM_NAME_URL that the operator has set.',
+  )
+
 export type CaptureSettings = z.output<typeof captureSchema>
 export type AdaptSettings = z.output<typeof adaptSchema>
 
@@ -50,9 +61,9 @@ export function keepsLabelled(
   return before ? before.keepLabelled === true : true
 }
 
-/** A policy in a database can also capture and adapt. */
+/** A policy in a database can also capture, adapt and name its upstream. */
 export const storedSettingsSchema = policySettingsSchema
-  .extend(monitoringSettings)
+  .extend({ ...monitoringSettings, upstream: upstreamSchema })
   .refine(({ adapt, capture }) => !adapt || (capture?.rate ?? 0) > 0, {
     path: ['adapt'],
     error: 'adapting needs random audits. Set "capture" with a rate above 0, or "adapt" to null',

@@ -29,6 +29,12 @@ type Message =
   | { id: number; name: string; values: unknown[] }
   | { id: number; result?: unknown; failure?: Failure }
 
+/** A `MessagePort`, or whatever else carries messages. */
+export interface Port {
+  postMessage(message: unknown, moved: TransferListItem[]): void
+  on(event: 'message' | 'close', listener: (message: Message) => void): unknown
+}
+
 type ErrorClass = abstract new (...values: never[]) => errors.ClaimgateError
 
 function toFailure(error: unknown): Failure {
@@ -59,7 +65,7 @@ export function threadEnded(): errors.UnavailableError {
 
 /** Answers the other side's calls with `local`. `classes` are errors to know besides the public ones. */
 export function connectPort<Remote extends Methods>(
-  port: MessagePort,
+  port: Port,
   local: Methods,
   classes: readonly ErrorClass[] = [],
 ): Call<Remote> {
@@ -72,7 +78,7 @@ export function connectPort<Remote extends Methods>(
       const result = await local[name](...(values as never[]))
       port.postMessage({ id, result }, listMovable([result]))
     } catch (error) {
-      port.postMessage({ id, failure: toFailure(error) })
+      port.postMessage({ id, failure: toFailure(error) }, [])
     }
   }
 

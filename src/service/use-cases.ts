@@ -25,7 +25,12 @@ import {
 } from '../store/jobs.ts'
 import { type Labelling, labelCapture, unlabelCapture } from '../store/monitoring/audits.ts'
 import { addCapture, type Capture, findCapture } from '../store/monitoring/captures.ts'
-import { getPolicySummary, type PolicySummary, savePolicy } from '../store/policies.ts'
+import {
+  deletePolicy,
+  getPolicySummary,
+  type PolicySummary,
+  savePolicy,
+} from '../store/policies.ts'
 import { setId } from '../store/sets.ts'
 import type { Store } from '../store/store.ts'
 import type { CalibrationEvaluation, SetJobRequest } from './jobs/requests.ts'
@@ -63,6 +68,10 @@ export function changePolicy(
   patch: object,
 ): Promise<PolicySummary> {
   return publish(call, savePolicy(call.store, name, patch, call.caller.name))
+}
+
+export function removePolicy(call: ServiceCall, name: string): Promise<void> {
+  return publish(call, deletePolicy(call.store, name, call.caller.name))
 }
 
 /** A calibration whose fingerprint or plug-in this gateway lacks is refused before it takes traffic. */

@@ -4,7 +4,13 @@ import { type Calibration, calibrationSchema } from '../core/calibration.ts'
 import { contentHash } from '../core/content-hash.ts'
 import { ConflictError, NotFoundError } from '../errors.ts'
 import { type Page, type PageQuery, paginate, positionOf } from './page.ts'
-import { getPolicySummary, lockOrCreatePolicy, lockPolicy, updatePolicy } from './policies.ts'
+import {
+  getPolicySummary,
+  lockLivePolicy,
+  lockOrCreatePolicy,
+  lockPolicy,
+  updatePolicy,
+} from './policies.ts'
 import {
   ACTIONS,
   calibrations,
@@ -69,7 +75,7 @@ async function records(
   }))
 }
 
-async function findRecord(
+export async function findRecord(
   db: Database,
   policy: string,
   reference: Reference,
@@ -140,7 +146,7 @@ export interface ActivationOptions {
 }
 
 /** The change and its line in the history commit together. */
-async function makeActive(
+export async function makeActive(
   tx: Database,
   policy: string,
   calibration: string,
@@ -161,6 +167,7 @@ export function activate(
 ): Promise<CalibrationRecord> {
   return store.transaction(async (tx) => {
     const record = await findRecord(tx, policy, reference)
+    await lockLivePolicy(tx, policy)
     check?.(record)
     await makeActive(tx, policy, record.id, by)
     return { ...record, active: true }
@@ -177,6 +184,7 @@ async function standing(tx: Database, policy: string): Promise<string[]> {
   const stack: string[] = []
   for (const { action, calibration } of entries) {
     if (action === 'rollback') stack.pop()
+    else if (action === 'delete') stack.length = 0
     else if (calibration) stack.push(calibration)
   }
   return stack
@@ -193,7 +201,7 @@ export function rollBack(
   { by, check }: ActivationOptions = {},
 ): Promise<CalibrationRecord> {
   return store.transaction(async (tx) => {
-    await lockPolicy(tx, policy)
+    await lockLivePolicy(tx, policy)
     const earlier = (await standing(tx, policy)).at(-2)
     if (!earlier) {
       throw new ConflictError(

@@ -1,4 +1,4 @@
-import { asc, eq, gt, type SQL, sql } from 'drizzle-orm'
+import { and, asc, eq, gt, isNull, type SQL, sql } from 'drizzle-orm'
 import { z } from 'zod'
 import { ConflictError, NotFoundError, parseInput } from '../errors.ts'
 import { parseCalibration } from '../library.ts'
@@ -25,6 +25,9 @@ export type PolicySummary = z.output<typeof policySummarySchema>
 
 type PolicyRow = typeof policies.$inferSelect
 
+const IS_LIVE = isNull(policies.deletedAt)
+const isNamed = (name: string): SQL | undefined => and(eq(policies.name, name), IS_LIVE)
+
 function noSuchPolicy(name: string): NotFoundError {
   return new NotFoundError(
     (option) =>
@@ -34,8 +37,17 @@ function noSuchPolicy(name: string): NotFoundError {
 }
 
 /** Only what was set is stored, so a setting that is added later has its default. */
-function summarise({ deletedAt: _deletedAt, ...row }: PolicyRow): PolicySummary {
+export function summarise({ deletedAt: _deletedAt, ...row }: PolicyRow): PolicySummary {
   return { ...row, settings: parseInput(storedSettingsSchema, row.settings, `Policy ${row.name}`) }
+}
+
+/** As users see it, with the settings beside the name. */
+export function flattenPolicy({
+  name,
+  settings,
+  ...rest
+}: PolicySummary): Omit<PolicySummary, 'settings'> & PolicySummary['settings'] {
+  return { name, ...settings, ...rest }
 }
 
 export async function findPolicy(store: Store, name: string): Promise<Policy | undefined> {
@@ -45,7 +57,7 @@ export async function findPolicy(store: Store, name: string): Promise<Policy | u
         .select({ row: policies, body: calibrations.body })
         .from(policies)
         .leftJoin(calibrations, eq(calibrations.id, policies.active))
-        .where(eq(policies.name, name)),
+        .where(isNamed(name)),
     'policies',
   )
   if (!found) return undefined
@@ -65,7 +77,7 @@ export async function getPolicy(store: Store, name: string): Promise<Policy> {
 }
 
 export async function getPolicySummary(store: Store, name: string): Promise<PolicySummary> {
-  const [row] = await store.run((db) => db.select().from(policies).where(eq(policies.name, name)))
+  const [row] = await store.run((db) => db.select().from(policies).where(isNamed(name)))
   if (!row) throw noSuchPolicy(name)
   return summarise(row)
 }
@@ -73,12 +85,15 @@ export async function getPolicySummary(store: Store, name: string): Promise<Poli
 /** A policy's revision changes with its settings, its active calibration and what steers it. */
 export async function policyRevisions(store: Store): Promise<Map<string, number>> {
   const { name, revision } = policies
-  const rows = await store.run((db) => db.select({ name, revision }).from(policies), 'policies')
+  const rows = await store.run(
+    (db) => db.select({ name, revision }).from(policies).where(IS_LIVE),
+    'policies',
+  )
   return new Map(rows.map((row) => [row.name, row.revision]))
 }
 
 export function listPolicies(store: Store, query: PageQuery = {}): Promise<Page<PolicySummary>> {
-  const after = gt(policies.name, query.cursor ?? '')
+  const after = and(gt(policies.name, query.cursor ?? ''), IS_LIVE)
   const fetch = async (count: number): Promise<PolicySummary[]> => {
     const rows = await store.run((db) =>
       db.select().from(policies).where(after).orderBy(asc(policies.name)).limit(count),
@@ -88,17 +103,25 @@ export function listPolicies(store: Store, query: PageQuery = {}): Promise<Page<
   return paginate(query, fetch, ({ name }) => name)
 }
 
-/** Every writer of a policy takes this lock, and holds it until it commits. */
+/** Every writer of a policy takes this lock, and holds it until it commits. A deleted one has it too. */
 export async function lockPolicy(tx: Database, name: string): Promise<PolicyRow> {
   const [row] = await tx.select().from(policies).where(eq(policies.name, name)).for('no key update')
   if (!row) throw noSuchPolicy(name)
   return row
 }
 
+export async function lockLivePolicy(tx: Database, name: string): Promise<PolicyRow> {
+  const row = await lockPolicy(tx, name)
+  if (row.deletedAt) throw noSuchPolicy(name)
+  return row
+}
+
 export async function lockOrCreatePolicy(tx: Database, name: string): Promise<PolicyRow> {
   parseInput(nameSchema, name, "The policy's name")
   await tx.insert(policies).values({ name, settings: {} }).onConflictDoNothing()
-  return lockPolicy(tx, name)
+  const row = await lockPolicy(tx, name)
+  if (row.deletedAt) await updatePolicy(tx, name, { deletedAt: null })
+  return row
 }
 
 async function refuseClash(tx: Database, { settings, active }: PolicyRow): Promise<void> {
@@ -110,7 +133,7 @@ async function refuseClash(tx: Database, { settings, active }: PolicyRow): Promi
 export async function updatePolicy(
   tx: Database,
   name: string,
-  change: Partial<Pick<PolicyRow, 'settings' | 'active'>>,
+  change: Partial<Pick<PolicyRow, 'settings' | 'active' | 'deletedAt'>>,
 ): Promise<PolicySummary> {
   const revision: SQL = sql`${policies.revision} + 1`
   const [row] = await tx
@@ -151,4 +174,17 @@ export function savePolicy(
   by?: string,
 ): Promise<PolicySummary> {
   return store.transaction((tx) => configure(tx, name, patch, by))
+}
+
+/**
+ * Its traffic is refused from now on. Its calibrations and history stay, and its captured answers
+ * expire as they would have. A new policy of the same name starts with no settings.
+ */
+export function deletePolicy(store: Store, name: string, by?: string): Promise<void> {
+  return store.transaction(async (tx) => {
+    const { active: previous } = await lockLivePolicy(tx, name)
+    await tx.insert(history).values({ policy: name, action: 'delete', previous, by })
+    const deletedAt = new Date().toISOString()
+    await updatePolicy(tx, name, { settings: {}, active: null, deletedAt })
+  })
 }

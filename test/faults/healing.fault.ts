@@ -2,7 +2,6 @@ import { expect, it, onTestFinished } from 'vitest'
 import { saveCalibration } from '../../src/store/calibrations.ts'
 import { createKey, revokeKey } from '../../src/store/keys.ts'
 import { openStore } from '../../src/store/open.ts'
-import { savePolicy } from '../../src/store/policies.ts'
 import { newToken } from '../../src/store/tokens.ts'
 import { ANSWER, fitFerries, SOURCE } from '../support/gateway.ts'
 import { startServe } from '../support/serve.ts'
@@ -43,10 +42,12 @@ async function setUp(parameters = '') {
 }
 
 it('loads a policy after a statement timeout, and is not ready meanwhile', async () => {
-  const { cluster, store, server, useKey } = await setUp('?statement_timeout=300')
+  const { cluster, server, useKey } = await setUp('?statement_timeout=300')
   const revoke = await useKey()
   const release = await cluster.holdLock('lock claimgate.calibrations')
-  await savePolicy(store, 'default', { fallback: 'New.' })
+  await cluster.query(
+    `update claimgate.policies set settings = '{"fallback":"New."}', revision = 99`,
+  )
   await expect.poll(async () => (await server.call('GET /ready')).json.status).toBe('degraded')
   const ask = async () => (await server.call('POST /v1/filter', { response: 'Dolphins.' })).json
   expect((await ask()).status).toBe('withheld')

@@ -31,6 +31,7 @@ const KEYS_REFRESH_MS = 1000
 export async function openDatabase(
   host: HostOptions,
   onClose: (step: () => unknown) => void,
+  worksJobs = true,
 ): Promise<{ gateway: Gateway; store: Store }> {
   const threads = parseThreads(process.env.CLAIMGATE_WORKERS, 'CLAIMGATE_WORKERS')
   let gateway: Gateway | undefined
@@ -45,7 +46,8 @@ export async function openDatabase(
   const { settings, keyring, log, registry, upkeep } = gateway
   const first = settings.adminToken ? undefined : await createFirstAdminKey(store)
   if (first) console.error(`The admin token, shown only this once:\n  ${first.key}`)
-  if (threads > 0) pool = await startPool(store, threads, log, createTaskCounter(registry))
+  if (worksJobs && threads > 0)
+    pool = await startPool(store, threads, log, createTaskCounter(registry))
   await keyring.refresh()
   const polling = setInterval(keyring.refresh, KEYS_REFRESH_MS)
   const keeping = upkeep && repeat(upkeep, UPKEEP_MS)

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto'
+import { useOutboundProxy } from '../../batch/outbound.ts'
 import { resourcesFromEnvironment } from '../../batch/resources.ts'
 import { NO_GUARANTEE } from '../../core/calibration.ts'
 import { InputError } from '../../errors.ts'
@@ -13,6 +14,7 @@ import { createGate, describeParts } from '../../library.ts'
 import { probeJudge } from '../../scorers/judge/probe.ts'
 import { createLog, errorFields } from '../../service/log.ts'
 import { DEFAULT_POLICY } from '../../service/reach.ts'
+import { findMembership, type Membership, refuseEmbedded, supervise } from './processes.ts'
 import { stopRequested } from './signals.ts'
 
 const POLICIES_SHOWN = 10
@@ -64,6 +66,7 @@ export interface ServeFlags {
   host: string
   calibration?: string
   example?: boolean
+  processes: number
 }
 
 /** Past the upstream's own timeout, so that a client hears why before its socket is closed. */
@@ -109,19 +112,21 @@ async function probe({ policies, resources, log }: Gateway, isFile: boolean): Pr
   await Promise.all(probes)
 }
 
-function newKeyForThisRun(): string {
+/** Without a database, a gateway that asks for a key and was given none makes one. */
+function keyForThisRun(env: object): { CLAIMGATE_ADMIN_TOKEN?: string } {
+  const { adminToken, ownKeys } = settingsFromVariables(env)
+  if (adminToken || !ownKeys) return {}
   const key = `cg_${randomBytes(24).toString('base64url')}`
   console.error(
     `Clients need this key until the server stops. To choose a lasting one, set CLAIMGATE_ADMIN_TOKEN.\n  ${key}`,
   )
-  return key
+  return { CLAIMGATE_ADMIN_TOKEN: key }
 }
 
 /** With nothing else to serve, a fingerprint that does not match or a scorer that cannot load stops the server. */
 async function openFile(path: string, host: HostOptions): Promise<Gateway> {
   const calibration = await readCalibration(path)
-  const { adminToken, ownKeys } = settingsFromVariables(host.env)
-  const key = ownKeys && !adminToken ? { CLAIMGATE_ADMIN_TOKEN: newKeyForThisRun() } : {}
+  const key = keyForThisRun(host.env)
   const gateway = await createGateway({ ...host, env: { ...host.env, ...key }, calibration })
   const gate = createGate({ calibration, ...gateway.resources })
   await gate.ready()
@@ -130,7 +135,8 @@ async function openFile(path: string, host: HostOptions): Promise<Gateway> {
   return gateway
 }
 
-export async function serve(flags: ServeFlags): Promise<void> {
+async function serveHere(flags: ServeFlags, membership?: Membership): Promise<void> {
+  const isFirst = membership?.isFirst ?? true
   const settings = settingsFromVariables(process.env)
   const resources = await resourcesFromEnvironment()
   const lines = batchedLines()
@@ -138,7 +144,7 @@ export async function serve(flags: ServeFlags): Promise<void> {
   const idleMs = settings.upstream ? settings.upstream.timeoutMs + IDLE_MARGIN_MS : 0
   const listener = await listen({ host: flags.host, port: flags.port }, idleMs)
 
-  const transport = createUndiciTransport()
+  const transport = createUndiciTransport(await useOutboundProxy())
   const pending = new Set<Promise<unknown>>()
   const host: HostOptions = {
     env: process.env,
@@ -146,6 +152,7 @@ export async function serve(flags: ServeFlags): Promise<void> {
     plugins: resources.plugins,
     log,
     transport: transport.send,
+    peers: membership?.peers,
     defer(work): void {
       pending.add(work)
       work.then(() => pending.delete(work))
@@ -156,8 +163,12 @@ export async function serve(flags: ServeFlags): Promise<void> {
 
   async function openStored(): Promise<Gateway> {
     const { openDatabase } = await import('./database.ts')
-    const { gateway, store } = await openDatabase(host, (step) => closers.push(step))
-    if (flags.example) {
+    const { gateway, store } = await openDatabase(
+      host,
+      (step) => closers.push(step),
+      membership?.worksJobs,
+    )
+    if (flags.example && isFirst) {
       const { showExample } = await import('./example.ts')
       console.log(await showExample(store, gateway, listener.url))
     }
@@ -172,12 +183,14 @@ export async function serve(flags: ServeFlags): Promise<void> {
     const gateway = await (isFile ? openFile(path, host) : openStored())
     const polling = setInterval(gateway.policies.refresh, REFRESH_MS)
     closers.push(gateway.policies.close, () => clearInterval(polling))
-    await probe(gateway, isFile)
+    if (isFirst) await probe(gateway, isFile)
     const stopped = stopRequested()
     graceMs = settings.shutdownMs
     listener.serve(gateway.app.fetch)
     lines.flush()
-    console.error(announcement(gateway, listener.url, !isFile))
+    const text = announcement(gateway, listener.url, !isFile)
+    if (membership) await membership.join(gateway, text)
+    else console.error(text)
     log('info', 'stopping', { signal: await stopped })
   } finally {
     await listener.close(graceMs)
@@ -185,4 +198,14 @@ export async function serve(flags: ServeFlags): Promise<void> {
     while (pending.size > 0) await Promise.all(pending)
     for (const close of closers.reverse()) await close()
   }
+}
+
+export async function serve(flags: ServeFlags): Promise<void> {
+  const membership = findMembership()
+  if (membership) return serveHere(flags, membership).finally(membership.leave)
+  if (flags.processes === 1) return serveHere(flags)
+  const isFile = flags.calibration !== undefined
+  if (!isFile && !process.env.DATABASE_URL?.trim()) refuseEmbedded()
+  const log = createLog(settingsFromVariables(process.env).logLevel, console.error)
+  return supervise(flags.processes, log, isFile ? keyForThisRun(process.env) : {})
 }

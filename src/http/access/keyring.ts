@@ -95,6 +95,8 @@ export interface KeyringOptions {
   adminToken?: string
   /** Without it, only the admin token is known. */
   store?: Store
+  /** Counts requests for all the processes of one gateway. By default, this one counts alone. */
+  countRequest?(id: string, perMinute: number): number | Promise<number>
 }
 
 export interface Keyring {
@@ -118,10 +120,10 @@ function tooMany(perMinute: number, seconds: number): HttpError {
   )
 }
 
-export function createKeyring({ adminToken, store }: KeyringOptions = {}): Keyring {
+export function createKeyring(options: KeyringOptions = {}): Keyring {
+  const { adminToken, store, countRequest = createRateLimiter() } = options
   const adminHash = adminToken ? hashToken(adminToken) : undefined
   const cache = store && createKeyCache(store)
-  const countRequest = createRateLimiter()
 
   const admit: Keyring['admit'] = async (token, onKey) => {
     const hash = hashToken(token)
@@ -136,7 +138,7 @@ export function createKeyring({ adminToken, store }: KeyringOptions = {}): Keyri
     if (key.revokedAt || (key.expiresAt && Date.parse(key.expiresAt) <= Date.now()))
       return undefined
     if (key.rateLimit !== null) {
-      const seconds = countRequest(key.id, key.rateLimit)
+      const seconds = await countRequest(key.id, key.rateLimit)
       if (seconds > 0) throw tooMany(key.rateLimit, seconds)
     }
     return { id: key.id, name: key.name, role: key.role, policies: key.policies ?? undefined }

@@ -10,6 +10,8 @@ import type { Spool } from './upload.ts'
 
 export interface Services extends ServiceOptions {
   keyring: Keyring
+  /** Awaited after a key has changed, so that this gateway goes by what it acknowledges. */
+  onKeyChange?(): Promise<void>
   settings: GatewaySettings
   /** No worker runs beside this app, so a request does not wait for its job unless it asks to. */
   enqueueOnly?: boolean

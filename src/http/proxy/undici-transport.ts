@@ -118,9 +118,11 @@ function decompressed(reply: UpstreamReply): UpstreamReply {
   )
 }
 
-export function createUndiciTransport(): { send: Transport; close(): Promise<void> } {
-  const agent = new Agent()
-
+/** `agent` makes the connections, and is closed with the transport. */
+export function createUndiciTransport(agent: Dispatcher = new Agent()): {
+  send: Transport
+  close(): Promise<void>
+} {
   async function send(request: UpstreamRequest): Promise<UpstreamReply> {
     const { origin, path, method, headers, body, timeoutMs } = request
     const reply = await new Promise<UpstreamReply>((resolve, reject) => {

@@ -115,3 +115,28 @@ export function createRegistry(): Registry {
     text: () => `${families.flatMap(describe).join('\n')}\n`,
   }
 }
+
+/** Adds the counters and histograms of other processes to `own`. Its gauges stand as they are. */
+export function addUpMetrics(own: string, others: readonly string[]): string {
+  const families = new Map<string, Map<string, number>>()
+  for (const text of [own, ...others]) {
+    for (const family of text.split(/^(?=# HELP )/m)) {
+      const [help, type = '', ...lines] = family.trimEnd().split('\n')
+      if (lines.length === 0 && text !== own) continue
+      const head = `${help}\n${type}`
+      const isTaken = type.endsWith(' gauge') && families.has(head)
+      const series = families.get(head) ?? new Map<string, number>()
+      families.set(head, series)
+      for (const sample of isTaken ? [] : lines) {
+        const at = sample.lastIndexOf(' ')
+        const name = sample.slice(0, at)
+        series.set(name, (series.get(name) ?? 0) + Number(sample.slice(at)))
+      }
+    }
+  }
+  const lines = [...families].flatMap(([head, series]) => [
+    head,
+    ...[...series].map((sample) => sample.join(' ')),
+  ])
+  return `${lines.join('\n')}\n`
+}

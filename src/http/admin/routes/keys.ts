@@ -12,9 +12,12 @@ import { pageQuerySchema, pageSchemaOf } from '../../../store/page.ts'
 import { type Call, route } from '../route.ts'
 
 /** Ends once this gateway goes by the change. */
-async function publish<Result>({ keyring }: Call, change: Promise<Result>): Promise<Result> {
+async function publish<Result>(
+  { keyring, onKeyChange = keyring.refresh }: Call,
+  change: Promise<Result>,
+): Promise<Result> {
   const result = await change
-  await keyring.refresh()
+  await onKeyChange()
   return result
 }
 

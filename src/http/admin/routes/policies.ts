@@ -2,7 +2,12 @@ import { z } from 'zod'
 import { InputError, NotFoundError } from '../../../errors.ts'
 import { isObject } from '../../../formats/json/records.ts'
 import { storedSettingsSchema } from '../../../monitoring/settings.ts'
-import { activateCalibration, changePolicy, undoActivation } from '../../../service/use-cases.ts'
+import {
+  activateCalibration,
+  changePolicy,
+  removePolicy,
+  undoActivation,
+} from '../../../service/use-cases.ts'
 import {
   calibrationRecordSchema,
   getCalibration,
@@ -11,12 +16,12 @@ import {
 } from '../../../store/calibrations.ts'
 import { pageQuerySchema, pageSchemaOf } from '../../../store/page.ts'
 import {
+  flattenPolicy,
   getPolicySummary,
   listPolicies,
-  type PolicySummary,
   policySummarySchema,
 } from '../../../store/policies.ts'
-import { route } from '../route.ts'
+import { deletedSchema, route } from '../route.ts'
 
 const policySchema = policySummarySchema.omit({ settings: true }).extend(storedSettingsSchema.shape)
 
@@ -38,10 +43,6 @@ const changeSchema = z
     active,
   }))
 
-function flat({ name, settings, ...rest }: PolicySummary): z.output<typeof policySchema> {
-  return { name, ...settings, ...rest }
-}
-
 export const policyRoutes = [
   route({
     method: 'get',
@@ -51,7 +52,7 @@ export const policyRoutes = [
     response: pageSchemaOf(policySchema),
     async handle({ store, query }) {
       const { data, next } = await listPolicies(store, query)
-      return { data: data.map(flat), next }
+      return { data: data.map(flattenPolicy), next }
     },
   }),
   route({
@@ -59,7 +60,7 @@ export const policyRoutes = [
     path: '/admin/policies/:name',
     summary: 'Read a policy',
     response: policySchema,
-    handle: async ({ store, params }) => flat(await getPolicySummary(store, params.name)),
+    handle: async ({ store, params }) => flattenPolicy(await getPolicySummary(store, params.name)),
   }),
   route({
     method: 'put',
@@ -73,8 +74,15 @@ export const policyRoutes = [
       if (body.active && body.active !== (await getPolicySummary(store, params.name)).active) {
         throw new InputError('active: change it with PUT /admin/policies/NAME/active.')
       }
-      return flat(await changePolicy(call, params.name, body.patch))
+      return flattenPolicy(await changePolicy(call, params.name, body.patch))
     },
+  }),
+  route({
+    method: 'delete',
+    path: '/admin/policies/:name',
+    summary: 'Stop serving a policy. Its calibrations and its history are kept',
+    response: deletedSchema,
+    handle: (call) => removePolicy(call, call.params.name).then(() => ({ deleted: true })),
   }),
   route({
     method: 'get',
