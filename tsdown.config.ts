@@ -13,6 +13,7 @@ export default defineConfig({
     cli: 'src/cli/main.ts',
     'filter-thread': 'src/batch/thread.ts',
     'model-process': 'src/model-process.ts',
+    'scoring-thread': 'src/http/heavy/thread.ts',
     'job-thread': 'src/service/jobs/thread.ts',
   },
   platform: 'node',

@@ -17,13 +17,15 @@ import type { Store } from './store/store.ts'
 
 /** The other processes of a gateway that has several. */
 export interface Peers
-  extends Required<Pick<KeyringOptions, 'countRequest'> & Pick<AppOptions, 'addMetrics'>> {
+  extends Required<
+    Pick<KeyringOptions, 'countRequest'> & Pick<AppOptions, 'addMetrics' | 'shareTable'>
+  > {
   /** Ends once they have all read the policies and keys again. */
   refresh(): Promise<void>
 }
 
 export interface HostOptions
-  extends Pick<AppOptions, 'transport' | 'defer' | 'observers'>,
+  extends Pick<AppOptions, 'transport' | 'defer' | 'observers' | 'offloader'>,
     Pick<Resources, 'plugins' | 'prompts'> {
   /** `process.env`, or a Worker's bindings. */
   env: object
@@ -129,7 +131,9 @@ export async function createGateway(options: GatewayOptions): Promise<Gateway> {
     defer,
     observers,
     protocols: PROTOCOLS,
+    offloader: options.offloader,
     addMetrics: peers?.addMetrics,
+    shareTable: peers?.shareTable,
   })
   return { ...configuration, ...parts, app }
 }

@@ -32,6 +32,21 @@ export interface Worker {
   scheduled(event: unknown, bindings: Bindings): Promise<void>
 }
 
+const MB = 2 ** 20
+/** An isolate has 128 MB for all its requests, and checking one takes many times its size. */
+const LIMITS = {
+  CLAIMGATE_MAX_REQUEST_BYTES: 2 * MB,
+  CLAIMGATE_MAX_REPLY_BYTES: 8 * MB,
+  CLAIMGATE_MAX_UPLOAD_BYTES: 32 * MB,
+}
+
+function withLimits(env: Bindings): object {
+  const unset = Object.entries(LIMITS).filter(
+    ([name]) => `${Reflect.get(env, name) ?? ''}`.trim() === '',
+  )
+  return { ...env, ...Object.fromEntries(unset) }
+}
+
 function openStore({ HYPERDRIVE }: Bindings): Store {
   if (HYPERDRIVE) return perCallStore(HYPERDRIVE.connectionString)
   throw notSetUp(
@@ -46,7 +61,7 @@ function openGateway(env: Bindings, options: WorkerOptions): Promise<Gateway> {
     ...(calibration === undefined
       ? { store: openStore(env) }
       : { calibration: parseCalibration(calibration) }),
-    env,
+    env: withLimits(env),
     plugins,
     prompts,
     observers,

@@ -85,6 +85,8 @@ describe('with a bundled calibration', () => {
     expect((await client.responses.create(asked)).output_text).toBe(SUPPORTED)
     expect((await client.models.list()).data[0].id).toBe('test-model')
     expect((await post(`${url}/v1/completions`, CHAT)).status).toBe(404)
+    const large = await post(`${url}/v1/filter`, { response: ANSWER, context: 'x'.repeat(2 ** 21) })
+    expect(await large.text()).toContain('CLAIMGATE_MAX_REQUEST_BYTES')
   })
 
   it('sends sentences as they pass, and hangs up on the upstream when the client leaves', async () => {

@@ -1,11 +1,7 @@
 import { type Env, type Handler, Hono, type HonoRequest } from 'hono'
-import { type Example, exampleSchema } from '../core/example.ts'
-import type { PolicySettings } from '../core/policy.ts'
 import type { Resources } from '../core/resources.ts'
-import { leftUnchecked, type Verdict } from '../core/verdict.ts'
-import { NotFoundError, parseInput, UnavailableError } from '../errors.ts'
-import { parseJson } from '../protocols/json.ts'
-import { Memory } from '../protocols/memory.ts'
+import { NotFoundError, UnavailableError } from '../errors.ts'
+import { Memory, type ShareTable } from '../protocols/memory.ts'
 import type { Protocol } from '../protocols/protocol.ts'
 import type { Log } from '../service/log.ts'
 import { choosePolicy } from '../service/reach.ts'
@@ -13,13 +9,14 @@ import { requireClientKey } from './access/guard.ts'
 import type { Keyring } from './access/keyring.ts'
 import type { Defer, GatewayContext, GatewayEnv } from './context.ts'
 import { protocolErrorResponse } from './errors.ts'
+import { checkExample } from './example-request.ts'
+import type { Offloader } from './heavy/offloader.ts'
 import type { PolicyCache } from './policies/cache.ts'
 import type { ServedPolicy } from './policies/served.ts'
-import type { ProxyParts } from './proxy/handlers.ts'
+import { findSender, type ProxyParts, readBody } from './proxy/handlers.ts'
 import { addProxyRoutes, allowOrigins, findProtocol, PROXY_ROOTS } from './proxy/routes.ts'
 import { clientLeft, type Transport } from './proxy/transport.ts'
 import { createUpstream } from './proxy/upstream.ts'
-import { readRequestBody } from './request-body.ts'
 import { scoreClaims } from './score.ts'
 import type { GatewaySettings } from './settings.ts'
 import { createRegistry, METRICS_HEADERS, type Registry } from './telemetry/prometheus.ts'
@@ -57,41 +54,31 @@ export function createProbes(
   return app
 }
 
-function uncalibrated({ id, response = '' }: Example, settings: PolicySettings): Verdict {
-  return { id, ...leftUnchecked(response, 'The policy has no calibration yet.', settings).verdict }
-}
-
 /** An example in, its whole verdict out. The caller has the answer already, so nothing is hidden. */
-export function filterExample({
-  settings,
-  policyOf,
-  hold,
-  report,
-}: ProxyParts): Handler<GatewayEnv> {
-  const { requestBytes, depth } = settings.limits
+export function filterExample(parts: ProxyParts): Handler<GatewayEnv> {
+  const { settings, policyOf, hold, report, offloader } = parts
+  const { depth } = settings.limits
 
   return async (c): Promise<Response> => {
     const policy = await policyOf(c)
-    const { gate, calibration, settings: rules } = policy
     // A shadow policy collects its first examples this way.
-    if (!policy.gate && (calibration || rules.mode !== 'shadow')) throw policy.refusal
+    if (!policy.gate && (policy.calibration || policy.settings.mode !== 'shadow'))
+      throw policy.refusal
     const release = hold(policy)
     try {
-      const text = await readRequestBody(c.req, requestBytes)
-      const example = parseInput(
-        exampleSchema,
-        parseJson(text, depth, 'The request'),
-        'The request',
-      )
+      const body = await readBody(c, parts)
       const evidence = c.req.header('x-claimgate-evidence') === 'true' || undefined
-      const startedAt = performance.now()
-      const verdict = gate
-        ? await gate.filter(example, { signal: c.req.raw.signal, evidence })
-        : uncalibrated(example, rules)
-      const milliseconds = performance.now() - startedAt
-      report(c, policy, { example, verdict, mode: rules.mode, streamed: false, milliseconds })
+      const run = { signal: c.req.raw.signal, evidence }
+      const checked = await (typeof body === 'string'
+        ? checkExample(body, policy, depth, run)
+        : (offloader as Offloader).checkExample(
+            { body, policy, sender: findSender(c) },
+            depth,
+            run,
+          ))
+      report(c, policy, checked)
       const headers = identify(c, { 'content-type': 'application/json' })
-      return new Response(JSON.stringify(verdict), { headers })
+      return new Response(JSON.stringify(checked.verdict), { headers })
     } finally {
       release()
     }
@@ -116,6 +103,10 @@ export interface AppOptions {
   capture?: Capturer
   /** Pass one to publish metrics of your own at /metrics. */
   registry?: Registry
+  /** Without it, large requests are checked on the thread that serves the others. */
+  offloader?: Offloader
+  /** Lets the gateway's other processes know what this one remembers of earlier turns. */
+  shareTable?: ShareTable
   /** Adds those of the gateway's other processes to this one's metrics. */
   addMetrics?(own: string): Promise<string>
 }
@@ -127,6 +118,7 @@ function partsOf(options: AppOptions, registry: Registry): ProxyParts {
     const name = choosePolicy(c.get('caller'), c.req.header('x-claimgate-policy'))
     const policy = await policies.get(name, (work) => defer(work, c))
     c.set('policy', name)
+    if (policy.settings.upstream) c.set('upstream', policy.settings.upstream)
     return policy
   }
 
@@ -136,7 +128,8 @@ function partsOf(options: AppOptions, registry: Registry): ProxyParts {
     policyOf,
     hold: policies.hold,
     defer,
-    memory: new Memory(settings.memoryMs),
+    memory: new Memory(settings.memoryMs, options.shareTable),
+    offloader: options.offloader,
     connect: createUpstream(settings, transport, registry),
     report: createReporter({ registry, log, defer, observers, capture }),
   }

@@ -2,6 +2,12 @@ import type { Span } from '@opentelemetry/api'
 import type { Context } from 'hono'
 import type { Reach } from '../service/reach.ts'
 
+/** What the gateway knows of a request for an answer. */
+export interface ModelCall {
+  protocol: string
+  model?: string
+}
+
 export interface GatewayEnv {
   Variables: {
     requestId: string
@@ -12,6 +18,12 @@ export interface GatewayEnv {
     caller: Reach | undefined
     /** The name of the policy, once it is known to exist. */
     policy: string | undefined
+    /** The name of the upstream that the policy asks for. */
+    upstream: string | undefined
+    /** For the span of a request for an answer. */
+    modelCall: ModelCall | undefined
+    /** For a stream: settles when it is over, with an error's code if it did not end well. */
+    streamEnd: Promise<string | undefined> | undefined
     /** Set by a handler that has put the request id among its headers itself. */
     identified: boolean | undefined
   }

@@ -5,10 +5,20 @@ import { DEFAULT_LIMITS, type Limits } from '../protocols/limits.ts'
 import { DEFAULT_MEMORY_MS } from '../protocols/memory.ts'
 import { LOG_LEVELS, type LogLevel } from '../service/log.ts'
 
+export interface UpstreamSettings {
+  url: string
+  /** The same, parsed. */
+  base: URL
+  key?: string
+  timeoutMs: number
+}
+
 export interface GatewaySettings {
   /** Absent when only `/v1/filter` and the admin routes are wanted. */
-  upstream?: { url: string; key?: string; timeoutMs: number }
-  /** Whether clients need a Claimgate key. Always true when the gateway holds the upstream's. */
+  upstream?: UpstreamSettings
+  /** Those that a policy may name, by the variable that holds the URL. */
+  upstreams: ReadonlyMap<string, UpstreamSettings>
+  /** Whether clients need a Claimgate key. Always true when the gateway holds an upstream's. */
   ownKeys: boolean
   adminToken?: string
   /** For a calibration served without a database, which otherwise holds them. */
@@ -95,6 +105,25 @@ const variablesSchema = z.object({
   CLAIMGATE_SHUTDOWN_MS: milliseconds.default(25_000),
 })
 
+export function upstreamVariable(name: string): string {
+  return `CLAIMGATE_UPSTREAM_${name.toUpperCase().replaceAll('-', '_')}_URL`
+}
+
+function readUpstreams(
+  given: Record<string, string>,
+  timeoutMs: number,
+): Map<string, UpstreamSettings> {
+  const names = Object.keys(given).filter((name) => /^CLAIMGATE_UPSTREAM_\w+_URL$/.test(name))
+  return new Map(
+    names.map((name) => {
+      const keyName = name.replace(/URL$/, 'KEY')
+      const url = parseInput(baseUrl, given[name], `The environment: ${name}`)
+      const key = parseInput(token.optional(), given[keyName], `The environment: ${keyName}`)
+      return [name, { url, base: new URL(url), key, timeoutMs }]
+    }),
+  )
+}
+
 /** Reads `process.env` or a worker's bindings. An empty variable counts as unset. */
 export function settingsFromVariables(environment: object): GatewaySettings {
   const set = Object.entries(environment)
@@ -104,12 +133,17 @@ export function settingsFromVariables(environment: object): GatewaySettings {
       typeof value === 'string' ? value.trim() : JSON.stringify(value),
     ])
     .filter(([, value]) => value !== '')
-  const variables = parseInput(variablesSchema, Object.fromEntries(set), 'The environment')
+  const given = Object.fromEntries(set)
+  const variables = parseInput(variablesSchema, given, 'The environment')
+  const timeoutMs = variables.CLAIMGATE_UPSTREAM_TIMEOUT_MS
+  const upstreams = readUpstreams(given, timeoutMs)
+  const holdsAnyKey = [...upstreams.values()].some((named) => named.key !== undefined)
   const { CLAIMGATE_UPSTREAM_URL: url, CLAIMGATE_UPSTREAM_KEY: key } = variables
   const { CLAIMGATE_WEBHOOK_URL: webhook, CLAIMGATE_WEBHOOK_SECRET: secret } = variables
   return {
-    upstream: url ? { url, key, timeoutMs: variables.CLAIMGATE_UPSTREAM_TIMEOUT_MS } : undefined,
-    ownKeys: key !== undefined || variables.CLAIMGATE_REQUIRE_KEY,
+    upstream: url ? { url, base: new URL(url), key, timeoutMs } : undefined,
+    upstreams,
+    ownKeys: key !== undefined || holdsAnyKey || variables.CLAIMGATE_REQUIRE_KEY,
     adminToken: variables.CLAIMGATE_ADMIN_TOKEN,
     policy: variables.CLAIMGATE_POLICY_SETTINGS,
     limits: {

@@ -76,11 +76,11 @@ export function decode(
 }
 
 /** Stops reading as soon as the limit is passed. `what` opens the error's message. */
-export async function readText(
+export async function readChunks(
   body: AsyncIterable<Uint8Array>,
   maxBytes: number,
   what: string,
-): Promise<string> {
+): Promise<Uint8Array[]> {
   const chunks: Uint8Array[] = []
   let length = 0
   for await (const chunk of body) {
@@ -92,6 +92,15 @@ export async function readText(
     }
     chunks.push(chunk)
   }
+  return chunks
+}
+
+export async function readText(
+  body: AsyncIterable<Uint8Array>,
+  maxBytes: number,
+  what: string,
+): Promise<string> {
+  const chunks = await readChunks(body, maxBytes, what)
   return utf8.decode(chunks.length === 1 ? chunks[0] : joinBytes(chunks))
 }
 

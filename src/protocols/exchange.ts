@@ -1,9 +1,10 @@
 import type { Gate } from '../core/gate.ts'
 import type { PolicySettings } from '../core/policy.ts'
+import { ClaimgateError } from '../errors.ts'
 import { type Checker, proseOf, type Report } from './answer/checker.ts'
 import { parseReply } from './body.ts'
 import type { Recall } from './conversation.ts'
-import { blameUpstream, findError, UpstreamError } from './errors.ts'
+import { blameUpstream, brokeOff, findError, UpstreamError } from './errors.ts'
 import { isPresent } from './json.ts'
 import type { Limits } from './limits.ts'
 import type { Memory } from './memory.ts'
@@ -40,21 +41,29 @@ export interface ExchangeOptions {
   keepAliveMs?: number
 }
 
+/** Told once that a stream is over, with an error's code if it did not end well. */
+export type OnStreamEnd = (failure?: string) => void
+
 /** One request and its reply. Call just one of the three methods. */
 export interface Exchange {
   /** The request to send to the model. */
   body: string
   /** Whether the request asks for a stream. */
   wantsStream: boolean
+  /** The model that it names. */
+  model?: string
   filterBody(reply: string): Promise<string>
-  filterStream(reply: AsyncIterable<Uint8Array>): ReadableStream<Uint8Array>
+  filterStream(reply: AsyncIterable<Uint8Array>, onEnd?: OnStreamEnd): ReadableStream<Uint8Array>
   /** For when no reply is to be filtered. It stops the resampling. */
   close(): void
 }
 
+const CLIENT_LEFT = 'client_left'
+
 class OpenExchange implements Exchange {
   readonly body: string
   readonly wantsStream: boolean
+  readonly model?: string
   private readonly sampling?: Sampling
 
   constructor(
@@ -64,6 +73,7 @@ class OpenExchange implements Exchange {
   ) {
     this.body = request.text
     this.wantsStream = request.body.stream === true
+    this.model = request.conversation.example.model
     const { gate, send, settings, limits, signal } = options
     if (!gate?.samples || !send) return
     const reading = { settings, limits, question: request.conversation.question }
@@ -95,7 +105,7 @@ class OpenExchange implements Exchange {
     }
   }
 
-  filterStream(reply: AsyncIterable<Uint8Array>): ReadableStream<Uint8Array> {
+  filterStream(reply: AsyncIterable<Uint8Array>, onEnd?: OnStreamEnd): ReadableStream<Uint8Array> {
     const { settings, signal, keepAliveMs = KEEP_ALIVE_MS } = this.options
     const chunks = reply[Symbol.asyncIterator]()
     const stopper = new AbortController()
@@ -106,9 +116,18 @@ class OpenExchange implements Exchange {
     }
     signal?.addEventListener('abort', hangUp)
     if (signal?.aborted) hangUp()
-    if (settings.mode === 'shadow') return this.watchStream(chunks, hangUp)
-    const events = filterEvents(chunks, this.protocol, this.checker(true, stopper.signal))
+    if (settings.mode === 'shadow') return this.watchStream(chunks, hangUp, onEnd)
+    let failure: string | undefined
+    const events = filterEvents(
+      chunks,
+      this.protocol,
+      this.checker(true, stopper.signal),
+      (code) => {
+        failure ??= stopper.signal.aborted ? CLIENT_LEFT : code
+      },
+    )
     const release = (isComplete: boolean): void => {
+      onEnd?.(failure ?? (isComplete ? undefined : CLIENT_LEFT))
       this.close()
       if (isComplete) awaitEnd(chunks).then(hangUp)
       else hangUp()
@@ -159,17 +178,23 @@ class OpenExchange implements Exchange {
   private watchStream(
     chunks: AsyncIterator<Uint8Array>,
     hangUp: () => void,
+    onEnd?: OnStreamEnd,
   ): ReadableStream<Uint8Array> {
     const copy: Uint8Array[] = []
+    let failure: string | undefined
     let room = this.options.limits.replyBytes
     async function next(): Promise<IteratorResult<Uint8Array>> {
-      const chunk = await chunks.next()
+      const chunk = await chunks.next().catch((error) => {
+        failure = error instanceof ClaimgateError ? error.code : brokeOff().code
+        throw error
+      })
       room -= chunk.done ? 0 : chunk.value.length
       if (!chunk.done && room >= 0) copy.push(new Uint8Array(chunk.value))
       return chunk
     }
     // A client may hang up as soon as it has seen the last event, so the copy is always tried.
-    return bodyOf({ next }, () => {
+    return bodyOf({ next }, (isComplete) => {
+      onEnd?.(failure ?? (isComplete ? undefined : CLIENT_LEFT))
       hangUp()
       this.afterwards(async () => {
         const events = filterEvents(copy.values(), this.protocol, this.checker(true))

@@ -5,6 +5,19 @@ import type { Message } from './question.ts'
 
 export const DEFAULT_MEMORY_MS = 3_600_000
 
+export type TableName = 'conversations' | 'answers'
+
+/** Where a memory keeps one kind of thing. Its values are JSON. */
+export interface Table<Value = unknown> {
+  get(key: string | number): Value | undefined
+  set(key: string | number, value: Value, weight?: number): void
+  /** Lets go of what is too old. */
+  age(): void
+}
+
+/** Replaces a memory's own table, for a gateway whose threads or processes remember as one. */
+export type ShareTable = (name: TableName, own: Table) => Table
+
 /** Forgets by generations, which costs nothing for each entry. One lasts from half the time to all of it. */
 class Generations<Key, Value> {
   private young = new Map<Key, Value>()
@@ -69,14 +82,19 @@ const OPENS_NO_TAG = /deepseek.?r1|r1.distill|qwq|thinking/i
 
 /** `owner` keeps the turns of one policy and key from those of another. */
 export class Memory {
-  private readonly conversations: Generations<string, readonly Message[]>
+  readonly tables: Record<TableName, Table>
+  private readonly conversations: Table<readonly Message[]>
   /** By the hash of a checked answer, the marks of the sources that it was checked against. */
-  private readonly answers: Generations<number, number[]>
+  private readonly answers: Table<number[]>
   private readonly unopened = new Set<string>()
 
-  constructor(lifeMs = DEFAULT_MEMORY_MS) {
-    this.conversations = new Generations(lifeMs, MOST_CHARACTERS)
-    this.answers = new Generations(lifeMs, MOST_MARKS)
+  constructor(lifeMs = DEFAULT_MEMORY_MS, share: ShareTable = (_, own) => own) {
+    this.tables = {
+      conversations: share('conversations', new Generations(lifeMs, MOST_CHARACTERS)),
+      answers: share('answers', new Generations(lifeMs, MOST_MARKS)),
+    }
+    this.conversations = this.tables.conversations as Table<readonly Message[]>
+    this.answers = this.tables.answers as Table<number[]>
   }
 
   /** The turns of a conversation that the upstream stores under this id. */

@@ -120,16 +120,20 @@ async function read(chunks: Chunks): Promise<Uint8Array | undefined> {
 /**
  * Gives the text of the filtered stream, and reads the upstream only when asked for more. It never
  * throws: a failure ends the stream with an error event, and what was held back is dropped.
+ * `onFailure` is told its code first.
  */
 export async function* filterEvents(
   chunks: Chunks,
   protocol: Protocol,
   checker: Checker,
+  onFailure?: (code: string) => void,
 ): AsyncGenerator<string> {
   let output = ''
   const framesIn = createFrameReader(checker.limits)
   const filter = protocol.openStream(checker, (data, name) => {
     output += writeEvent(data, name)
+    const isError = name === 'error' || name === 'response.failed' || data.startsWith('{"error":')
+    if (isError) onFailure?.('upstream_error')
   })
 
   /** Gives true once the stream is complete. */
@@ -150,7 +154,9 @@ export async function* filterEvents(
       output = ''
     }
   } catch (error) {
-    filter.fail(describeError(error))
+    const described = describeError(error)
+    onFailure?.(String(described.code))
+    filter.fail(described)
   }
   yield output
 }

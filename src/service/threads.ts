@@ -2,7 +2,7 @@
 import { once } from 'node:events'
 import {
   MessageChannel,
-  type MessagePort,
+  MessagePort,
   parentPort,
   type TransferListItem,
   Worker,
@@ -11,7 +11,7 @@ import * as errors from '../errors.ts'
 
 type Methods = Record<string, (...values: never[]) => unknown>
 
-/** Bytes among the values, or as the result, are moved if they fill their buffer. */
+/** Ports among the values or as the result are moved, and so are bytes that fill their buffer. */
 export type Call<Remote extends Methods> = <Name extends keyof Remote & string>(
   name: Name,
   ...values: Parameters<Remote[Name]>
@@ -51,7 +51,8 @@ function toError({ fields, ...failure }: Failure, classes: readonly ErrorClass[]
 }
 
 function listMovable(values: unknown[]): TransferListItem[] {
-  return values.flatMap((value) => {
+  return values.flatMap<TransferListItem>((value) => {
+    if (value instanceof MessagePort) return value
     const isWhole = value instanceof Uint8Array && value.byteLength === value.buffer.byteLength
     return isWhole && value.constructor === Uint8Array ? (value.buffer as ArrayBuffer) : []
   })

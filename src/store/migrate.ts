@@ -35,7 +35,7 @@ async function pending(db: Database, known: MigrationMeta[]): Promise<MigrationM
  * that user's statement would be refused.
  */
 async function skipMadeSchema(tx: Database, script: string): Promise<string> {
-  const [statement, name] = /CREATE SCHEMA (?:IF NOT EXISTS )?"?(\w+)"?;/.exec(script) ?? []
+  const [statement, name] = /CREATE SCHEMA (?:IF NOT EXISTS )?"?(\w+)"?\s*;/.exec(script) ?? []
   if (!statement) return script
   const found = await rowsOf(tx, sql`select 1 from pg_namespace where nspname = ${name}`)
   return found.length > 0 ? script.replace(statement, '') : script

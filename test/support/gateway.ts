@@ -2,7 +2,6 @@ import OpenAI from 'openai'
 import { onTestFinished } from 'vitest'
 import { PROTOCOLS } from '../../src/catalog.ts'
 import type { Calibration } from '../../src/core/calibration.ts'
-import { policySettingsSchema } from '../../src/core/policy.ts'
 import { createKeyring } from '../../src/http/access/keyring.ts'
 import { type AppOptions, createApp } from '../../src/http/app.ts'
 import { listen } from '../../src/http/node-server.ts'
@@ -10,6 +9,7 @@ import { createPolicyCache } from '../../src/http/policies/cache.ts'
 import { createUndiciTransport } from '../../src/http/proxy/undici-transport.ts'
 import { settingsFromVariables } from '../../src/http/settings.ts'
 import { fit } from '../../src/library.ts'
+import { storedSettingsSchema } from '../../src/monitoring/settings.ts'
 import { resourcesFromVariables } from '../../src/scorers/environment.ts'
 import { createLog } from '../../src/service/log.ts'
 import { type Script, startUpstream } from './upstream.ts'
@@ -47,7 +47,7 @@ export function editablePolicies() {
   let revision = 0
   return {
     put(name: string, calibration?: Calibration, settings = {}) {
-      const policy = { name, calibration, settings: policySettingsSchema.parse(settings) }
+      const policy = { name, calibration, settings: storedSettingsSchema.parse(settings) }
       policies.set(name, { policy, revision: ++revision })
     },
     remove: (name: string) => policies.delete(name),

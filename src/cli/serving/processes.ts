@@ -7,6 +7,7 @@ import type { Gateway, Peers } from '../../gateway.ts'
 import { createRateLimiter, type RateLimiter } from '../../http/access/keyring.ts'
 import { within } from '../../http/refreshing.ts'
 import { addUpMetrics } from '../../http/telemetry/prometheus.ts'
+import type { ShareTable, Table, TableName } from '../../protocols/memory.ts'
 import { errorFields, type Log } from '../../service/log.ts'
 import { type Call, connectPort, type Port } from '../../service/threads.ts'
 import { stopRequested } from './signals.ts'
@@ -18,7 +19,10 @@ const REPLACING = 'CLAIMGATE_PROCESS_REPLACES'
 const RESTART_MS = 1000
 const PATIENCE_MS = 2000
 
+type Remembered = [name: TableName, ...entry: Parameters<Table['set']>]
+
 type Supervisor = {
+  share(entries: Remembered[]): void
   /** The first process's announcement is shown once all of them serve. */
   ready(announcement: string): void
   countRequest: RateLimiter
@@ -27,6 +31,7 @@ type Supervisor = {
 }
 
 type Member = {
+  remember(entries: Remembered[]): void
   refresh(): Promise<void>
   readMetrics(): string
 }
@@ -75,6 +80,7 @@ export async function supervise(count: number, log: Log, env: NodeJS.ProcessEnv)
           members.set(worker, call)
           resolve(true)
         },
+        share: (entries) => void askOthers(worker, (other) => other('remember', entries)),
         refreshOthers: () => askOthers(worker, (other) => other('refresh')),
         async readOtherMetrics(own): Promise<string[]> {
           metrics.set(worker.id, own)
@@ -137,16 +143,37 @@ export function findMembership(): Membership | undefined {
   const { worker } = cluster
   if (!worker || !process.env[PLACE]) return undefined
   let own: Gateway | undefined
+  const tables = new Map<TableName, Table>()
+  const unshared: Remembered[] = []
   const methods: Member = {
+    remember(entries): void {
+      for (const [name, ...entry] of entries) tables.get(name)?.set(...entry)
+    },
     refresh: async () =>
       void (await Promise.all([own?.policies.refresh(), own?.keyring.refresh()])),
     readMetrics: () => own?.registry.text() ?? '',
   }
   const call = connectPort<Supervisor>(asPort(worker), methods)
+
+  /** A conversation's next turn may reach any process. Entries go in batches, which costs less. */
+  const shareTable: ShareTable = (name, table) => {
+    tables.set(name, table)
+    return {
+      get: (key) => table.get(key),
+      age: () => table.age(),
+      set(key, value, weight = 1): void {
+        table.set(key, value, weight)
+        if (unshared.push([name, key, value, weight]) > 1) return
+        setImmediate(() => call('share', unshared.splice(0)).catch(() => undefined))
+      },
+    }
+  }
+
   return {
     worksJobs: process.env[PLACE] === '1',
     isFirst: process.env[PLACE] === '1' && process.env[REPLACING] !== 'true',
     peers: {
+      shareTable,
       countRequest: (id, perMinute) => call('countRequest', id, perMinute),
       refresh: () => call('refreshOthers'),
       addMetrics: async (text) => addUpMetrics(text, await call('readOtherMetrics', text)),

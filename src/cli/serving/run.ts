@@ -5,6 +5,7 @@ import { NO_GUARANTEE } from '../../core/calibration.ts'
 import { InputError } from '../../errors.ts'
 import { readCalibration } from '../../formats/calibration.ts'
 import { createGateway, type Gateway, type HostOptions } from '../../gateway.ts'
+import { createScoringThreads } from '../../http/heavy/threads.ts'
 import { listen } from '../../http/node-server.ts'
 import { REFRESH_MS } from '../../http/policies/cache.ts'
 import { howToActivate, type ServedPolicy } from '../../http/policies/served.ts'
@@ -141,10 +142,12 @@ async function serveHere(flags: ServeFlags, membership?: Membership): Promise<vo
   const resources = await resourcesFromEnvironment()
   const lines = batchedLines()
   const log = createLog(settings.logLevel, lines.write)
-  const idleMs = settings.upstream ? settings.upstream.timeoutMs + IDLE_MARGIN_MS : 0
+  const [upstream = settings.upstream] = settings.upstreams.values()
+  const idleMs = upstream ? upstream.timeoutMs + IDLE_MARGIN_MS : 0
   const listener = await listen({ host: flags.host, port: flags.port }, idleMs)
 
   const transport = createUndiciTransport(await useOutboundProxy())
+  const offloader = createScoringThreads(log)
   const pending = new Set<Promise<unknown>>()
   const host: HostOptions = {
     env: process.env,
@@ -152,6 +155,7 @@ async function serveHere(flags: ServeFlags, membership?: Membership): Promise<vo
     plugins: resources.plugins,
     log,
     transport: transport.send,
+    offloader,
     peers: membership?.peers,
     defer(work): void {
       pending.add(work)
@@ -159,7 +163,7 @@ async function serveHere(flags: ServeFlags, membership?: Membership): Promise<vo
     },
   }
   /** Run last to first, once no request is open. */
-  const closers: (() => unknown)[] = [() => transport.close()]
+  const closers: (() => unknown)[] = [() => transport.close(), offloader.close]
 
   async function openStored(): Promise<Gateway> {
     const { openDatabase } = await import('./database.ts')

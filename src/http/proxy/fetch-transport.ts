@@ -26,7 +26,7 @@ export async function fetchTransport(request: UpstreamRequest): Promise<Upstream
     fetch(origin + path, {
       method,
       headers,
-      body,
+      body: body as BodyInit | undefined,
       redirect: 'manual',
       signal: signal ? AbortSignal.any([signal, silence.signal]) : silence.signal,
     }),

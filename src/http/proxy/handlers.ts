@@ -2,21 +2,27 @@ import type { Handler } from 'hono'
 import { LimitError, ScorerError } from '../../errors.ts'
 import { isEventStream, readText, sniffReply } from '../../protocols/body.ts'
 import { withoutAnswer } from '../../protocols/errors.ts'
-import { type Exchange, openExchange } from '../../protocols/exchange.ts'
+import { type OnStreamEnd, openExchange } from '../../protocols/exchange.ts'
 import type { Memory } from '../../protocols/memory.ts'
 import type { Protocol } from '../../protocols/protocol.ts'
 import { bodyOf } from '../../protocols/stream.ts'
 import type { Defer, GatewayContext, GatewayEnv } from '../context.ts'
 import { HttpError } from '../errors.ts'
+import {
+  type AnyExchange,
+  HEAVY_BYTES,
+  type HeavyOptions,
+  type Offloader,
+} from '../heavy/offloader.ts'
 import type { PolicyCache } from '../policies/cache.ts'
 import { gateForProxy, type ServedPolicy } from '../policies/served.ts'
-import { readRequestBody } from '../request-body.ts'
+import { readLargeBody, readRequestBody } from '../request-body.ts'
 import type { GatewaySettings } from '../settings.ts'
 import { identify } from '../telemetry/requests.ts'
 import type { Reporter } from '../telemetry/verdicts.ts'
 import { headersForClient } from './headers.ts'
 import type { UpstreamReply } from './transport.ts'
-import type { createUpstream, Upstream } from './upstream.ts'
+import { type createUpstream, findUpstream, type Upstream } from './upstream.ts'
 
 /** A short key, such as "ollama", is a placeholder, and could be an ordinary word of a message. */
 const SHORTEST_SECRET = 8
@@ -49,10 +55,10 @@ export function respond(
 export async function relayFailure(
   c: GatewayContext,
   reply: UpstreamReply,
-  { upstream, limits }: GatewaySettings,
+  settings: GatewaySettings,
 ): Promise<Response> {
-  const text = withoutAnswer(await readReply(reply, limits.replyBytes))
-  const key = upstream?.key ?? ''
+  const text = withoutAnswer(await readReply(reply, settings.limits.replyBytes))
+  const { key = '' } = findUpstream(settings, c.get('upstream'))
   return respond(c, reply, key.length < SHORTEST_SECRET ? text : text.replaceAll(key, '[key]'))
 }
 
@@ -72,6 +78,24 @@ export interface ProxyParts {
   report: Reporter
   defer: Defer
   memory: Memory
+  offloader?: Offloader
+}
+
+/** Bytes only if they are many, and there is a thread to read them on. */
+export function readBody(c: GatewayContext, parts: ProxyParts): Promise<string | Uint8Array> {
+  const { requestBytes } = parts.settings.limits
+  return parts.offloader
+    ? readLargeBody(c.req, requestBytes, HEAVY_BYTES)
+    : readRequestBody(c.req, requestBytes)
+}
+
+export function findSender(c: GatewayContext): string {
+  return (
+    c.get('keyId') ??
+    c.req.header('authorization') ??
+    c.req.header('x-api-key') ??
+    c.get('requestId')
+  )
 }
 
 interface Route {
@@ -81,7 +105,7 @@ interface Route {
 
 async function resample(
   c: GatewayContext,
-  body: string,
+  body: string | Uint8Array,
   signal: AbortSignal,
   { upstream, settings }: Route,
 ): Promise<string> {
@@ -93,8 +117,9 @@ async function resample(
 
 async function answer(
   c: GatewayContext,
-  exchange: Exchange,
+  exchange: AnyExchange,
   { upstream, settings }: Route,
+  moveToThread: () => Promise<AnyExchange> | undefined,
 ): Promise<Response> {
   const reply = await upstream(c, exchange.body, c.req.raw.signal)
   if (!succeeded(reply)) {
@@ -111,10 +136,21 @@ async function answer(
   if (isStream) {
     // Without this, nginx in front would hold the sentences back.
     reply.headers['x-accel-buffering'] = 'no'
-    return respond(c, reply, exchange.filterStream(reply.body))
+    let onEnd: OnStreamEnd | undefined
+    c.set(
+      'streamEnd',
+      new Promise((resolve) => {
+        onEnd = resolve
+        const { signal } = c.req.raw
+        if (signal.aborted) resolve('client_left')
+        signal.addEventListener('abort', () => resolve('client_left'))
+      }),
+    )
+    return respond(c, reply, exchange.filterStream(reply.body, onEnd))
   }
   const text = await readReply(reply, settings.limits.replyBytes)
-  const filtered = await exchange.filterBody(text)
+  const moving = text.length >= HEAVY_BYTES && moveToThread()
+  const filtered = await (moving ? await moving : exchange).filterBody(text)
   if (!reply.headers['content-type']?.includes('json') && filtered !== text) {
     reply.headers['content-type'] = 'application/json'
   }
@@ -123,7 +159,7 @@ async function answer(
 
 /** Sends a request on to the model, and filters what comes back. */
 export function filterAnswers(protocol: Protocol, parts: ProxyParts): Handler<GatewayEnv> {
-  const { settings, policyOf, hold, report, defer, memory } = parts
+  const { settings, policyOf, hold, report, defer, memory, offloader } = parts
   const route = { settings, upstream: parts.connect(protocol) }
   const { limits } = settings
 
@@ -132,9 +168,10 @@ export function filterAnswers(protocol: Protocol, parts: ProxyParts): Handler<Ga
     const gate = gateForProxy(policy)
     const { signal } = c.req.raw
     const release = hold(policy)
-    let exchange: Exchange | undefined
+    let exchange: AnyExchange | undefined
     try {
-      exchange = openExchange(protocol, await readRequestBody(c.req, limits.requestBytes), {
+      const body = await readBody(c, parts)
+      const options: HeavyOptions = {
         settings: policy.settings,
         gate,
         limits,
@@ -143,12 +180,22 @@ export function filterAnswers(protocol: Protocol, parts: ProxyParts): Handler<Ga
         evidence: c.req.header('x-claimgate-evidence') === 'true' || undefined,
         memory,
         owner: () => `${c.get('policy')} ${protocol.readKey(c.req.raw.headers)}`,
-        send: (body, stop = signal) => resample(c, body, stop, route),
+        send: (again, stop = signal) => resample(c, again, stop, route),
         onVerdict: (result) => report(c, policy, result),
         defer: (work) => defer(work, c),
         onClose: release,
-      })
-      return await answer(c, exchange, route)
+      }
+      const openOnThread = (threads: Offloader): Promise<AnyExchange> =>
+        threads.openExchange({ body, policy, sender: findSender(c) }, protocol, options)
+      const isSmall = typeof body === 'string'
+      exchange = isSmall
+        ? openExchange(protocol, body, options)
+        : await openOnThread(offloader as Offloader)
+      if (c.get('span')) c.set('modelCall', { protocol: protocol.name, model: exchange.model })
+      // To open it again would pay for its other samples twice.
+      return await answer(c, exchange, route, () =>
+        isSmall && offloader && !gate?.samples ? openOnThread(offloader) : undefined,
+      )
     } catch (error) {
       exchange?.close()
       release()

@@ -2,8 +2,9 @@
 
 import type { Handler, Hono, HonoRequest, MiddlewareHandler } from 'hono'
 import { cors } from 'hono/cors'
+import { UnavailableError } from '../../errors.ts'
 import type { Protocol } from '../../protocols/protocol.ts'
-import type { GatewayEnv } from '../context.ts'
+import type { GatewayContext, GatewayEnv } from '../context.ts'
 import { HttpError } from '../errors.ts'
 import { readRequestBody } from '../request-body.ts'
 import {
@@ -74,9 +75,18 @@ function guardPath(parts: ProxyParts, handler: Handler<GatewayEnv>): Handler<Gat
   }
 }
 
+/** These routes need no policy, but go to the upstream of the one that the request has. */
+async function followPolicy(c: GatewayContext, { policyOf }: ProxyParts): Promise<void> {
+  const isChosen = c.req.header('x-claimgate-policy') || c.get('caller')?.policies
+  await policyOf(c).catch((error) => {
+    if (isChosen || error instanceof UnavailableError) throw error
+  })
+}
+
 function relay(parts: ProxyParts): Handler<GatewayEnv> {
   const { settings, protocols } = parts
   return async (c): Promise<Response> => {
+    if (settings.upstreams.size > 0) await followPolicy(c, parts)
     const upstream = parts.connect(findProtocol(protocols, c.req))
     const hasBody = c.req.method === 'POST'
     const body = hasBody ? await readRequestBody(c.req, settings.limits.requestBytes) : undefined

@@ -7,7 +7,7 @@ export interface UpstreamRequest {
   /** With its query. */
   path: string
   headers: HeaderRecord
-  body?: string
+  body?: string | Uint8Array
   /** The longest silence, before the reply or within it. */
   timeoutMs: number
   signal?: AbortSignal

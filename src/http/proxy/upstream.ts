@@ -1,25 +1,18 @@
-import {
-  context,
-  propagation,
-  type Span,
-  SpanKind,
-  SpanStatusCode,
-  trace,
-} from '@opentelemetry/api'
 import type { Protocol } from '../../protocols/protocol.ts'
 import type { GatewayContext } from '../context.ts'
 import { HttpError } from '../errors.ts'
 import { notSetUp } from '../policies/served.ts'
-import type { GatewaySettings } from '../settings.ts'
+import { type GatewaySettings, type UpstreamSettings, upstreamVariable } from '../settings.ts'
 import type { Registry } from '../telemetry/prometheus.ts'
-import { SECONDS, tracer } from '../telemetry/requests.ts'
+import { SECONDS } from '../telemetry/requests.ts'
+import { sendInSpan } from '../telemetry/upstream-spans.ts'
 import { headersForUpstream } from './headers.ts'
 import type { Transport, UpstreamReply, UpstreamRequest } from './transport.ts'
 
 /** Relays the client's request to the same route of the upstream, with `body` for its own. */
 export type Upstream = (
   c: GatewayContext,
-  body: string | undefined,
+  body: UpstreamRequest['body'],
   signal: AbortSignal,
   purpose?: 'sample',
 ) => Promise<UpstreamReply>
@@ -56,35 +49,25 @@ function pathOf(base: URL, url: string): string {
     : path + (target.includes('?') ? '&' : '?') + base.search.slice(1)
 }
 
-async function sendInSpan(
-  within: Span,
-  request: UpstreamRequest,
-  transport: Transport,
-): Promise<UpstreamReply> {
-  const parent = trace.setSpan(context.active(), within)
-  const span = tracer.startSpan('claimgate.upstream', { kind: SpanKind.CLIENT }, parent)
-  propagation.inject(trace.setSpan(parent, span), request.headers)
-  try {
-    const reply = await transport(request)
-    span.setAttribute('http.response.status_code', reply.status)
-    return reply
-  } catch (error) {
-    span.setStatus({ code: SpanStatusCode.ERROR })
-    throw error
-  } finally {
-    span.end()
-  }
+/** A policy's upstream must be one that the operator has set up. */
+export function findUpstream(
+  { upstream, upstreams }: GatewaySettings,
+  name?: string | null,
+): UpstreamSettings {
+  const found = name ? upstreams.get(upstreamVariable(name)) : upstream
+  if (found) return found
+  if (!name) noUpstream()
+  throw notSetUp(
+    'no_upstream',
+    `The policy names the upstream "${name}", which this gateway lacks. Set ${upstreamVariable(name)}, and start the gateway again.`,
+  )
 }
 
 export function createUpstream(
-  { upstream, ownKeys }: GatewaySettings,
+  settings: GatewaySettings,
   transport: Transport,
   registry: Registry,
 ): (protocol: Pick<Protocol, 'upstreamAuth'>) => Upstream {
-  if (!upstream) return () => noUpstream
-  const { key, timeoutMs } = upstream
-  const base = new URL(upstream.url)
-  const { origin } = base
   const waits = registry.histogram(
     'claimgate_upstream_duration_seconds',
     "Time until the upstream's headers.",
@@ -93,9 +76,10 @@ export function createUpstream(
   )
 
   return (protocol) => {
-    const auth = key === undefined ? undefined : protocol.upstreamAuth(key)
     return async (c, body, signal, purpose): Promise<UpstreamReply> => {
-      const headers = headersForUpstream(c.req.header(), ownKeys, auth)
+      const { base, key, timeoutMs } = findUpstream(settings, c.get('upstream'))
+      const auth = key === undefined ? undefined : protocol.upstreamAuth(key)
+      const headers = headersForUpstream(c.req.header(), settings.ownKeys, auth)
       if (body !== undefined) headers['content-type'] = 'application/json'
       // With it, the upstream would give its first answer again.
       if (purpose === 'sample') delete headers['idempotency-key']
@@ -103,11 +87,13 @@ export function createUpstream(
         headers.authorization ??= `Bearer ${headers['api-key']}`
       }
       const method = c.req.method === 'HEAD' ? 'GET' : c.req.method
-      const path = pathOf(base, c.req.url)
+      const [origin, path] = [base.origin, pathOf(base, c.req.url)]
       const request: UpstreamRequest = { method, origin, path, headers, body, timeoutMs, signal }
       const startedAt = performance.now()
       const span = c.get('span')
-      const reply = await (span ? sendInSpan(span, request, transport) : transport(request))
+      const reply = await (span
+        ? sendInSpan(span, request, transport, c.get('modelCall'))
+        : transport(request))
       waits.observe([], (performance.now() - startedAt) / 1000)
       return refuseRedirect(reply)
     }

@@ -52,26 +52,42 @@ function runInSpan(c: GatewayContext, next: Next): [span: Span, done: Promise<vo
   return [span, context.with(trace.setSpan(parent, span), next)]
 }
 
-function endSpan(span: Span, c: GatewayContext, route: string): void {
+/** For `error.type`: a short name that never quotes anyone's text. */
+export function nameFailure(error: unknown): string {
+  return errorBody(error).error.code
+}
+
+/** A client that leaves is no failure of the server's. Only the first call has any effect. */
+export function endSpan(span: Span, failure?: string): void {
   if (!span.isRecording()) return
-  const { status } = c.res
+  if (failure && failure !== 'client_left') {
+    span.setAttribute('error.type', failure).setStatus({ code: SpanStatusCode.ERROR })
+  }
+  span.end()
+}
+
+function describeSpan(span: Span, c: GatewayContext, route: string): void {
+  const { protocol, hostname, port, pathname } = new URL(c.req.url)
   span.updateName(`${c.req.method} ${route}`).setAttributes({
     'http.request.method': c.req.method,
     'http.route': route,
-    'http.response.status_code': status,
+    'http.response.status_code': c.res.status,
+    'url.scheme': protocol.slice(0, -1),
+    'url.path': pathname,
+    'server.address': hostname,
+    'server.port': Number(port || (protocol === 'https:' ? 443 : 80)),
+    'user_agent.original': c.req.header('user-agent'),
     'claimgate.request_id': c.get('requestId'),
     'claimgate.key_id': c.get('keyId'),
     'claimgate.policy': c.get('policy'),
   })
-  if (status >= 500) span.setStatus({ code: SpanStatusCode.ERROR })
-  span.end()
 }
 
 /** A refusal of the client's input may quote that input, so only its code is logged. */
 function failureFields(error: Error, status: number): LogFields {
   if (status === CLIENT_LEFT) return { error: 'client_left' }
   if (status >= 500 || !(error instanceof ClaimgateError)) return errorFields(error)
-  return { error: errorBody(error).error.code }
+  return { error: nameFailure(error) }
 }
 
 /** Gives each request an id, a span, a log line and its place in the metrics. */
@@ -84,6 +100,11 @@ export function watchRequests(registry: Registry, log: Log): MiddlewareHandler<G
     'claimgate_key_requests_total',
     'Requests answered, by the id of their key.',
     ['key', 'status'],
+  )
+  const streamFailures = registry.counter(
+    'claimgate_stream_failures_total',
+    'Streams that did not reach their end, by the cause.',
+    ['route', 'error'],
   )
   const durations = registry.histogram(
     'claimgate_request_duration_seconds',
@@ -106,21 +127,34 @@ export function watchRequests(registry: Registry, log: Log): MiddlewareHandler<G
     const route = routePath(c)
     const { status } = c.res
     const elapsed = performance.now() - startedAt
-    endSpan(span, c, route)
     requests.add([route, `${status}`])
     const key = c.get('keyId')
     if (key) keyRequests.add([key, `${status}`])
     durations.observe([route], elapsed / 1000)
-    if (PROBES.has(route) && !c.error) return
-    log(status >= 500 ? 'error' : 'info', 'request', {
-      requestId,
-      method: c.req.method,
-      route,
-      status,
-      milliseconds: Math.round(elapsed),
-      key,
-      policy: c.get('policy'),
-      ...(c.error && failureFields(c.error, status)),
-    })
+
+    /** A stream has sent its 200 long before it breaks. */
+    function finish(streamFailure?: string): void {
+      if (streamFailure) streamFailures.add([route, streamFailure])
+      const isFault = status >= 500 || (streamFailure ?? 'client_left') !== 'client_left'
+      if (span.isRecording()) {
+        describeSpan(span, c, route)
+        endSpan(span, isFault ? (streamFailure ?? `${status}`) : undefined)
+      }
+      if (PROBES.has(route) && !c.error) return
+      log(isFault ? 'error' : 'info', 'request', {
+        requestId,
+        method: c.req.method,
+        route,
+        status,
+        milliseconds: Math.round(performance.now() - startedAt),
+        key,
+        policy: c.get('policy'),
+        error: streamFailure,
+        ...(c.error && failureFields(c.error, status)),
+      })
+    }
+    const streamEnd = !c.error && c.get('streamEnd')
+    if (streamEnd) void streamEnd.then(finish)
+    else finish()
   }
 }

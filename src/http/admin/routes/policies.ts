@@ -21,6 +21,7 @@ import {
   listPolicies,
   policySummarySchema,
 } from '../../../store/policies.ts'
+import { upstreamVariable } from '../../settings.ts'
 import { deletedSchema, route } from '../route.ts'
 
 const policySchema = policySummarySchema.omit({ settings: true }).extend(storedSettingsSchema.shape)
@@ -73,6 +74,13 @@ export const policyRoutes = [
       const { store, params, body } = call
       if (body.active && body.active !== (await getPolicySummary(store, params.name)).active) {
         throw new InputError('active: change it with PUT /admin/policies/NAME/active.')
+      }
+      const upstream = Reflect.get(body.patch, 'upstream')
+      if (typeof upstream === 'string' && /^[\w-]+$/.test(upstream)) {
+        const variable = upstreamVariable(upstream)
+        if (!call.settings.upstreams.has(variable)) {
+          throw new InputError(`upstream: this gateway has no ${variable}. Set that first.`)
+        }
       }
       return flattenPolicy(await changePolicy(call, params.name, body.patch))
     },
