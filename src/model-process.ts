@@ -1,4 +1,5 @@
 // The entry of the process that runs the `meaning` scorer's model. It ends with its parent.
+import { useOutboundProxy } from './batch/outbound.ts'
 import { showProgress } from './cli/progress.ts'
 import { ClaimgateError, ScorerError } from './errors.ts'
 import type { ModelMessage, ModelReply } from './scorers/meaning/local-model.ts'
@@ -15,6 +16,7 @@ const MEGABYTE = 1e6
 async function load(request: ModelRequest): Promise<Classifier> {
   // First, so that nobody waits for a download that they cannot use.
   const runtime = await importRuntime()
+  await useOutboundProxy()
   const progress = showProgress()
   const files = await findModelFiles(request, process.env, (file, bytes, size) =>
     progress.update({

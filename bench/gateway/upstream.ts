@@ -45,7 +45,8 @@ async function stream(body: string, seed: number, response: ServerResponse): Pro
 createServer({ keepAliveTimeout: 120_000 }, (request, response) => {
   let body = ''
   request.setEncoding('utf8').on('data', (text) => {
-    body += text
+    // Joining 15 MB would hold up the other replies, and the seed comes first.
+    if (body.length < 2 ** 17) body += text
   })
   request.on('end', () => {
     const seed = Number(/"seed":(\d+)/.exec(body)?.[1])

@@ -35,7 +35,7 @@ async function serve(env = {}, scorers?: string) {
   const folder = scratchFolder()
   const [file, plugin] = [join(folder, 'calibration.json'), join(folder, 'where.mjs')]
   writeFileSync(plugin, PLUGIN)
-  const score = (claims) => claims.map(({ text }) => Number(!text.includes('lobster')))
+  const score = (claims) => claims.map(({ text }) => (text.includes('lobster') ? 0.5 : 1))
   const fitted = await fitFerries({ scorers: scorers ?? [{ name: 'where', version: 1, score }] })
   writeFileSync(file, JSON.stringify(fitted))
   const upstream = await startUpstream(ANSWER)

@@ -8,8 +8,8 @@ import { createRateLimiter, type RateLimiter } from '../../http/access/keyring.t
 import { within } from '../../http/refreshing.ts'
 import { addUpMetrics } from '../../http/telemetry/prometheus.ts'
 import type { ShareTable, Table, TableName } from '../../protocols/memory.ts'
+import { type Call, connectPort, type Port } from '../../service/calls.ts'
 import { errorFields, type Log } from '../../service/log.ts'
-import { type Call, connectPort, type Port } from '../../service/threads.ts'
 import { stopRequested } from './signals.ts'
 
 /** Tells a process its place, from 1. Only the first works jobs. */

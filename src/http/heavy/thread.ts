@@ -1,4 +1,5 @@
 // The entry of a scoring thread. It parses and checks large requests, and all their I/O stays behind.
+import { getPriority, setPriority } from 'node:os'
 import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads'
 import { resourcesFromEnvironment } from '../../batch/resources.ts'
 import { PROTOCOLS } from '../../catalog.ts'
@@ -10,8 +11,9 @@ import {
 } from '../../protocols/exchange.ts'
 import { Memory } from '../../protocols/memory.ts'
 import type { Protocol } from '../../protocols/protocol.ts'
+import { type Call, connectPort } from '../../service/calls.ts'
 import { createOpenGates } from '../../service/open-gates.ts'
-import { type Call, connectPort, serveThread } from '../../service/threads.ts'
+import { serveThread } from '../../service/threads.ts'
 import { checkExample } from '../example-request.ts'
 import { prepare, type ServedPolicy } from '../policies/served.ts'
 import { type RequestThread, WIRE_ERRORS } from './threads.ts'
@@ -150,4 +152,6 @@ function serve(port: MessagePort): void {
   const call = connectPort<RequestThread>(port, methods, WIRE_ERRORS)
 }
 
+// Only on Linux is a priority the thread's own. With every core busy, small requests then go first.
+if (process.platform === 'linux') setPriority(Math.min(19, getPriority() + 5))
 serveThread(serve, policies.close)

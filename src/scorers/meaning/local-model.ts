@@ -129,8 +129,16 @@ const LINGER_MS = 10_000
 
 const running = new Map<string, { users: number; model: Promise<Model>; idling?: NodeJS.Timeout }>()
 
+let borrow: typeof openLocalModel | undefined
+
+/** From now on this thread starts no model, and asks `open` for another thread's. */
+export function borrowLocalModels(open: typeof openLocalModel): void {
+  borrow = open
+}
+
 /** Fits and gates that want the same model share it. It stops once the last of them has closed it. */
 export async function openLocalModel(request: ModelRequest): Promise<Model> {
+  if (borrow) return borrow(request)
   const key = JSON.stringify([request.source, request.revision, request.precision])
   const shared = running.get(key) ?? { users: 0, model: startModel(request) }
   running.set(key, shared)

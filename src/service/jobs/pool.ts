@@ -1,8 +1,9 @@
 import { z } from 'zod'
 import { parseInput } from '../../errors.ts'
 import type { Store } from '../../store/store.ts'
+import { connectPort } from '../calls.ts'
 import { errorFields, type Log } from '../log.ts'
-import { connectPort, createThread } from '../threads.ts'
+import { createThread } from '../threads.ts'
 import type { JobThread } from './thread.ts'
 import {
   type JobWorker,

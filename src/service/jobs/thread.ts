@@ -2,8 +2,9 @@
 import { resourcesFromEnvironment } from '../../batch/resources.ts'
 import { connectStore, storeOptionsFromEnvironment } from '../../store/open.ts'
 import type { Store } from '../../store/store.ts'
+import { connectPort } from '../calls.ts'
 import { createOpenGates } from '../open-gates.ts'
-import { connectPort, serveThread } from '../threads.ts'
+import { serveThread } from '../threads.ts'
 import { type Attempt, describeFailure, runTask, type TaskFailure } from './run.ts'
 
 const resources = await resourcesFromEnvironment()
