@@ -90,11 +90,7 @@ build()
 
 const { calibrating, served } = halves()
 const bodies = served.map((example, seed) => requestBody(example, seed))
-const calibration = await fit(calibrating, {
-  method: 'conditional',
-  groups: 'group',
-  scorers: 'grounding',
-})
+const calibration = await fit(calibrating, { scorers: 'grounding' })
 
 const upstream = await startUpstream()
 const claimgate = { server: await startClaimgate(upstream, calibration) }

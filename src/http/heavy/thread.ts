@@ -3,12 +3,7 @@ import { getPriority, setPriority } from 'node:os'
 import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads'
 import { resourcesFromEnvironment } from '../../batch/resources.ts'
 import { PROTOCOLS } from '../../catalog.ts'
-import {
-  type Exchange,
-  type ExchangeOptions,
-  openExchange,
-  type Report,
-} from '../../protocols/exchange.ts'
+import { type Exchange, openExchange, type Report } from '../../protocols/exchange.ts'
 import { Memory } from '../../protocols/memory.ts'
 import type { Protocol } from '../../protocols/protocol.ts'
 import { type Call, connectPort } from '../../service/calls.ts'
@@ -16,38 +11,12 @@ import { createOpenGates } from '../../service/open-gates.ts'
 import { serveThread } from '../../service/threads.ts'
 import { checkExample } from '../example-request.ts'
 import { prepare, type ServedPolicy } from '../policies/served.ts'
-import { type RequestThread, WIRE_ERRORS } from './threads.ts'
+import { type Body, type RequestThread, type ScoringThread, WIRE_ERRORS } from './messages.ts'
 
 const resources = await resourcesFromEnvironment()
 const policies = createOpenGates<ServedPolicy>(({ gate }) => gate)
 const [encoder, decoder] = [new TextEncoder(), new TextDecoder()]
 const RECALL_MS = 5000
-
-type Body = string | Uint8Array
-
-interface Terms {
-  policy: number
-  protocol: string
-  owner: string
-  hasGate: boolean
-  options: Pick<ExchangeOptions, 'settings' | 'limits' | 'explain' | 'evidence'>
-}
-
-export type ScoringThread = {
-  checkExample(
-    body: Body,
-    terms: { policy: number; depth: number; evidence?: boolean },
-  ): Promise<Report>
-  open(body: Body, terms: Terms): Promise<Pick<Exchange, 'wantsStream' | 'model'>>
-  readBody(): Uint8Array
-  filterBody(reply: string): Promise<string>
-  /** The next piece of the filtered stream, or nothing at its end. */
-  readStream(): Promise<Uint8Array | undefined>
-  cancel(): Promise<void>
-  /** The client has left. */
-  leave(): void
-  close(): void
-}
 
 const asText = (body: Body): string => (typeof body === 'string' ? body : decoder.decode(body))
 

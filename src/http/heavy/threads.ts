@@ -1,38 +1,17 @@
 // The request thread's side of large requests. Each has a port of its own to a scoring thread.
 import { availableParallelism } from 'node:os'
-import type { MessagePort } from 'node:worker_threads'
 import type { Policy } from '../../monitoring/adapting.ts'
-import { ReplyError, UpstreamError } from '../../protocols/errors.ts'
 import type { Report } from '../../protocols/exchange.ts'
-import type { TableName } from '../../protocols/memory.ts'
 import { awaitEnd, bodyOf } from '../../protocols/stream.ts'
 import { type Call, connectPort } from '../../service/calls.ts'
 import { errorFields, type Log } from '../../service/log.ts'
 import { createThread, type Thread } from '../../service/threads.ts'
-import { HttpError } from '../errors.ts'
 import type { ServedPolicy } from '../policies/served.ts'
+import { type RequestThread, type ScoringThread, WIRE_ERRORS } from './messages.ts'
 import type { AnyExchange, HeavyOptions, HeavyRequest, Offloader } from './offloader.ts'
-import type { ScoringThread } from './thread.ts'
 
 const ENTRY = import.meta.url.endsWith('.ts') ? './thread.ts' : './scoring-thread.js'
 const THREADS = Math.min(4, Math.max(2, availableParallelism()))
-
-export const WIRE_ERRORS = [HttpError, ReplyError, UpstreamError]
-
-/** What a scoring thread may ask during one request. */
-export type RequestThread = {
-  readPolicy(): Policy
-  sample(body: Uint8Array): Promise<string>
-  stopSampling(): void
-  readChunk(): Promise<Uint8Array | undefined>
-  hangUp(): void
-  report(report: Report): void
-  endStream(failure?: string): void
-  close(): void
-  /** It answers on `port`, and then wakes the thread by `flag`. */
-  recall(table: TableName, key: string | number, port: MessagePort, flag: Int32Array): void
-  remember(table: TableName, key: string | number, value: unknown, weight?: number): void
-}
 
 type Methods = Partial<Omit<RequestThread, 'readPolicy'>>
 
