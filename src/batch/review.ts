@@ -63,7 +63,8 @@ export function createReviewer(shared: Sources): Reviewer {
         const { field, span } = found
         const whole = { prompt, context }[field].slice(...span).replace(/^(#{1,6}|-) /, '')
         const text = whole.length > LONGEST_PASSAGE ? `${whole.slice(0, LONGEST_PASSAGE)}…` : whole
-        return { place: name(field, span[0]), text }
+        // A list's number or a page's is no passage.
+        return /\p{L}/u.test(text) ? { place: name(field, span[0]), text } : undefined
       })
   }
 

@@ -165,7 +165,14 @@ function noticeNested(texts: Exchange, columns: readonly Column[], reading: Read
     const [first]: PlacedText[] = texts[field] ?? []
     if (!first || reading.chosen.has(field)) continue
     const column = columns.find(({ index }) => index === first.path[0])
-    const isTold = column?.field === field && (first.path.length === 1 || field === 'context')
+    if (column?.field === 'messages') {
+      reading.notice(
+        `read "${column.header}" as a chat, whose last assistant message is the answer.`,
+      )
+      continue
+    }
+    const isMessage = first.path.length === 1 || first.path.at(-1) === 'content'
+    const isTold = column?.field === field && (isMessage || field === 'context')
     if (isTold && column.match !== 'loose') continue
     reading.notice(
       (option) =>

@@ -95,11 +95,18 @@ function findLines(items: readonly TextItem[], page: number): Line[] {
       lines.push({ cells: [{ text, x }], y, right: x + width, size: size || 1, page })
     }
   }
-  for (const line of lines) {
-    const [, entry, number] = CONTENTS_ENTRY.exec(textOf(line)) ?? []
-    if (entry) line.cells = [entry, number].map((text) => ({ text, x: leftOf(line) }))
-  }
   return lines
+}
+
+/** A line with a row of dots is a row of two cells, or is left out if it only points to a heading. */
+function withoutContents(lines: readonly Line[]): Line[] {
+  const texts = new Set(lines.map(textOf))
+  return lines.flatMap((line) => {
+    const [, entry, number] = CONTENTS_ENTRY.exec(textOf(line)) ?? []
+    if (!entry) return line
+    if (texts.has(entry) && /^\d+$/.test(number)) return []
+    return { ...line, cells: [entry, number].map((text) => ({ text, x: leftOf(line) })) }
+  })
 }
 
 /** Whether a line goes on with the last cell of the row above it. */
@@ -238,7 +245,7 @@ export function layOutPages(items: readonly TextItem[][]): PdfProse {
   const pages = items.map((own, index) => findLines(own, index + 1))
   const margins = findMargins(pages)
   const inMargins = new Set(margins.flat())
-  const lines = pages.flat().filter((line) => !inMargins.has(line))
+  const lines = withoutContents(pages.flat().filter((line) => !inMargins.has(line)))
   const bodySize = findBodySize(lines)
   const sizes = lines.map(({ size }) => Math.round(size)).filter((size) => size > 1.12 * bodySize)
   const whole = lines.map((line) =>
