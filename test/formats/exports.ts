@@ -59,13 +59,13 @@ export function exportsOf(question: string, source: string, answer: string) {
     score: 1,
   }
   const promptfoo = {
+    config: { tests: [{ vars: {} }] },
     evalId: 'eval-1',
     results: {
       version: 3,
       prompts: [{ metrics: { tokenUsage: { prompt: 9 } } }],
       results: [result],
     },
-    config: { tests: [{ vars: {} }] },
   }
   const python = (text) => `'${text.replaceAll('\n', '\\n')}'`
   return {
@@ -86,7 +86,7 @@ export function exportsOf(question: string, source: string, answer: string) {
     }),
     'ShareGPT.jsonl': lines({
       conversations: [
-        { from: 'system', value: source },
+        { from: 'System ', value: source },
         { from: 'human', value: question },
         { from: 'gpt', value: answer },
       ],
@@ -158,6 +158,17 @@ export function exportsOf(question: string, source: string, answer: string) {
       input: question,
       output: answer,
       reference: source,
+    }),
+    'Phoenix experiment.csv': table({
+      example_id: 'e1',
+      input: { question, documents: [source] },
+      reference_output: { answer: 'Gold.' },
+      output: { messages: [reply] },
+    }),
+    'Gemini logs.jsonl': lines({
+      context: source,
+      request: { contents: [{ role: 'user', parts: [{ text: question }] }] },
+      response: { candidates: [{ content: { role: 'model', parts: [{ text: answer }] } }] },
     }),
     'DeepEval goldens.json': JSON.stringify([
       { input: question, actual_output: answer, retrieval_context: [source], context: [source] },

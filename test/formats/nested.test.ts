@@ -65,6 +65,17 @@ it('names each key that it does not read, once', async () => {
 it('stops at an output in which it finds no answer, or two', async () => {
   const content = toLines([{ input: 'q', output: { draft: 'a b', edited: 'c d' } }])
   await expect(filtered('a.jsonl', content)).rejects.toThrow('--column "response=output.draft"')
+  const outputs = toLines([{ outputs: { draft: 'a b', edited: 'c d' } }])
+  await expect(filtered('a.jsonl', outputs)).rejects.toThrow('response=outputs.draft')
+  const messages = toLines([
+    {
+      messages: [
+        { role: 'user', content: 'q' },
+        { role: 'clerk', content: BAD },
+      ],
+    },
+  ])
+  await expect(filtered('a.jsonl', messages)).rejects.toThrow('needs "response"')
   await expect(read('q,[a:x] p,[b:y] p\n1,One.,Two.')).rejects.toThrow('could be the response')
 })
 

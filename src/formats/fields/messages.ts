@@ -1,5 +1,6 @@
 import { type Located, type Path, unwrap } from '../json/paths.ts'
 import { isObject, type JsonObject } from '../json/records.ts'
+import { plainName } from './names.ts'
 
 /** A piece of text, and where it stands in its record. */
 export interface PlacedText {
@@ -8,13 +9,13 @@ export interface PlacedText {
 }
 
 export interface ChatMessage {
-  role: 'user' | 'assistant' | 'other'
+  role: 'user' | 'assistant' | 'other' | 'unknown'
   texts: PlacedText[]
 }
 
 const USER = /^(user|human)(message)?$/i
 const ASSISTANT = /^(assistant|ai|model|gpt|bot|chatbot)(message(chunk)?)?$/i
-const OTHER = /^(system|developer|tool|function|observation|function_call_output)(message)?$/i
+const OTHER = /^(system|developer|tool|function|observation|functioncalloutput)(message)?$/i
 const CONTENT_KEYS = ['content', 'contents', 'parts', 'text', 'value', 'output']
 /** What the model thinks or calls is no part of what it says. */
 const UNSAID = /^(thinking|reasoning|redacted_thinking|tool_use|tool[-_]call|function_call)$/
@@ -38,8 +39,9 @@ export function readParts(value: unknown, path: Path): PlacedText[] {
   return key === undefined ? [] : readParts(value[key], [...path, key])
 }
 
-function parseRole(name: unknown): ChatMessage['role'] | undefined {
-  if (typeof name !== 'string') return undefined
+function parseRole(given: unknown): ChatMessage['role'] | undefined {
+  if (typeof given !== 'string' || given.length > 40) return undefined
+  const name = plainName(given)
   if (USER.test(name)) return 'user'
   if (ASSISTANT.test(name)) return 'assistant'
   return OTHER.test(name) ? 'other' : undefined
@@ -54,7 +56,8 @@ function readMessage(value: unknown, path: Path): ChatMessage | undefined {
   if (!isObject(value)) return undefined
   const className = Array.isArray(value.id) ? value.id.at(-1) : undefined
   const names = [value[findKey(value, ['role']) ?? 'from'], value.type, className]
-  const role = names.map(parseRole).find(Boolean)
+  const isMessage = typeof value.role === 'string' && 'content' in value
+  const role = names.map(parseRole).find(Boolean) ?? (isMessage ? 'unknown' : undefined)
   if (!role) {
     if (UNSAID.test(String(value.type))) return { role: 'assistant', texts: [] }
     return isObject(value.message) ? readMessage(value.message, [...path, 'message']) : undefined

@@ -62,6 +62,8 @@ export function readDocuments({ value: held, path }: Located): PlacedText[] {
 
 /** As in the proxy: the prompt is the last user message, and the assistant's are never sources. */
 function fromChat(messages: readonly ChatMessage[], side: Side): Exchange {
+  // Whoever spoke last under an unknown role may be the model.
+  if (side === 'output' && messages.at(-1)?.role === 'unknown') return emptyExchange()
   const spoke = messages.map(({ role, texts }) => role === 'assistant' && texts.length > 0)
   const answerAt = side === 'output' ? spoke.lastIndexOf(true) : -1
   const before = answerAt < 0 ? messages : messages.slice(0, answerAt)

@@ -77,6 +77,7 @@ export function readTexts(
   const keepsText = ['claims', 'errors', 'claim', 'span', 'start'].flatMap(having).some(isFilled)
   const texts = emptyExchange()
   let answered: Column | undefined
+  let missing: InputError | undefined
   for (const field of TEXT_FIELDS) {
     const rank = ({ match }: Column): number => SURENESS.indexOf(match)
     for (const column of having(field).sort((a, b) => rank(a) - rank(b))) {
@@ -85,12 +86,17 @@ export function readTexts(
         if (field === 'metadata' && texts.context.length > 0) continue
         const isAsked = field === 'messages' && texts.response !== undefined
         const found = isAsked ? readAsked(located, texts) : readColumn(column, located, keepsText)
-        if (field === 'response') requireAnswer(found, column, answered, texts, located, prefix)
+        if (field === 'response' && answered) refuseRival(found, column, texts, answered, prefix)
+        if (field === 'response' && !found.response && holdsSomething(located, column)) {
+          missing ??= explainMissing(found, column, located, prefix)
+        }
         if (found.response?.length) answered ??= column
         addFound(texts, found, column, reading)
       }
     }
   }
+  // An output in which no answer was found must not pass for one that is blank.
+  if (missing && !answered) throw missing
   if (!texts.response && having('response').length > 0) texts.response = []
   noticeNested(texts, columns, reading)
   const isOwn = answered?.field === 'response' && !isOpenToRivals(answered)
@@ -126,33 +132,46 @@ function addFound(texts: Exchange, found: Exchange, column: Column, { chosen }: 
   })
 }
 
-/** An output with no answer that can be found, or two that differ, must not pass for checked. */
-function requireAnswer(
-  found: Exchange,
+/** Two columns may hold one answer, but not two. */
+function refuseRival(
+  { response: found = [] }: Exchange,
   column: Column,
-  answered: Column | undefined,
   { response = [] }: Exchange,
-  located: Located,
+  answered: Column,
   prefix: string,
 ): void {
-  const isRival = answered && answered.match === column.match && found.response?.length
-  if (isRival && joinTexts(found.response ?? []) !== joinTexts(response)) {
-    throw new InputError(
-      (option) =>
-        `${prefix}both "${answered.header}" and "${column.header}" could be the response. ` +
-        `Choose one, as in ${option('column')} "response=${answered.header}".`,
-    )
-  }
-  if (found.response || answered || column.match === 'loose') return
-  const value = unwrap(located.value)
-  const keys = typeof value === 'object' && value !== null ? Object.keys(value) : undefined
-  if (keys?.length === 0 || (isObject(value) && Object.values(value).every((each) => !each))) return
-  const likely = found.unread[0]?.slice(1).join('.') ?? keys?.[0]
+  if (found.length === 0 || joinTexts(found) === joinTexts(response)) return
+  const [first, second] = [answered.header, column.header]
   throw new InputError((option) =>
+    answered === column
+      ? `${prefix}${first}: this names several texts. Pick one by its place, such as [0] or [-1].`
+      : `${prefix}both "${first}" and "${second}" could be the response. ` +
+        `Choose one, as in ${option('column')} "response=${first}".`,
+  )
+}
+
+/** A span's attributes hold much besides its output, which it may lack. */
+function holdsSomething({ value: held }: Located, { header }: Column): boolean {
+  const value = unwrap(held)
+  if (typeof value !== 'object' || value === null) return true
+  return Object.entries(value).some(
+    ([key, each]) => each && (header !== 'attributes' || key.startsWith('output')),
+  )
+}
+
+function explainMissing(
+  { unread }: Exchange,
+  { header }: Column,
+  located: Located,
+  prefix: string,
+): InputError {
+  const value = unwrap(located.value)
+  const likely = unread[0]?.slice(1).join('.') ?? Object.keys(Object(value))[0]
+  return new InputError((option) =>
     likely === undefined
-      ? `${prefix}${column.header}: expected the text of an answer.`
-      : `${prefix}${column.header}: no answer was found in it. Name its key, as in ` +
-        `${option('column')} "response=${column.header}.${likely}".`,
+      ? `${prefix}${header}: expected the text of an answer.`
+      : `${prefix}${header}: no answer was found in it. Name its key, as in ` +
+        `${option('column')} "response=${header}.${likely}".`,
   )
 }
 

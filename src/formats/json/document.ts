@@ -7,7 +7,7 @@ const EXAMPLE_KEY = /"(?:response|claims|prompt)"\s*:/i
 const EXPORT_KEY = /"(?:results|test_?cases|goldens|traces|runs|observations)"\s*:\s*$/i
 const TEXT_KEY = /"(?:answer|question|query|inputs?|outputs?|messages)"\s*:/i
 /** promptfoo and DeepEval put their list one level further down. */
-const DEEP_WRAPPER = /^\s*\{\s*(?:"evalId"\s*:[^,]*,\s*)?"(?:results|testRunData)"\s*:\s*\{/
+const DEEP_KEY = /"(?:results|testRunData)"\s*:\s*$/
 /** DeepEval's second list. */
 const NEXT_LIST_KEY = /"conversational_?TestCases"\s*:\s*$/i
 const KEY_LENGTH = 64
@@ -22,8 +22,8 @@ export function opensList(opening: string): boolean {
   return !EXAMPLE_KEY.test(opening)
 }
 
-export function opensDeepWrapper(opening: string): boolean {
-  return DEEP_WRAPPER.test(opening.slice(0, 4 * KEY_LENGTH))
+export function hasDeepWrapper(line: string): boolean {
+  return /"(?:results|testRunData)"\s*:\s*\{/.test(line)
 }
 
 /**
@@ -60,6 +60,7 @@ class Cutter {
   private record: RecordText | undefined
   /** The end of the last piece, in case a key was cut in two. */
   private tail = ''
+  private isInDeepWrapper = false
 
   constructor(private readonly name: string) {}
 
@@ -75,6 +76,8 @@ class Cutter {
       at = match.index + token.length
       if (this.inside || !'{}[]'.includes(token)) this.passText(token)
       else if (token === '{') {
+        if (this.depth === 1)
+          this.isInDeepWrapper = DEEP_KEY.test(this.keyBefore(piece, match.index))
         if (this.depth++ !== this.recordDepth) continue
         this.record = { text: '', line: this.line }
         from = match.index
@@ -100,12 +103,16 @@ class Cutter {
     } else if (!token.startsWith('\\')) this.inside = this.inside ? undefined : token
   }
 
+  private keyBefore(piece: string, at: number): string {
+    return (at < KEY_LENGTH ? this.tail : '') + piece.slice(Math.max(0, at - KEY_LENGTH), at)
+  }
+
   private isWrapped(piece: string, from: number, at: number): boolean {
     if (this.depth > 2 || this.recordDepth) return false
-    const key = this.tail + piece.slice(Math.max(0, at - KEY_LENGTH), at)
+    const key = this.keyBefore(piece, at)
     if (!this.record) return NEXT_LIST_KEY.test(key)
-    const opening = this.record.text + piece.slice(from, at)
-    return this.depth === 1 ? opensList(opening) : EXPORT_KEY.test(key) && opensDeepWrapper(opening)
+    if (this.depth === 2) return this.isInDeepWrapper && EXPORT_KEY.test(key)
+    return opensList(this.record.text + piece.slice(from, at))
   }
 
   private openList(piece: string, from: number, at: number): void {

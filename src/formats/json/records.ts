@@ -1,6 +1,6 @@
 import { InputError, LimitError } from '../../errors.ts'
 import { countLines } from '../decode.ts'
-import { opensDeepWrapper, opensList, splitDocument } from './document.ts'
+import { hasDeepWrapper, opensList, splitDocument } from './document.ts'
 import { type RecordText, splitLines } from './lines.ts'
 
 export type JsonObject = Record<string, unknown>
@@ -29,7 +29,7 @@ export function isDocument(head: string): boolean {
   if (/^(\[|\/[/*]|\{\s*$)/.test(first)) return true
   const bracket = first.search(/\[\s*(\{|\]|$)/)
   const isOneOfMany = second.startsWith('{') && first.trimEnd().endsWith('}')
-  if (opensDeepWrapper(first) || (bracket > 0 && opensList(first.slice(0, bracket))))
+  if (hasDeepWrapper(first) || (bracket > 0 && opensList(first.slice(0, bracket))))
     return !isOneOfMany
   return /^\{.*[,[{]\s*$/.test(first) && /^(\s+\S|")/.test(second)
 }

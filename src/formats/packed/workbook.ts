@@ -25,9 +25,9 @@ interface Lookups {
   epoch: number
 }
 
-const UNZIPPED_LIMIT = 256 * MEGABYTE
+const UNZIPPED_LIMIT = 100 * MEGABYTE
 /** Blank cells count only to the left of a filled one. */
-const MOST_CELLS = 10_000_000
+const MOST_CELLS = 5_000_000
 const DAY = 86_400_000
 
 /** Reads the cells that hold something, so that memory follows the content and not the grid. */
@@ -35,7 +35,7 @@ export function readWorkbook(bytes: Uint8Array, name: string): NamedRows[] {
   const damaged = (cause: unknown): InputError =>
     new InputError(`${name}: not a workbook that can be read. Save it as .xlsx or CSV.`, { cause })
   const advice = 'Save it as CSV, which has no limit.'
-  const tooLarge = `${name}: a workbook may be 256 MB once unzipped. ${advice}`
+  const tooLarge = `${name}: a workbook may be 100 MB once unzipped. ${advice}`
   const archive = openArchive(bytes, { limit: UNZIPPED_LIMIT, tooLarge, damaged })
   if (archive.paths.includes('word/document.xml')) {
     throw new InputError(`${name}: a Word file, not a table. Save the examples as .xlsx or CSV.`)
@@ -43,7 +43,7 @@ export function readWorkbook(bytes: Uint8Array, name: string): NamedRows[] {
   let cells = 0
   const count = (more: number): void => {
     cells += more
-    if (cells > MOST_CELLS) throw new LimitError(`${name}: over 10 million cells. ${advice}`)
+    if (cells > MOST_CELLS) throw new LimitError(`${name}: over 5 million cells. ${advice}`)
   }
   try {
     const { sheets, lookups } = readIndex(archive)
@@ -211,7 +211,8 @@ function readRows(
     },
     close(name, text) {
       if (name === 'v') value = text
-      else if (name === 'row' && row.cells.length > 0) rows.push(row)
+      else if (name === 'row' && row.cells.length > 0)
+        rows.push({ cells: row.cells.slice(), line: row.line })
       else if (name !== 'c') inline.close(name, text)
       else {
         const shown = inline.take() || showValue(value, cell, lookups)
