@@ -33,6 +33,8 @@ export interface FileFilterOptions
 
 /** Each thread takes about 70 MB. */
 const MOST_THREADS_BY_DEFAULT = 3
+/** In characters, for one batch. */
+const MOST_COPIED = 8_000_000
 const FAILING = 'Some answers cannot be checked. The summary will say why.'
 
 interface Pace {
@@ -55,6 +57,11 @@ function paceFor(calibration: Calibration, resources: Resources, wanted?: number
   if (callsModel(calibration, resources)) return { threads: 1, batchSize: 8, window: 8 }
   const threads = wanted ?? Math.min(availableParallelism(), MOST_THREADS_BY_DEFAULT)
   return { threads, batchSize: 64, window: 16 * threads }
+}
+
+/** An answer with a context of its own holds a copy of the run's sources until its batch is done. */
+function fitToSources(batchSize: number, sources = ''): number {
+  return Math.max(1, Math.min(batchSize, Math.floor(MOST_COPIED / sources.length)))
 }
 
 async function describeJob(plan: FilePlan, options: FileFilterOptions): Promise<FilterJob> {
@@ -101,7 +108,7 @@ export async function filterFiles(
   let bytes = 0
   const batches = readBatches(plan, job, {
     from: { input: state.input, offset: state.offset },
-    size: pace.batchSize,
+    size: fitToSources(pace.batchSize, job.shared.context),
     requestFor: requests?.find,
     onNotice,
     onBytes: (count) => {
