@@ -1,5 +1,13 @@
 export { conformalQuantile, conformalRank, fewestForQuantile } from './conformal.ts'
 export { type FullConformal, type FullProblem, fullConformal } from './full-conformal/interval.ts'
+export {
+  type JointPrediction,
+  type JointProblem,
+  jointConformal,
+  type UnionRegion,
+  unionCP,
+} from './full-conformal/joint.ts'
+export { type RootProblem, type RootRegion, rootCP } from './full-conformal/roots.ts'
 export { hierarchicalQuantile } from './hierarchical.ts'
 export { type ConditionalFit, fitConditional } from './quantile-regression/conditional.ts'
 export type { QuantileProblem } from './quantile-regression/program.ts'
