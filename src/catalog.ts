@@ -1,11 +1,14 @@
 import { chat } from './protocols/chat/protocol.ts'
 import { messages } from './protocols/messages/protocol.ts'
 import { responses } from './protocols/responses/protocol.ts'
-// The built-in parts. A new splitter, scorer or method is its own files, and one line here.
+// The built-in parts. A new splitter, scorer, method or annotator is its own files, and one line here.
 
 import { z } from 'zod'
 import type { Catalog } from './core/catalog.ts'
 import { commonOptions } from './core/options.ts'
+import { verdictSchema } from './core/verdict.ts'
+import { errorTypes } from './methods/annotators/error-types.ts'
+import { quality } from './methods/annotators/quality.ts'
 import { adaptive } from './methods/conformal/adaptive.ts'
 import { conditional } from './methods/conformal/conditional.ts'
 import { full } from './methods/conformal/full.ts'
@@ -68,6 +71,8 @@ const METHODS = [
   full,
 ] as const
 
+const ANNOTATORS = [quality, errorTypes] as const
+
 const SCORERS = [
   given,
   position,
@@ -89,23 +94,43 @@ export type MethodName = (typeof METHODS)[number]['name']
 export type ScorerName = (typeof SCORERS)[number]['name']
 export type SplitterName = (typeof SPLITTERS)[number]['name']
 
-/** The options of all these methods, as one shape. */
-type Merged<Methods> = Methods extends readonly [{ options: infer First }, ...infer Rest]
-  ? First & Merged<Rest>
+type Merged<Rows, Key extends string> = Rows extends readonly [
+  Record<Key, infer First>,
+  ...infer Rest,
+]
+  ? First & Merged<Rest, Key>
   : unknown
 
-const methodOptions: Merged<typeof METHODS> = Object.assign(
-  {},
-  ...METHODS.map(({ options }) => options),
-)
+/** The shapes that all these rows have under one key, as one shape. */
+function merge<Key extends string, Rows extends readonly Record<Key, object>[]>(
+  rows: Rows,
+  key: Key,
+): Merged<Rows, Key> {
+  return Object.assign({}, ...rows.map((row) => row[key]))
+}
 
 /** The one schema behind the library's options, the admin API's and the command line's flags. */
-export const fitOptionsSchema = z.strictObject({ ...commonOptions, ...methodOptions })
+export const fitOptionsSchema = z.strictObject({
+  ...commonOptions,
+  ...merge(METHODS, 'options'),
+  ...merge(ANNOTATORS, 'options'),
+})
+
+/** A verdict, with all that an annotator may add to it. */
+export const annotatedVerdictSchema = verdictSchema.extend({
+  ...merge(ANNOTATORS, 'verdictFields'),
+  /** Every claim with its score, the removed ones too: do not show these to your users. */
+  claims: z.array(verdictSchema.shape.claims.element.extend(merge(ANNOTATORS, 'claimFields'))),
+})
+
+/** What happened to one answer. */
+export type AnnotatedVerdict = z.output<typeof annotatedVerdictSchema>
 
 export const catalog: Catalog = {
   splitters: SPLITTERS,
   scorers: SCORERS,
   methods: METHODS,
+  annotators: ANNOTATORS,
   starters: { starter },
   options: fitOptionsSchema,
   findEvidence,

@@ -1,10 +1,10 @@
 export { type FilteredReport, filterReport, type ReportOptions } from './batch/report.ts'
-export { fitOptionsSchema } from './catalog.ts'
+export { type AnnotatedVerdict as Verdict, fitOptionsSchema } from './catalog.ts'
 export { findPlainClaims } from './claims/reading/roles.ts'
 export type { Calibration, StarterName } from './core/calibration.ts'
 export type { Evidence } from './core/evidence.ts'
 export { type Circumstances, type Example, exampleSchema } from './core/example.ts'
-export type { Gate, GateOptions } from './core/gate.ts'
+export type { GateOptions } from './core/gate.ts'
 export type { Guarantee } from './core/guarantee.ts'
 export type { CustomLoss } from './core/loss.ts'
 export { defineScorer, type Plugin, type PluginAnswer, type PluginClaim } from './core/plugin.ts'
@@ -17,7 +17,6 @@ export type {
   RemoteService,
   Resources,
 } from './core/resources.ts'
-export type { BriefVerdict, Verdict } from './core/verdict.ts'
 export {
   ClaimgateError,
   ConflictError,
@@ -42,7 +41,7 @@ export type {
 export type { SiteSummary } from './fitting/federation/summary.ts'
 export type { Progress } from './fitting/settings.ts'
 export { type ClaimgateOptions, claimgate, type Report } from './http/middleware.ts'
-export type { FitSettings } from './library.ts'
+export type { BriefVerdict, FitSettings, Gate } from './library.ts'
 export {
   compare,
   createGate,

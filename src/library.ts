@@ -2,6 +2,7 @@
 
 import type { z } from 'zod'
 import {
+  type AnnotatedVerdict,
   catalog,
   type fitOptionsSchema,
   type MethodName,
@@ -10,10 +11,15 @@ import {
 } from './catalog.ts'
 import { type Calibration, parseCalibration as parseWith } from './core/calibration.ts'
 import { findScorer, findSplitter } from './core/catalog.ts'
-import { createGate as createGateWith, type Gate, type GateOptions } from './core/gate.ts'
+import {
+  type Gate as CoreGate,
+  createGate as createGateWith,
+  type GateOptions,
+} from './core/gate.ts'
 import type { Plugin } from './core/plugin.ts'
 import type { Resources } from './core/resources.ts'
 import type { Fingerprint, Traits } from './core/scorer.ts'
+import type { BriefVerdict as CoreBrief, Verdict } from './core/verdict.ts'
 import {
   type Comparison,
   type ComparisonSettings,
@@ -61,6 +67,14 @@ export interface FitOptionsInput
   /** Fields whose examples count as one, such as `conversation` or `user`; or `auto`. */
   clusters?: List
 }
+
+export interface Gate extends CoreGate {
+  /** Bad input throws. A scorer that fails does not: the verdict says what happened. */
+  filter(...request: Parameters<CoreGate['filter']>): Promise<AnnotatedVerdict>
+}
+
+/** A verdict that is safe to send beside the filtered answer: it holds no removed text. */
+export type BriefVerdict = CoreBrief & Omit<AnnotatedVerdict, keyof Verdict>
 
 export type FitSettings = FitOptionsInput & FitContext
 /** `method` may name several, with commas, to see them side by side. */

@@ -1,8 +1,9 @@
+import type { AnnotatedVerdict as Verdict } from '../catalog.ts'
 import type { Example } from '../core/example.ts'
 import { readThreshold } from '../core/threshold.ts'
-import type { Verdict } from '../core/verdict.ts'
 import { prepare } from '../http/policies/served.ts'
 import { parseCalibration } from '../library.ts'
+import { wordErrorTypes } from '../methods/annotators/error-types.ts'
 import { storedSettingsSchema } from '../monitoring/settings.ts'
 import { flagAnswer } from '../service/use-cases.ts'
 import { findPolicy } from '../store/policies.ts'
@@ -43,6 +44,7 @@ function Explanation({ example, verdict }: { example: Example; verdict: Verdict 
             {each.assertsNothing ? each.text : each.kept ? claim : <del>{claim}</del>}
           </p>
           <p class="quiet">{explainFate(each, threshold)}</p>
+          {each.errorTypes && <p class="quiet">{wordErrorTypes(each.errorTypes)}</p>}
           {!each.assertsNothing && passage}
         </div>
       </li>
@@ -73,6 +75,7 @@ function Explanation({ example, verdict }: { example: Example; verdict: Verdict 
         </>
       )}
       {guarantee && <p class="quiet hint">{guarantee.statement}</p>}
+      {verdict.quality && <p class="quiet hint">{verdict.quality.statement}</p>}
     </section>
   )
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { InputError, parseInput } from '../errors.ts'
-import { type Catalog, findMethod } from './catalog.ts'
+import { type Catalog, findAnnotator, findMethod } from './catalog.ts'
 import { guaranteeSchema } from './guarantee.ts'
 import { profileSchema } from './profile.ts'
 import { scoreModelSchema } from './score/model.ts'
@@ -18,6 +18,8 @@ const variantSchema = z.object({
   /** The method's own record of its thresholds. */
   rule: z.unknown(),
   guarantee: guaranteeSchema,
+  /** Each annotator's own model, by its name. */
+  annotations: z.record(z.string(), z.unknown()).optional(),
 })
 
 export const calibrationSchema = z.object({
@@ -98,8 +100,11 @@ export function parseCalibration(
   }
   const calibration = parseInput(calibrationSchema, value, where)
   const method = findMethod(catalog, calibration.method)
-  for (const { rule } of [calibration, ...calibration.outages]) {
+  for (const { rule, annotations = {} } of [calibration, ...calibration.outages]) {
     parseInput(method.rule, rule, `${where}, rule`)
+    for (const [name, model] of Object.entries(annotations)) {
+      parseInput(findAnnotator(catalog, name).model, model, `${where}, ${name}`)
+    }
   }
   return calibration
 }

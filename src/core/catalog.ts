@@ -1,5 +1,6 @@
 import type { z } from 'zod'
 import { FingerprintError, InputError, ScorerError } from '../errors.ts'
+import type { Annotator } from './annotator.ts'
 import type { FindEvidence } from './evidence.ts'
 import type { Method } from './method.ts'
 import type { BaseOptions } from './options.ts'
@@ -22,9 +23,10 @@ export interface Catalog {
   scorers: readonly Definition<Scorer>[]
   /** When a fit names none, the first that reads every option given is used. */
   methods: readonly Method[]
+  annotators: readonly Annotator[]
   /** Ready-made calibrations that guarantee nothing, by the name that stands for each. */
   starters: Readonly<Record<string, unknown>>
-  /** The common options, merged with those of every method. */
+  /** The common options, merged with those of every method and annotator. */
   options: z.ZodType<BaseOptions>
   findEvidence: FindEvidence
   createEmbedder(resources: Resources): Embedder
@@ -109,6 +111,14 @@ export function findMethod({ methods }: Catalog, name: string): Method {
   throw new InputError(`There is no method "${name}". Choose from: ${choices}.`, {
     option: 'method',
   })
+}
+
+export function findAnnotator({ annotators }: Catalog, name: string): Annotator {
+  const found = annotators.find((annotator) => annotator.name === name)
+  if (found) return found
+  throw new InputError(
+    `The calibration adds "${name}" to its verdicts, which this release cannot. Upgrade Claimgate, or fit again.`,
+  )
 }
 
 /** One plug-in may serve several gates, so it is loaded for the first and closed with the last. */

@@ -1,7 +1,8 @@
 import { FingerprintError, parseInput, ScorerError } from '../errors.ts'
+import type { Annotate } from './annotator.ts'
 import { hasScorers, type Observed, type Rated } from './answer.ts'
 import type { Calibration, Variant } from './calibration.ts'
-import { type Catalog, createScorer, createSplitter, findMethod } from './catalog.ts'
+import { type Catalog, createScorer, createSplitter, findAnnotator, findMethod } from './catalog.ts'
 import { contentHash } from './content-hash.ts'
 import {
   addCaveat,
@@ -24,6 +25,8 @@ export interface Decision {
   warnings?: string[]
   /** Why the threshold is +∞, when it is. */
   reason?: string
+  /** Present when the calibration adds to its verdicts. */
+  annotators?: readonly Annotate[]
 }
 
 /** One variant of a calibration, ready for traffic. An evaluation decides through it too. */
@@ -144,6 +147,19 @@ function listOldCaveats(
   ]
 }
 
+function loadAnnotators(
+  catalog: Catalog,
+  { annotations = {}, score }: Variant,
+  isSteered: boolean,
+): Annotate[] {
+  return Object.entries(annotations).flatMap(([name, stored]) => {
+    const { holdsOut, model, load } = findAnnotator(catalog, name)
+    return holdsOut && isSteered
+      ? []
+      : load(parseInput(model, stored, `calibration, ${name}`), score)
+  })
+}
+
 export function loadCalibration(
   catalog: Catalog,
   calibration: Calibration,
@@ -159,7 +175,12 @@ export function loadCalibration(
       calibration.seed,
       caveats,
     )
-    return steer ? { ...decider, decide: (answer) => steer(decider.decide(answer)) } : decider
+    const decide: Decider['decide'] = steer
+      ? (answer) => steer(decider.decide(answer))
+      : decider.decide
+    const annotators = loadAnnotators(catalog, variant, steer !== undefined)
+    if (annotators.length === 0) return { ...decider, decide }
+    return { ...decider, decide: (answer) => ({ ...decide(answer), annotators }) }
   }
   const main = deciderOf(calibration)
   const choices = [

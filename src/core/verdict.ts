@@ -251,8 +251,22 @@ function asScreened({ verdict, ...rest }: EditedVerdict): EditedVerdict {
   return { ...rest, verdict: found }
 }
 
+function annotate(verdict: Verdict, { decision, rendering }: Decided): void {
+  if (!decision.annotators || verdict.claims.length === 0) return
+  const kept = passes(decision)
+  for (const index of rendering.orphans) kept[index] = false
+  const shown = verdict.claims.map((claim) => claim.kept)
+  for (const annotator of decision.annotators) {
+    const added = annotator({ answer: decision.answer, kept }, shown)
+    Object.assign(verdict, added.verdict)
+    for (const [index, own] of added.claims?.entries() ?? [])
+      Object.assign(verdict.claims[index], own)
+  }
+}
+
 export function decided(answer: Decided, rules: GateRules): EditedVerdict {
   const outcome = applyDecision(answer, rules)
+  annotate(outcome.verdict, answer)
   return rules.calibration.starter ? asScreened(outcome) : outcome
 }
 

@@ -5,6 +5,7 @@ import { contentHash } from '../core/content-hash.ts'
 import { requireExamples } from '../core/method.ts'
 import { meanScoresOf, profileOf } from '../core/profile.ts'
 import { InputError } from '../errors.ts'
+import { addAnnotations, countHeldOut, holdOut, listAnnotators } from './annotations.ts'
 import { notesOnFit } from './notes.ts'
 import { type Prepared, prepare } from './prepare.ts'
 import { explainOutOfReach } from './reach.ts'
@@ -22,7 +23,9 @@ import {
 import { refuseOwnExamples } from './taken-score.ts'
 import { fitVariant, outagesOf, tryVariant } from './variant.ts'
 
-function calibrate(prepared: Prepared, request: FitRequest): Calibration {
+function calibrate(whole: Prepared, request: FitRequest): Calibration {
+  const division = holdOut(whole, request)
+  const prepared = division.rest
   const { options, set } = request
   const splitter = prepared.observer.splitter.fingerprint
   const scorers = prepared.observer.scorers.map(({ fingerprint }) => fingerprint)
@@ -31,9 +34,12 @@ function calibrate(prepared: Prepared, request: FitRequest): Calibration {
   const main = fitVariant(prepared, names, request)
   if (main.isOutOfReach)
     throw new InputError(explainOutOfReach(prepared, request), { option: 'alpha' })
+  const annotated = addAnnotations(main, names, division, request)
   const outages = outagesOf(prepared, request).flatMap((subset) => {
     const fitted = tryVariant(prepared, subset, request)
-    return fitted && !fitted.isOutOfReach ? { scorers: subset, ...fitted.variant } : []
+    return fitted && !fitted.isOutOfReach
+      ? { scorers: subset, ...addAnnotations(fitted, subset, division, request).variant }
+      : []
   })
   const profile = profileOf([...main.training, ...main.answers])
   // A guarantee for a conversation says itself which turns it reaches.
@@ -47,13 +53,13 @@ function calibrate(prepared: Prepared, request: FitRequest): Calibration {
     scorers,
     ...(embedder && { embedder }),
     fingerprint: contentHash({ splitter, scorers, embedder }),
-    ...main.variant,
+    ...annotated.variant,
     outages,
     profile: { ...profile, meanScores: meanScoresOf(main.answers) },
     provenance: {
       ...(set !== undefined && { set }),
       data: prepared.data,
-      examples: prepared.labelled.length,
+      examples: whole.labelled.length,
       training: main.training.length,
       calibration: main.answers.length,
       units: main.units,
@@ -63,7 +69,7 @@ function calibrate(prepared: Prepared, request: FitRequest): Calibration {
     },
     notes: [
       ...prepared.notes,
-      ...main.notes,
+      ...annotated.notes,
       ...notesOnRetention(main.answers, method.load(method.rule.parse(main.variant.rule))),
       ...notesOnFit(prepared, main.variant.guarantee, request),
     ],
@@ -81,7 +87,7 @@ export async function fit(
   const { options } = request
   const method = chooseMethod(request)
   const data = dataNeeds(request)
-  for (const option of optionsIgnoredBy(method, options)) refuseOption(catalog, method, option)
+  for (const option of optionsIgnoredBy(method, request)) refuseOption(catalog, method, option)
   if (request.borrowed && !data.judged) {
     throw new InputError(
       (option) =>
@@ -99,6 +105,7 @@ export async function fit(
     const placed = selection.labelled.map((example, at) => ({ ...example, cluster: clusters[at] }))
     method.needsOf(placed, options)
   }
-  requireExamples(selection.labelled.length, needed, options)
+  requireExamples(selection.labelled.length, needed + countHeldOut(request), options)
+  for (const { check } of listAnnotators(request)) check?.(selection.labelled)
   return calibrate(await prepare(selection, request, [method]), request)
 }

@@ -98,20 +98,26 @@ export function criterionOf({ options, customLoss }: FitRequest): Criterion {
 }
 
 /** The options that are set, but that the method would ignore. */
-export function optionsIgnoredBy(method: Method, options: FitOptions): (keyof FitOptions)[] {
+export function optionsIgnoredBy(
+  method: Method,
+  { catalog, options }: FitRequest,
+): (keyof FitOptions)[] {
   // Every method covers these defaults.
   const isMoot = (option: string): boolean =>
     (option === 'loss' && options.loss === 'any-false') ||
     (option === 'among' && options.among === 'all')
+  const isCommon = (option: string): boolean =>
+    option in commonOptions || catalog.annotators.some((annotator) => option in annotator.options)
   return (Object.keys(options) as (keyof FitOptions)[]).filter(
-    (option) => !(option in commonOptions) && !(option in method.options) && !isMoot(option),
+    (option) => !isCommon(option) && !(option in method.options) && !isMoot(option),
   )
 }
 
 /** When none is named, the first method in the catalogue that reads every option given. */
-export function chooseMethod({ catalog, options }: FitRequest): Method {
+export function chooseMethod(request: FitRequest): Method {
+  const { catalog, options } = request
   if (options.method !== undefined) return findMethod(catalog, options.method)
-  const misses = (method: Method): number => optionsIgnoredBy(method, options).length
+  const misses = (method: Method): number => optionsIgnoredBy(method, request).length
   return (
     catalog.methods.find((method) => method.isDefaultFor?.(options)) ??
     catalog.methods.reduce((best, method) => (misses(method) < misses(best) ? method : best))

@@ -2,8 +2,8 @@ import { sha256 } from '@noble/hashes/sha2.js'
 import { bytesToHex, utf8ToBytes } from '@noble/hashes/utils.js'
 import { and, asc, eq, gt, gte, isNotNull, lt, sql } from 'drizzle-orm'
 import { z } from 'zod'
+import { annotatedVerdictSchema } from '../catalog.ts'
 import type { PolicySettings } from '../core/policy.ts'
-import { verdictSchema } from '../core/verdict.ts'
 import { InputError } from '../errors.ts'
 import { inChunks, insertMany } from './bulk.ts'
 import {
@@ -28,7 +28,7 @@ export const batchResultSchema = z.object({
   index: z.int().describe("The item's place in the batch, from 0."),
   id: z.string().optional(),
   status: z.enum(['pending', 'completed', 'failed', 'cancelled']),
-  verdict: verdictSchema.optional(),
+  verdict: annotatedVerdictSchema.optional(),
   error: failureSchema.optional(),
 })
 

@@ -73,11 +73,17 @@ const redlineOf = (original: string, claims: object[]) => {
 it('shows the atomic claims of a partly kept sentence, and their faults', async () => {
   const section = await redlineOf('It is red and big.', [
     { text: 'It is red.', span: [0, 18], score: 0.9, kept: true },
-    { text: 'It is big.', span: [0, 18], score: 0.1, kept: false, errorTypes: ['size'] },
+    {
+      text: 'It is big.',
+      span: [0, 18],
+      score: 0.1,
+      kept: false,
+      errorTypes: { confirmed: [], possible: ['size'] },
+    },
   ])
   expect(textsOf(section, 'del')).toEqual(['It is red and big.', 'It is big.'])
   expect(textsOf(section, 'ins')).toEqual(['It is red.'])
-  expect(section).toContain('Likely fault: size.')
+  expect(section).toContain('If it is false, the error may be: size.')
 })
 
 it('loses no cut that starts where Markdown shows nothing', async () => {

@@ -1,5 +1,6 @@
 import { sql } from 'drizzle-orm'
 import { afterAll, beforeAll, describe, expect, it } from 'vitest'
+import { readAllExamples } from '../../src/formats/examples.ts'
 import { fit } from '../../src/library.ts'
 import { saveCalibration } from '../../src/store/calibrations.ts'
 import type { Store } from '../../src/store/store.ts'
@@ -136,6 +137,23 @@ describe('over HTTP', () => {
     await post('try', { do: 'flag', response: 'Pigs fly.' })
     expect(await (await send('annotate?policy=kept&kind=flagged')).text()).toContain('Pigs fly.')
     expect(await (await send('annotate?policy=kept')).text()).not.toContain('Pigs fly.')
+  })
+
+  it('says what may be wrong with a removed claim, and how good the answer is', async () => {
+    const { url, call } = await startMonitored(store)
+    const { send, token } = await signIn(url, ADMIN)
+    const examples = await readAllExamples('examples/synthetic.jsonl')
+    const calibration = await fit(examples, { errorTypes: true, quality: true, combine: 'mean' })
+    await call('POST /admin/policies/typed/calibrations', { calibration, activate: true })
+    const answer = {
+      token,
+      do: 'check',
+      context: SOURCE,
+      response: `${SUPPORTED} Pigs fly to Oslo.`,
+    }
+    const page = await (await send('try?policy=typed', answer)).text()
+    expect(page).toMatch(/(the error may be|Error found): [a-z, ]*invented/)
+    expect(page).toContain('Of the claims before filtering')
   })
 
   it("shows what a calibration's note says, without its advice on flags", async () => {

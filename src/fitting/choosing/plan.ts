@@ -109,12 +109,13 @@ function methodsFor(request: FitRequest): Method[] {
     return options.method.split(',').map((name) => findMethod(catalog, name.trim()))
   const isGeneral = ({ isSpecialised, needsOf }: Method): boolean => !isSpecialised && !needsOf
   if (isGeneral(chooseMethod(request))) return catalog.methods.filter(isGeneral)
-  return catalog.methods.filter((method) => optionsIgnoredBy(method, options).length === 0)
+  return catalog.methods.filter((method) => optionsIgnoredBy(method, request).length === 0)
 }
 
-async function requirementOf(method: Method, { options, spell }: PlanRequest): Promise<Prospect> {
+async function requirementOf(method: Method, request: PlanRequest): Promise<Prospect> {
+  const { options, spell } = request
   const unit = method.data?.(options).unit
-  const ignored = optionsIgnoredBy(method, options).map((option) => spell(option))
+  const ignored = optionsIgnoredBy(method, request).map((option) => spell(option))
   const found =
     ignored.length > 0
       ? { obstacle: `It takes no ${ignored.join(' or ')}.` }

@@ -67,7 +67,7 @@ function requestsFor(request: FitRequest): FitRequest[] {
   const methods = names
     ? [...new Set(names)].map((name) => findMethod(catalog, name))
     : [chooseMethod(request)]
-  const ignored = methods.map((method) => optionsIgnoredBy(method, request.options))
+  const ignored = methods.map((method) => optionsIgnoredBy(method, request))
   for (const option of ignored[0]) {
     // `groups` also says what to give figures by, so it is never idle.
     const isIdle = option !== 'groups' && ignored.every((each) => each.includes(option))

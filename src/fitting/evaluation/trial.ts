@@ -9,6 +9,7 @@ import { TooFewExamplesError } from '../../errors.ts'
 import { safeCeil } from '../../stats/conformal.ts'
 import { hashText, seededRandom, shuffled } from '../../stats/random.ts'
 import { heightAt } from '../../stats/risk/staircase.ts'
+import { holdOut } from '../annotations.ts'
 import type { Prepared } from '../prepare.ts'
 import { chooseMethod, criterionOf, type FitRequest } from '../settings.ts'
 import { fitVariant, outagesOf, tryVariant, withClaims } from '../variant.ts'
@@ -104,7 +105,7 @@ export function runTrial(
   const criterion = criterionOf(request)
   const loss = lossOf(request.options, criterion)
   try {
-    const { guarantee, isOutOfReach, deciderFor } = fitLazily(fitting, quiet)
+    const { guarantee, isOutOfReach, deciderFor } = fitLazily(holdOut(fitting, quiet).rest, quiet)
     const showing = { version: prepared.observer.splitter.rules, minKept: guarantee.minKept }
     const outcomes = tests.map((observed): TestedAnswer => {
       const decision = deciderFor(observed)?.decide(observed)

@@ -1,8 +1,10 @@
 // What a reviewer is told of each claim that went, in a redline or in a Word comment.
+
+import type { AnnotatedVerdict as Verdict } from '../../catalog.ts'
 import type { Span } from '../../claims/claim.ts'
 import { overlapping, union } from '../../claims/spans.ts'
 import { readThreshold } from '../../core/threshold.ts'
-import type { Verdict } from '../../core/verdict.ts'
+import { wordErrorTypes } from '../../methods/annotators/error-types.ts'
 
 export interface Passage {
   /** Such as "pricing.pdf, page 3". */
@@ -40,7 +42,7 @@ export interface PlacedVerdict {
 
 export type FindPassages = (claims: readonly { text: string }[]) => (Passage | undefined)[]
 
-type ClaimVerdict = Verdict['claims'][number] & { errorTypes?: string[] }
+type ClaimVerdict = Verdict['claims'][number]
 
 /** With enough digits to tell the two apart. */
 function wordShortfall(score: number, needed: number): string {
@@ -50,10 +52,10 @@ function wordShortfall(score: number, needed: number): string {
   return `Score ${score.toFixed(digits)}, needs over ${needed.toFixed(digits)}.`
 }
 
-function explain({ score, errorTypes = [] }: ClaimVerdict, verdict: Verdict): string {
+function explain({ score, errorTypes }: ClaimVerdict, verdict: Verdict): string {
   const needed = readThreshold(verdict.threshold ?? 'inf')
   if (score > needed) return verdict.reason ?? 'It went with the text that it belongs to.'
-  const types = errorTypes.length > 0 ? ` Likely fault: ${errorTypes.join(', ')}.` : ''
+  const types = errorTypes ? ` ${wordErrorTypes(errorTypes)}` : ''
   return wordShortfall(score, needed) + types
 }
 

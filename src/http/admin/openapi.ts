@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import manifest from '../../../package.json' with { type: 'json' }
+import { annotatedVerdictSchema } from '../../catalog.ts'
 import { circumstancesSchema, exampleSchema } from '../../core/example.ts'
-import { verdictSchema } from '../../core/verdict.ts'
 import { calibrationRecordSchema } from '../../store/calibrations.ts'
 import { jobSchema } from '../../store/jobs.ts'
 import { scoreReplySchema, scoreRequestSchema } from '../score.ts'
@@ -47,7 +47,7 @@ const GATEWAY: Operation[] = [
     summary: 'Filter one answer',
     roles: ['client'],
     body: exampleSchema,
-    response: verdictSchema,
+    response: annotatedVerdictSchema,
   },
   {
     method: 'post',
@@ -128,7 +128,7 @@ function schemasOf(names: Names, io: 'input' | 'output'): [string, object][] {
 export function openApiDocument(): object {
   const requests = namesOf({ Example: exampleSchema })
   const responses = namesOf({
-    Verdict: verdictSchema,
+    Verdict: annotatedVerdictSchema,
     Calibration: calibrationRecordSchema,
     Job: jobSchema,
   })

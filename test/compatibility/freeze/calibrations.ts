@@ -60,6 +60,7 @@ const KINDS = {
   'turn-budget': { ...mean, method: 'turn-budget' },
   federated: { ...mean, method: 'federated', sites: 'user' },
   local: { ...mean, method: 'local', near: 'words' },
+  'split-annotated': { ...mean, quality: true, errorTypes: true },
   'full-ridge': { ...mean, method: 'full' },
   'full-lasso': { ...mean, regression: 'lasso' },
   attention: { ...mean, method: 'attention' },

@@ -1,0 +1,108 @@
+// Fits what a calibration adds to its verdicts, on examples that its threshold has not seen.
+import { render } from '../claims/render.ts'
+import type { Annotator, Filtered } from '../core/annotator.ts'
+import { hasScorers, type Observed } from '../core/answer.ts'
+import { splitByCluster, withoutTasks } from '../core/clusters.ts'
+import { createDecider } from '../core/decider.ts'
+import { count } from '../core/guarantee.ts'
+import { requireExamples } from '../core/method.ts'
+import { passes } from '../core/verdict.ts'
+import { TooFewExamplesError } from '../errors.ts'
+import { fewestForQuantile } from '../stats/conformal.ts'
+import { seededRandom } from '../stats/random.ts'
+import type { Prepared } from './prepare.ts'
+import { chooseMethod, type FitRequest } from './settings.ts'
+import type { FittedVariant } from './variant.ts'
+
+const HELD_OUT_SHARE = 1 / 3
+const MOST_HELD_OUT = 1000
+
+export function listAnnotators({ catalog, options }: FitRequest): Annotator[] {
+  return catalog.annotators.filter((annotator) => annotator.isWanted(options))
+}
+
+/** The fewest examples that must be held out, on top of those that the method needs. */
+export function countHeldOut(request: FitRequest): number {
+  const holdsOut = listAnnotators(request).some((annotator) => annotator.holdsOut)
+  return holdsOut ? fewestForQuantile(request.options.alpha) : 0
+}
+
+export interface Division {
+  /** What is left for the score and the threshold. */
+  rest: Prepared
+  heldOut: Observed[]
+}
+
+export function holdOut(prepared: Prepared, request: FitRequest): Division {
+  const fewest = countHeldOut(request)
+  if (fewest === 0) return { rest: prepared, heldOut: [] }
+  const { options } = request
+  const { labelled, judged, borrowed } = prepared
+  const method = chooseMethod(request)
+  const needed = method.needs(options)
+  requireExamples(labelled.length, needed + fewest, options)
+  const share = Math.min(Math.floor(HELD_OUT_SHARE * labelled.length), MOST_HELD_OUT)
+  const size = Math.max(fewest, Math.min(share, labelled.length - needed))
+  const divisible = method.needsOf ? labelled : withoutTasks(labelled)
+  const [heldOut] = splitByCluster(divisible, size, seededRandom(options.seed, 'held out'))
+  const taken = new Set(heldOut)
+  const clusters = new Set(heldOut.map(({ cluster }) => cluster))
+  const isApart = ({ cluster }: Observed): boolean => !clusters.has(cluster)
+  const rest = {
+    ...prepared,
+    labelled: labelled.filter((_, at) => !taken.has(divisible[at])),
+    judged: judged.filter(isApart),
+    borrowed: borrowed.filter(isApart),
+    notes: [
+      ...prepared.notes,
+      `${count(heldOut.length, 'example')} calibrate what verdicts say besides the guarantee, so the score and the threshold rest on the other ${labelled.length - heldOut.length}.`,
+    ],
+  }
+  return { rest, heldOut }
+}
+
+/** Adds the annotators' models and notes. For an outage, one that has too few examples is left out. */
+export function addAnnotations(
+  fitted: FittedVariant,
+  scorers: readonly string[],
+  { rest: { observer }, heldOut: answers }: Division,
+  request: FitRequest,
+): FittedVariant {
+  const annotators = listAnnotators(request)
+  if (annotators.length === 0) return fitted
+  const { options } = request
+  const { variant } = fitted
+  const { decide } = createDecider(variant, chooseMethod(request), options.seed)
+  const writing = { version: observer.splitter.rules, tiesCode: observer.reading !== undefined }
+  const filter = (answer: Observed): Filtered => {
+    const decision = decide(answer)
+    const kept = passes(decision)
+    for (const at of render(answer.response, answer.claims, kept, writing).orphans) kept[at] = false
+    return { answer: decision.answer, kept }
+  }
+  const filterAll = (all: readonly Observed[]): Filtered[] =>
+    all.filter((answer) => answer.claims.length > 0 && hasScorers(answer, scorers)).map(filter)
+  const seen = answers.length === 0 ? [] : filterAll([...fitted.training, ...fitted.answers])
+  const task = { seen, heldOut: filterAll(answers), scorers, options }
+  const results = annotators.flatMap(({ name, fit }) => {
+    try {
+      const result = fit({
+        ...task,
+        score: variant.score,
+        random: seededRandom(options.seed, name),
+      })
+      return result ? { name, ...result } : []
+    } catch (error) {
+      if (error instanceof TooFewExamplesError && scorers.length < observer.scorers.length)
+        return []
+      throw error
+    }
+  })
+  if (results.length === 0) return fitted
+  const annotations = Object.fromEntries(results.map(({ name, model }) => [name, model]))
+  return {
+    ...fitted,
+    variant: { ...variant, annotations },
+    notes: [...fitted.notes, ...results.flatMap(({ notes = [] }) => notes)],
+  }
+}
