@@ -13,7 +13,7 @@ const STARTERS = [
     file: 'meaning',
     name: 'starter:meaning',
     scorers: 'grounding,meaning',
-    answers: untunedSample('ragtruth', 400),
+    answers: untunedSample('ragtruth', 480),
   },
 ]
 

@@ -47,6 +47,7 @@ import { selfEvaluation } from './scorers/self-evaluation.ts'
 import { givenSplitters, sentenceSplitters } from './scorers/splitters.ts'
 import { tokenProbability } from './scorers/token-probability.ts'
 import starter from './starters/grounding.json' with { type: 'json' }
+import meaningStarter from './starters/meaning.json' with { type: 'json' }
 
 /** The order matters: see `Catalog.methods`. */
 const METHODS = [
@@ -131,7 +132,7 @@ export const catalog: Catalog = {
   scorers: SCORERS,
   methods: METHODS,
   annotators: ANNOTATORS,
-  starters: { starter },
+  starters: { starter, 'starter:meaning': meaningStarter },
   options: fitOptionsSchema,
   findEvidence,
   createEmbedder,

@@ -4,6 +4,7 @@ import { catalog } from '../src/catalog.ts'
 import { contentHash } from '../src/core/content-hash.ts'
 import { readCalibration } from '../src/formats/calibration.ts'
 import { claimgate, createGate, filterReport, parseCalibration, replay } from '../src/index.ts'
+import { createMeaning } from '../src/scorers/meaning/meaning.ts'
 import {
   ANSWER,
   CHAT,
@@ -83,4 +84,9 @@ it('names the starters to one who misspells them, and has no level to adapt to',
   await expect(replay(parseCalibration('starter'), ferryExamples)).rejects.toThrow(
     'guarantees nothing',
   )
+})
+
+it('has a starter with meaning that this release can serve', () => {
+  const { scorers } = createGate({ calibration: 'starter:meaning' }).calibration
+  expect(scorers).toEqual([parseCalibration('starter').scorers[0], createMeaning({}).fingerprint])
 })
