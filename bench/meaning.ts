@@ -15,10 +15,9 @@ const ANSWERS = 30
 /** Six answers in a row share a source. */
 const STEP = 7
 const TICKS_A_SECOND = 100
+const outDir = resolve('node_modules/.cache/claimgate-bench')
 
 async function startGateway() {
-  const outDir = resolve('node_modules/.cache/claimgate-bench')
-  await build({ outDir, dts: false, logLevel: 'error' })
   const args = [join(outDir, 'cli.js'), 'serve', '--port', '0', '--calibration', 'starter:meaning']
   const env = { ...process.env, CLAIMGATE_MODEL_THREADS: '1', CLAIMGATE_LOG: 'off' }
   const child = spawn(process.execPath, args, { env })
@@ -100,6 +99,7 @@ async function probeHealth(url: string, work: Promise<unknown>): Promise<number[
 }
 
 async function measure(): Promise<void> {
+  await build({ outDir, dts: false, logLevel: 'error' })
   const all = untunedSample('ragtruth', Infinity)
   const examples = all
     .filter((_, at) => at % STEP === 0)
