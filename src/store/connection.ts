@@ -80,7 +80,14 @@ type Options = postgres.Options<Record<string, never>>
 export function createClient({ url }: Address, options: Options = {}): Sql {
   try {
     const connection = { application_name: process.env.PGAPPNAME || 'claimgate' }
-    return postgres(url, { max: 1, onnotice: () => undefined, connection, ...options })
+    // The driver would fetch types over a second connection, which nothing could close if it went silent.
+    return postgres(url, {
+      max: 1,
+      fetch_types: false,
+      onnotice: () => undefined,
+      connection,
+      ...options,
+    })
   } catch (error) {
     const path = fieldOf(error, 'path')
     if (path) throw atFault(`the certificate file ${path}`, 'cannot be read. Check its path.')

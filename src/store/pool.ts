@@ -24,7 +24,7 @@ const CHECK_MS = 3000
 const CHECK_SECONDS = 4
 const GOODBYE_SECONDS = 1
 /** How long `close` lets statements finish. */
-const CLOSE_MS = 5000
+const CLOSE_MS = 3000
 /** After a failover, an old connection may lead to what is now a standby. */
 const READ_ONLY = '25006'
 
