@@ -15,7 +15,9 @@ const examples = synthetic.map((example, index) => ({
 }))
 
 const calibrating = examples.slice(0, 240)
-const mostlyJudged = [...calibrating.slice(0, 80), ...judgedOnly(calibrating.slice(80))]
+// Ten users would be too few independent examples for a confidence.
+const unrelated = calibrating.map(({ user: _user, ...example }) => example)
+const mostlyJudged = [...unrelated.slice(0, 80), ...judgedOnly(unrelated.slice(80))]
 
 const MARKDOWN = {
   group: 'product',

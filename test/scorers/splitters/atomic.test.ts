@@ -65,7 +65,7 @@ test('a partly true sentence becomes its kept claims, and a failed split keeps n
   expect(await gate.filter(answer)).toMatchObject({ status: 'withheld', kept: 0 })
 })
 
-describe('a judge that garbles one rewrite in ten', () => {
+describe('a judge that garbles one rewrite in four', () => {
   const score = (text) => Number(/\d+/.exec(text)[0]) / 1e6
   const written = defineScorer({
     name: 'written',
@@ -74,7 +74,7 @@ describe('a judge that garbles one rewrite in ten', () => {
   })
   const rewrite = (part) => {
     const claim = part.replace(/\.?$/, '.')
-    return Math.round(1e6 * score(part)) % 10 === 0 ? claim.replace('holds', 'lacks') : claim
+    return Math.round(1e6 * score(part)) % 4 === 0 ? claim.replace('holds', 'lacks') : claim
   }
   const garble = ({ task, data }) =>
     task === 'atomic' && {
@@ -89,7 +89,7 @@ describe('a judge that garbles one rewrite in ten', () => {
     const random = seededRandom(seed, 'garbled')
     const part = () => {
       const number = Math.floor(1e6 * random())
-      return `Crate ${number} holds ${random() < 0.6 * Math.max(0, 1 - number / 5e5) ? 'lead' : 'figs'}`
+      return `Crate ${number} holds ${random() < 0.15 * Math.max(0, 1 - number / 5e5) ? 'lead' : 'figs'}`
     }
     return Array.from({ length }, () => {
       const sentences = Array.from({ length: 6 }, () => `${part()}; ${part()}.`)
