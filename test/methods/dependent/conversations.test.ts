@@ -2,7 +2,7 @@ import { expect, it } from 'vitest'
 import { checkReport } from '../../../src/batch/report.ts'
 import { readThreshold } from '../../../src/core/threshold.ts'
 import { createGate, evaluate, fit } from '../../../src/index.ts'
-import { readMessages } from '../../../src/protocols/request.ts'
+import { readSources } from '../../../src/protocols/question.ts'
 import {
   conversationCoverage,
   probe,
@@ -139,7 +139,7 @@ it('takes the turn from the messages, through the gateway', async () => {
 
 it('counts what the assistant says before a tool call as a turn', () => {
   const turnAfter = (content) =>
-    readMessages([{ role: 'user' }, { role: 'assistant', content }, { role: 'tool' }]).turn
+    readSources([{ role: 'user' }, { role: 'assistant', content }, { role: 'tool' }]).turn
   expect([turnAfter(null), turnAfter('It opens at nine. Let me check the price.')]).toEqual([0, 1])
 })
 
