@@ -61,7 +61,7 @@ export function CollectForm({ visit }: { visit: Visit }): Markup {
     <Form visit={visit} action="collect" class="stack">
       <CaptureFields capture={before ? { ...before, rate: 1 } : undefined} />
       <p class="quiet">
-        Their text is stored in your database.
+        Each is stored in your database, with its question and sources.
         {!visit.active && ' Your users get every answer unchanged until you start filtering.'}
       </p>
       <div class="actions">

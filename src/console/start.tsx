@@ -56,7 +56,7 @@ function Steps({ current }: { current: number }): Markup {
   return (
     <ol class="steps">
       {STEPS.map(([name, text], index) => (
-        <li aria-current={index === current ? 'step' : undefined}>
+        <li value={index + 1} aria-current={index === current ? 'step' : undefined}>
           <b>{name}</b>
           {text}
         </li>

@@ -22,7 +22,8 @@ const formatLevel = ({ starter, guarantee }: CalibrationRecord): string =>
 const formatExamples = ({ starter, provenance }: CalibrationRecord): string =>
   starter ? 'None of yours' : `${provenance.examples}`
 
-function withDetail(value: string, detail?: string): Markup {
+function withDetail(value: string, detail?: string): Child {
+  if (detail === undefined) return value
   return (
     <>
       {value} <small>{detail}</small>
@@ -62,7 +63,7 @@ async function Comparison({
 }): Promise<Markup> {
   const columns = await Promise.all(records.map((record) => describeVersion(visit, record)))
   const rows = Object.keys(columns[0]).filter((name) =>
-    columns.some((column) => `${column[name]}`.trim() !== '–'),
+    columns.some((column) => column[name] !== '–'),
   )
   return (
     <table class="comparison">
