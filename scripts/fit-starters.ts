@@ -24,9 +24,11 @@ function asStarter(name: string, fitted: Calibration): Calibration {
     return { ...variant, guarantee: { method, maxFalse, scope, labelledBy, ...none } }
   }
   const { formatVersion, id: _id, ...rest } = disclaim(fitted)
+  const { outcomes: _outcomes, ...profile } = rest.profile
   const content = {
     starter: name,
     ...rest,
+    profile,
     outages: rest.outages.map(disclaim),
     notes: ['Fitted on RAGTruth (Niu et al. 2024, MIT licence), whose answers people labelled.'],
   }

@@ -32,6 +32,7 @@ export type { Comparison, ComparisonSettings } from './fitting/choosing/compare.
 export type { Plan } from './fitting/choosing/plan.ts'
 export type { Evaluation } from './fitting/evaluation/evaluate.ts'
 export type { ExportSettings } from './fitting/federation/export.ts'
+export { learnFromSites } from './fitting/federation/learning.ts'
 export type { MergeSettings } from './fitting/federation/merge.ts'
 export { auditSites, mergeSites, type SiteAudit } from './fitting/federation/merge.ts'
 export type {
@@ -55,6 +56,7 @@ export {
   plan,
   planFederation,
   replay,
+  summariseSite,
 } from './library.ts'
 export type { Replay, ReplaySettings } from './monitoring/replay.ts'
 export { ReplyError } from './protocols/errors.ts'

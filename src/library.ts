@@ -30,8 +30,14 @@ import {
   type Evaluation,
   type EvaluationOptions,
   evaluate as evaluateWith,
+  type Unlabelled,
 } from './fitting/evaluation/evaluate.ts'
-import { type ExportSettings, exportSite as exportSiteWith } from './fitting/federation/export.ts'
+import {
+  type ExportSettings,
+  exportSite as exportSiteWith,
+  summariseSite as summariseSiteWith,
+} from './fitting/federation/export.ts'
+import type { LearningSummary } from './fitting/federation/learning.ts'
 import {
   type FederationPlan,
   type FederationSettings,
@@ -78,7 +84,7 @@ export type BriefVerdict = CoreBrief & Omit<AnnotatedVerdict, keyof Verdict>
 
 export type FitSettings = FitOptionsInput & FitContext
 /** `method` may name several, with commas, to see them side by side. */
-export type EvaluationSettings = FitSettings & EvaluationOptions
+export type EvaluationSettings = FitSettings & EvaluationOptions & Unlabelled
 export type PlanSettings = FitSettings & PlanOptions
 
 /**
@@ -173,6 +179,14 @@ export function exportSite(
   settings: ExportSettings,
 ): Promise<{ summary: SiteSummary; notes: string[] }> {
   return exportSiteWith(catalog, examples, settings)
+}
+
+/** For a plan with `learn`: sums over half of a site's examples, for `learnFromSites`. They hold no text. */
+export function summariseSite(
+  examples: Examples,
+  settings: ExportSettings,
+): Promise<LearningSummary> {
+  return summariseSiteWith(catalog, examples, settings)
 }
 
 /** What a calibration's splitter and scorers say of themselves, the splitter first. */

@@ -1,5 +1,8 @@
 import { basename } from 'node:path'
 import type { Command } from 'commander'
+import { groupBy } from '../core/clusters.ts'
+import type { Example } from '../core/example.ts'
+import type { Drivers } from '../fitting/evaluation/drivers.ts'
 import { CURVE_ALPHAS, type Evaluation } from '../fitting/evaluation/evaluate.ts'
 import { refuseOverwrite, writeAtomically } from '../formats/atomic.ts'
 import {
@@ -8,6 +11,7 @@ import {
   evaluationTables,
 } from '../formats/plots/evaluation-tables.ts'
 import { evaluate } from '../library.ts'
+import { readOptionsFrom } from './file-flags.ts'
 import { addFitFlags, fitOptionsFrom, parseNumber } from './fit-flags.ts'
 import {
   addBorrowFlags,
@@ -18,18 +22,60 @@ import {
 } from './source.ts'
 import { textTable } from './text-table.ts'
 
+function describeDrivers({ effects, features, groups }: Drivers): string {
+  const rows = [...groupBy(effects, ({ feature }) => feature)].map(([feature, own]) => ({
+    feature: `${feature}`,
+    ...Object.fromEntries(
+      own.map(({ measure, interval }) => [
+        measure,
+        interval.map((end) => end.toFixed(2)).join(' to '),
+      ]),
+    ),
+  }))
+  const flags = Object.entries({ features, groups })
+    .filter(([, names]) => names.length > 0)
+    .map(([flag, names]) => `--${flag} ${names.join(',')}`)
+  const advice =
+    flags.length === 0
+      ? 'No feature clearly goes with errors.'
+      : `Try a fit with ${flags.join(' ')}, on fresh examples: these chose the flags, so they cannot also calibrate them.`
+  const key =
+    'Each range is the effect of one standard deviation more, or of that group against the commonest. All hold at once with 95% confidence.'
+  return `What goes with errors\n${rows.length > 0 ? textTable(rows) : ''}\n${key}\n${advice}`
+}
+
+async function readTraffic(flags: EvaluateFlags): Promise<Example[] | undefined> {
+  if (flags.traffic === undefined) return undefined
+  const { readAllExamples } = await import('../formats/examples.ts')
+  return readAllExamples(flags.traffic, readOptionsFrom(flags))
+}
+
 function asText(evaluation: Evaluation): string {
   const tables = evaluationTables(evaluation).map(
     ({ title, rows }) => `${title}\n${textTable(rows)}`,
   )
-  return [describeRun(evaluation), ...tables, describeColumns(evaluation)].join('\n\n')
+  const { traffic, drivers } = evaluation
+  const more = [
+    ...(traffic ? [`On the traffic\n${traffic.statement}`] : []),
+    ...(drivers ? [describeDrivers(drivers)] : []),
+  ]
+  return [describeRun(evaluation), ...tables, describeColumns(evaluation), ...more].join('\n\n')
 }
 
 export async function runEvaluate(file: string | undefined, flags: EvaluateFlags): Promise<void> {
-  const { splits, people, report, json, alphas = CURVE_ALPHAS } = flags
-  await refuseOverwrite(report, [file])
+  const { splits, people, drivers, report, json, alphas = CURVE_ALPHAS } = flags
+  await refuseOverwrite(report, [file, flags.traffic])
+  const traffic = await readTraffic(flags)
   const { evaluation, name } = await withSource(file, flags, async (source) => {
-    const settings = { ...fitOptionsFrom(flags), ...source.surroundings, splits, alphas, people }
+    const settings = {
+      ...fitOptionsFrom(flags),
+      ...source.surroundings,
+      splits,
+      alphas,
+      people,
+      drivers,
+      traffic,
+    }
     return { evaluation: await evaluate(source.examples, settings), name: source.name }
   })
   printNotes(evaluation.notes)
@@ -44,6 +90,8 @@ export interface EvaluateFlags extends SourceFlags {
   splits?: number
   alphas?: number[]
   people?: number
+  drivers?: boolean
+  traffic?: string
   report?: string
   json?: boolean
 }
@@ -62,6 +110,8 @@ export function defineEvaluate(program: Command): void {
       "keep people's labels on only so many, and the judge's on the rest",
       parseNumber,
     )
+    .option('--traffic <file>', 'estimate how often a fit fails on these unlabelled answers')
+    .option('--drivers', 'find the features of an answer that go with its errors')
     .option('--report <file.html>', 'write a page with plots')
     .option('--json', 'print JSON')
     .addHelpText(

@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander'
 import { resourcesFromEnvironment } from '../batch/resources.ts'
 import { InputError } from '../errors.ts'
+import { type LearningSummary, learnFromSites } from '../fitting/federation/learning.ts'
 import {
   auditSites,
   type MergeSettings,
@@ -13,7 +14,7 @@ import { refuseOverwrite, writeAtomically } from '../formats/atomic.ts'
 import { readCalibration, readJson } from '../formats/calibration.ts'
 import { nameOf } from '../formats/file.ts'
 import { share } from '../formats/plots/evaluation-tables.ts'
-import { exportSite, planFederation } from '../library.ts'
+import { exportSite, planFederation, summariseSite } from '../library.ts'
 import { deliver } from './fit.ts'
 import { addFitFlags, parseNumber } from './fit-flags.ts'
 import { addSourceFlags, printNotes, type SourceFlags, withSource } from './source.ts'
@@ -75,7 +76,8 @@ export async function runPlan(flags: FederatePlanFlags): Promise<void> {
   })
   const rows = plan.sites.map(({ name, size, rank }) => ({
     site: name,
-    'labelled examples': size + (plan.audit?.size ?? 0),
+    [plan.learning ? 'labelled examples, and as many to learn from' : 'labelled examples']:
+      size + (plan.audit?.size ?? 0),
     'sends rank': `${rank} of ${size}`,
   }))
   const about =
@@ -87,6 +89,16 @@ export async function runPlan(flags: FederatePlanFlags): Promise<void> {
 export async function runExport(file: string | undefined, flags: ExportFlags): Promise<void> {
   await refuseOverwrite(flags.out, [file, flags.plan])
   const plan = await readPlan(flags.plan)
+  if (plan.learning === 'due') {
+    const sums = await withSource(file, flags, ({ examples, surroundings }) =>
+      summariseSite(examples, { ...surroundings, plan, site: flags.site }),
+    )
+    return put(
+      sums,
+      `The file of the site "${flags.site}" holds sums over ${sums.claims} claims, and no text.`,
+      flags,
+    )
+  }
   const { summary, notes } = await withSource(file, flags, ({ examples, surroundings }) =>
     exportSite(examples, { ...surroundings, plan, site: flags.site }),
   )
@@ -118,9 +130,41 @@ export async function runAudit(files: string[], flags: MergeFlags): Promise<void
   console.log(flags.json ? JSON.stringify(audit) : describeAudit(audit))
 }
 
+async function runLearning(
+  files: string[],
+  first: FederationPlan,
+  flags: MergeFlags,
+): Promise<void> {
+  if (flags.activate !== undefined) {
+    throw new InputError(
+      'This round gives a second plan, and no calibration yet. Leave out --activate.',
+    )
+  }
+  // `learnFromSites` checks each file.
+  const summaries = (await Promise.all(files.map(readJson))) as LearningSummary[]
+  const { plan, signals } = learnFromSites(first, summaries)
+  const rows = signals
+    .filter(({ matters }) => matters)
+    .map(({ signal, weight, pValue }) => ({
+      signal,
+      weight: weight.toFixed(2),
+      p: pValue.toPrecision(1),
+    }))
+  const found =
+    rows.length === 0
+      ? 'No signal clearly matters, given the others.'
+      : `These signals matter, given the others. On average, at most a tenth of such findings are false.\n${textTable(rows)}`
+  await put(
+    plan,
+    `${found}\nPlan ${plan.id} holds the learned score. Send it to every site, to export again.`,
+    flags,
+  )
+}
+
 export async function runMerge(files: string[], flags: MergeFlags): Promise<void> {
   await refuseOverwrite(flags.out, [...files, flags.plan])
   const plan = await readPlan(flags.plan)
+  if (plan.learning === 'due') return runLearning(files, plan, flags)
   const summaries = await readSummaries(files, plan)
   if (plan.audit) console.error(describeAudit(auditSites(plan, summaries)))
   await deliver(mergeSites(plan, summaries, { outliers: flags.outliers }), flags)
@@ -131,6 +175,7 @@ export interface FederatePlanFlags {
   plugin?: string[]
   size?: number
   audit?: number
+  learn?: boolean
   calibration?: string
   out?: string
   json?: boolean
@@ -169,6 +214,7 @@ function definePlan(federate: Command): void {
       'further examples at each site, to test that they agree',
       parseNumber,
     )
+    .option('--learn', "first learn the score's weights, from half of each site's examples")
     .option('--calibration <file>', 'take the splitter, scorers and score from this calibration')
     .option('--out <file>', 'write the plan to this file')
     .option('--json', 'print the plan as JSON')

@@ -276,6 +276,12 @@ function Watched({ visit, state }: { visit: Visit; state: Monitor }): Markup {
       )}
       <Summary visit={visit} state={state} />
       <Tiles state={state} />
+      {state.estimated && (
+        <section class="card stack" id="estimate">
+          <h2>An estimate with no new labels</h2>
+          <p>{state.estimated.statement}</p>
+        </section>
+      )}
       <Figures figures={plotMonitor(state)} />
     </>
   )

@@ -43,6 +43,7 @@ async function describeVersion(
       formatShare(tested?.coverage),
       tested?.coverageInterval.map(asPercent).join(' to '),
     ),
+    'Held among the answers shown': formatShare(tested?.shownCoverage),
     'Would hold with no filter': formatShare(tested?.unfiltered),
     'Claims kept': formatShare(tested?.retention),
     'Answers left empty': formatShare(tested?.emptyRate),

@@ -21,6 +21,8 @@ export const profileSchema = z.object({
   withContext: z.number(),
   /** The mean claim score of up to 300 calibrating answers, which traffic is tested against. */
   meanScores: z.array(z.number()).optional(),
+  /** For up to 600 calibrating answers: the loss, and five numbers about the scores. Traffic's risk is estimated from them. */
+  outcomes: z.array(z.array(z.number()).length(6)).optional(),
   /** The languages that could be told. */
   languages: z.array(z.string()).optional(),
   /** The characters in a prompt and its context together. Absent if no example had either. */

@@ -21,6 +21,7 @@ import {
   refuseOption,
 } from './settings.ts'
 import { refuseOwnExamples } from './taken-score.ts'
+import { listOutcomes } from './traffic-risk.ts'
 import { fitVariant, outagesOf, tryVariant } from './variant.ts'
 
 function calibrate(whole: Prepared, request: FitRequest): Calibration {
@@ -55,7 +56,13 @@ function calibrate(whole: Prepared, request: FitRequest): Calibration {
     fingerprint: contentHash({ splitter, scorers, embedder }),
     ...annotated.variant,
     outages,
-    profile: { ...profile, meanScores: meanScoresOf(main.answers) },
+    profile: {
+      ...profile,
+      meanScores: meanScoresOf(main.answers),
+      ...(main.variant.guarantee.scope !== 'conversation' && {
+        outcomes: listOutcomes(main, request),
+      }),
+    },
     provenance: {
       ...(set !== undefined && { set }),
       data: prepared.data,

@@ -4,6 +4,7 @@ import { z } from 'zod'
 import type { Calibration } from '../core/calibration.ts'
 import { guaranteeSchema } from '../core/guarantee.ts'
 import { thresholdSchema } from '../core/threshold.ts'
+import { trafficRiskSchema } from '../fitting/traffic-risk.ts'
 import { binomialInterval } from '../stats/distributions.ts'
 import { sum } from '../stats/summary.ts'
 import { obstacleToAudits } from './audit.ts'
@@ -77,6 +78,9 @@ export const monitorSchema = z.object({
   flagged: queueSchema,
   audited: auditedSchema.nullable().describe('All the audits of the active calibration.'),
   traffic: trafficSchema,
+  estimated: trafficRiskSchema
+    .nullable()
+    .describe('The failure rate of the latest answers, with no new labels.'),
   alarms: z.array(alarmSchema).describe('Those of the active calibration, not yet dismissed.'),
   pastAlarms: z.array(alarmSchema),
   timeline: z.array(periodSchema),

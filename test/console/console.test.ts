@@ -253,6 +253,22 @@ describe('over HTTP', () => {
     expect(await read(`monitor?policy=${policy}`)).toContain('The starter guarantees nothing')
   })
 
+  it('shows an estimate of failures before any audit', async () => {
+    const { url, call, settled } = await startMonitored(store)
+    const examples = scoredExamples(120)
+    await saveCalibration(store, 'guessed', await fit(examples, { combine: 'mean' }), {
+      activate: true,
+    })
+    await call('PUT /admin/policies/guessed', { capture: { rate: 1 } })
+    for (const example of examples) await call('POST /v1/filter', example, { policy: 'guessed' })
+    await settled()
+    const { estimated } = (await call('GET /admin/policies/guessed/monitor')).json
+    expect(Math.abs(estimated.failureRate - 0.1)).toBeLessThan(0.04)
+    expect(await (await signIn(url)).read('monitor?policy=guessed')).toContain(
+      'only the mix of traffic has changed',
+    )
+  })
+
   it('warns of a version that keeps little', async () => {
     const { url, call, settled } = await startMonitored(store)
     await call('PUT /admin/policies/poor', { mode: 'shadow', capture: { rate: 1 } })

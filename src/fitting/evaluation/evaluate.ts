@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { type Catalog, findMethod } from '../../core/catalog.ts'
-import { valuesOf } from '../../core/example.ts'
+import { type Example, valuesOf } from '../../core/example.ts'
 import { requireExamples } from '../../core/method.ts'
 import { probability } from '../../core/options.ts'
 import { InputError, parseOptions, spellAsFlag } from '../../errors.ts'
@@ -18,8 +18,11 @@ import {
   type RawSettings,
   refuseOption,
 } from '../settings.ts'
+import type { TrafficRisk } from '../traffic-risk.ts'
 import { fitVariant } from '../variant.ts'
 import { type Assessment, type AssessmentPlan, assess } from './assess.ts'
+import { type Drivers, findDrivers } from './drivers.ts'
+import { assessTraffic } from './traffic.ts'
 import { TEST_SHARE } from './trial.ts'
 
 export const evaluationOptionsSchema = z.object({
@@ -28,6 +31,10 @@ export const evaluationOptionsSchema = z.object({
     .array(probability)
     .default([])
     .describe('Further values of alpha to measure retention at, on fewer splits'),
+  drivers: z
+    .boolean()
+    .optional()
+    .describe('Find the features of an answer that go with its errors'),
   people: z
     .int()
     .positive()
@@ -36,6 +43,11 @@ export const evaluationOptionsSchema = z.object({
 })
 
 export type EvaluationOptions = z.input<typeof evaluationOptionsSchema>
+
+export interface Unlabelled {
+  /** Answers that need no labels. The evaluation estimates how often a fit would fail on them. */
+  traffic?: readonly Example[]
+}
 
 export interface CurvePoint
   extends Pick<Assessment, 'method' | 'level' | 'coverage' | 'retention' | 'emptyRate'> {
@@ -51,6 +63,8 @@ export interface Evaluation extends Assessment {
   methods: Assessment[]
   /** Retention against alpha. An alpha that the set or the method cannot reach is left out. */
   curve: CurvePoint[]
+  traffic?: TrafficRisk
+  drivers?: Drivers
   notes: string[]
 }
 
@@ -143,10 +157,17 @@ export function pauseFor(
 export async function evaluate(
   catalog: Catalog,
   examples: Examples,
-  settings: RawSettings & EvaluationOptions = {},
+  settings: RawSettings & EvaluationOptions & Unlabelled = {},
 ): Promise<Evaluation> {
-  const { splits: _splits, alphas: _alphas, people: _people, ...fitSettings } = settings
-  const { splits, alphas, people } = parseOptions(evaluationOptionsSchema, settings)
+  const {
+    splits: _splits,
+    alphas: _alphas,
+    people: _people,
+    drivers: _drivers,
+    traffic,
+    ...fitSettings
+  } = settings
+  const { splits, alphas, people, drivers } = parseOptions(evaluationOptionsSchema, settings)
   const request = parseSettings(catalog, fitSettings)
   const requests = requestsFor(request)
   const chosen = requests.map(chooseMethod)
@@ -187,6 +208,8 @@ export async function evaluate(
     scorers: prepared.observer.scorers.map(({ fingerprint }) => fingerprint.name),
     methods,
     curve: curve.sort((a, b) => a.alpha - b.alpha),
+    ...(traffic && { traffic: await assessTraffic(prepared, requests[0], traffic) }),
+    ...(drivers && { drivers: findDrivers(prepared.labelled) }),
     notes: [
       ...notesOnRisks(request.options),
       ...prepared.notes,

@@ -17,6 +17,7 @@ import { observeAll } from '../prepare.ts'
 import { type Examples, hashExamples, selectExamples } from '../select.ts'
 import { type FitContext, type FitRequest, parseSettings } from '../settings.ts'
 import { labelSourceOf } from '../variant.ts'
+import { halveExamples, type LearningSummary, summariseForLearning } from './learning.ts'
 import { type FederationPlan, parsePlan } from './plan.ts'
 import { type SiteSummary, siteNamed } from './summary.ts'
 
@@ -104,6 +105,26 @@ function notesOn(drawn: readonly Observed[], unscored: number): string[] {
   return notes
 }
 
+/** A site's part in the round that learns the score. */
+export async function summariseSite(
+  catalog: Catalog,
+  examples: Examples,
+  { plan: given, site, ...context }: ExportSettings,
+): Promise<LearningSummary> {
+  const plan = parsePlan(given)
+  siteNamed(plan, site)
+  const request = parseSettings(catalog, { ...context, labels: plan.labels })
+  const { labelled } = await selectExamples(examples, request.options, false)
+  const [learning] = halveExamples(labelled, plan.seed)
+  const observer = restoreObserver(catalog, plan, request.resources)
+  const slot = plan.labels === 'judge' ? 'judge' : 'label'
+  const answers = (await observeAll(learning, observer, request)).map(({ answer }) => ({
+    ...answer,
+    claims: settleLabels(answer.claims, slot, 'false'),
+  }))
+  return summariseForLearning(answers, plan, site)
+}
+
 /** Scores a site's examples where they are. The summary may leave the site, and the notes need not. */
 export async function exportSite(
   catalog: Catalog,
@@ -115,7 +136,13 @@ export async function exportSite(
   const { rank } = siteNamed(plan, site)
   const request = parseSettings(catalog, { ...context, labels })
   const selection = await selectExamples(examples, request.options, false)
-  const candidates = listCandidates(selection.labelled, plan, site)
+  if (plan.learning === 'due') {
+    throw new InputError(
+      'This plan learns its score first. Use summariseSite and learnFromSites, and export under the plan that they give.',
+    )
+  }
+  const own = plan.learning ? halveExamples(selection.labelled, seed)[1] : selection.labelled
+  const candidates = listCandidates(own, plan, site)
   const answers = await draw(candidates, { plan, site }, request)
 
   const names = plan.scorers.map(({ name }) => name)

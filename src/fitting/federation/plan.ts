@@ -5,6 +5,7 @@ import { contentHash } from '../../core/content-hash.ts'
 import { DEFAULT_LIMITS } from '../../core/limits.ts'
 import { commonOptions, confidenceOptions } from '../../core/options.ts'
 import type { Resources } from '../../core/resources.ts'
+import type { RankedModel, ScoreModel } from '../../core/score/model.ts'
 import { planReading } from '../../core/score/reading.ts'
 import { thresholdSchema } from '../../core/threshold.ts'
 import { InputError, parseInput, parseOptions } from '../../errors.ts'
@@ -38,6 +39,8 @@ const planSchema = z.object({
   ...scoringSchema.shape,
   /** A hash of the examples that the score was learned from, if it was. */
   learnedFrom: z.string().optional(),
+  /** Present when the sites learn the score's weights first, from half of their examples. */
+  learning: z.enum(['due', 'done']).optional(),
   sites: z.array(z.object({ name: z.string(), size: z.int(), rank: z.int() })).min(1),
   serverRank: z.int(),
   /** The mean coverage that these ranks give. */
@@ -54,6 +57,7 @@ const settingsSchema = z.strictObject({
   scorers: commonOptions.scorers,
   splitter: commonOptions.splitter,
   sites: z.record(z.string().min(1), z.int().positive()),
+  learn: z.boolean().optional(),
   audit: z.int().min(FEWEST_AUDITED).optional(),
 })
 
@@ -127,13 +131,24 @@ function auditOf(size: number, sites: number, calibration?: Calibration): Federa
   return { size, threshold }
 }
 
+/** Sites must describe claims alike without seeing each other's, so they borrow a learned score's layout and scales. */
+export function requireLearned(score: ScoreModel): RankedModel {
+  if (score.kind === 'logistic' || score.kind === 'boosted') return score
+  throw new InputError(
+    (option) =>
+      `${option('learn')} starts from a calibration with a learned score. Leave out ${option('calibration')} for the starter, or fit one with ${option('combine', 'logistic')}.`,
+  )
+}
+
 /** Fixes each site's rank and the server's, from the sizes alone. */
 export function planFederation(catalog: Catalog, settings: FederationSettings): FederationPlan {
   const { calibration: given, ...rest } = settings
   const { given: own, resources } = takeResources(rest)
   const options = parseOptions(settingsSchema, own)
-  const { sites, audit, scorers: _scorers, splitter: _splitter, ...promise } = options
-  const calibration = given && parseCalibration(catalog, given)
+  const { sites, audit, learn, scorers: _scorers, splitter: _splitter, ...promise } = options
+  const start = given ?? (learn ? 'starter' : undefined)
+  const calibration = start && parseCalibration(catalog, start)
+  if (learn && calibration) requireLearned(calibration.score)
   const sizes = Object.values(sites)
   const { siteRanks, serverRank, coverage } = ranksForSites(sizes, promise)
   const content = {
@@ -142,7 +157,11 @@ export function planFederation(catalog: Catalog, settings: FederationSettings): 
     sites: Object.keys(sites).map((name, at) => ({ name, size: sizes[at], rank: siteRanks[at] })),
     serverRank,
     coverage,
-    ...(audit !== undefined && { audit: auditOf(audit, sizes.length, calibration) }),
+    ...(learn && { learning: 'due' as const }),
+    // A calibration's threshold means nothing under new weights.
+    ...(audit !== undefined && {
+      audit: auditOf(audit, sizes.length, learn ? undefined : calibration),
+    }),
   }
   return { kind: 'federation-plan', id: contentHash(content), ...content }
 }

@@ -41,7 +41,7 @@ function findRange({ role, direction }: Column): Range {
   return [role === 'score' ? LEAST_TRUST : 0, Infinity]
 }
 
-export function findRanges({ layout }: TrainingTable): Range[] {
+export function findRanges({ layout }: Pick<TrainingTable, 'layout'>): Range[] {
   return columnsOf(layout).map(findRange)
 }
 

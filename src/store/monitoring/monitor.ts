@@ -1,9 +1,17 @@
-import { type Column, type SQL, sql } from 'drizzle-orm'
+import { and, type Column, desc, eq, gt, type SQL, sql } from 'drizzle-orm'
 import type { z } from 'zod'
 import type { Calibration } from '../../core/calibration.ts'
-import { writeThreshold } from '../../core/threshold.ts'
+import { readThreshold, writeThreshold } from '../../core/threshold.ts'
 import { adaptGuarantee } from '../../core/verdict.ts'
-import { adaptThreshold } from '../../monitoring/adapting.ts'
+import {
+  declineEstimate,
+  declineForNewModel,
+  describeScores,
+  estimateTrafficRisk,
+  type TrafficRisk,
+} from '../../fitting/traffic-risk.ts'
+import { adaptThreshold, type Policy } from '../../monitoring/adapting.ts'
+import { obstacleToAudits } from '../../monitoring/audit.ts'
 import {
   type AuditSummary,
   decideStatus,
@@ -19,7 +27,7 @@ import { audits, captures } from '../schema/monitoring.ts'
 import { type Database, rowsOf, type Store } from '../store.ts'
 import { listAlarms, testTraffic } from './alarms.ts'
 import { auditSetOf } from './audits.ts'
-import { countQueue } from './captures.ts'
+import { countQueue, inQueue } from './captures.ts'
 import { readWatch } from './watches.ts'
 
 const PERIODS = 16
@@ -77,6 +85,45 @@ export async function readAudited(
   return summariseAudits(audited, calibration)
 }
 
+const MOST_ESTIMATED = 500
+
+/** Null where there is no guarantee about single answers to estimate. */
+async function estimateLatest(
+  store: Store,
+  { name, calibration, settings }: Policy,
+  days: number,
+): Promise<TrafficRisk | null> {
+  if (!calibration || obstacleToAudits(calibration)) return null
+  const { outcomes } = calibration.profile
+  if (!outcomes)
+    return declineEstimate(
+      0,
+      'this calibration does not record how its examples scored. Fit again.',
+    )
+  if (settings.adapt)
+    return declineEstimate(0, 'the threshold adapts, so the examples say nothing of it.')
+  const since = new Date(Date.now() - days * DAY_MS).toISOString()
+  const where = and(
+    inQueue({ policy: name, kind: 'random' }),
+    eq(captures.calibration, calibration.id),
+    gt(captures.capturedAt, since),
+  )
+  const rows = await store.run((db) =>
+    db
+      .select({ served: captures.served, model: captures.model })
+      .from(captures)
+      .where(where)
+      .orderBy(desc(captures.id))
+      .limit(MOST_ESTIMATED),
+  )
+  const traffic = rows.flatMap(({ served }) =>
+    served ? [describeScores(served.scores, readThreshold(served.threshold))] : [],
+  )
+  return (
+    declineForNewModel(calibration.profile.models, rows) ?? estimateTrafficRisk(outcomes, traffic)
+  )
+}
+
 /** How a policy is doing. `traffic` and `timeline` cover the last `days`. */
 export async function readMonitor(store: Store, name: string, days = 30): Promise<Monitor> {
   const policy = await getPolicy(store, name)
@@ -101,6 +148,7 @@ export async function readMonitor(store: Store, name: string, days = 30): Promis
     flagged: await countQueue(store, { policy: name, kind: 'flagged' }),
     audited,
     traffic: summariseTraffic(timeline),
+    estimated: await estimateLatest(store, policy, days),
     alarms,
     pastAlarms: all.filter((each) => !alarms.includes(each)),
     timeline,
