@@ -1,5 +1,5 @@
 import { InputError, LimitError } from '../errors.ts'
-import { unreadable } from './errors.ts'
+import { errorIn, findError, unreadable } from './errors.ts'
 import { isObject, type JsonObject, tryJson } from './json.ts'
 
 export function isEventStream(contentType: string | null): boolean {
@@ -31,6 +31,16 @@ export function parseReply(text: string, maxDepth: number): JsonObject {
   const reply = tryJson(text, maxDepth, "The upstream's reply")
   if (!isObject(reply)) throw unreadable('it is not a JSON object')
   return reply
+}
+
+/** An event of a protocol that names each by its `type`. One that reports an error needs none. */
+export function parseEvent(data: string, maxDepth: number): JsonObject & { type: string } {
+  const event = parseReply(data, maxDepth)
+  const error = findError(event)
+  if (error) return { type: 'error', error: errorIn(error) }
+  const { type } = event
+  if (typeof type !== 'string' || !/^[\w.:-]+$/.test(type)) throw unreadable('an event has no type')
+  return Object.assign(event, { type })
 }
 
 const FORMATS = new Map<string, CompressionFormat>([

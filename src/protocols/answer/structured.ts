@@ -66,7 +66,7 @@ function readConstraints(schema: unknown): Constraints {
 }
 
 const FOUR_WORDS = /\S\s+\S+\s+\S+\s+\S/
-const SHORT_SENTENCE = /\p{L}\s+\S.*\p{Sentence_Terminal}\W*$/su
+const SHORT_SENTENCE = /\p{L}\s+\S.*\p{Sentence_Terminal}\W{0,3}$/su
 const UNSPACED = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}]{7}|[。！？]/u
 
 /** Names, labels and codes are shorter, and a program needs them as they are. */
@@ -78,7 +78,8 @@ function chooseSentences({ choices, formatted }: Constraints): Choose {
 }
 
 const STARTS_AS_JSON = /^\s*[{[]/
-const FENCED = /(```(?:json\w*)?\s*)([{[][\s\S]*?[}\]])\s*```(?=[ \t]*\r?$)/gim
+/** A fence that is never closed runs to the end, so that no stretch is searched twice. */
+const FENCED = /(```(?:json\w*)?\s*)([{[][\s\S]*?)(```(?=[ \t]*(?:\r?\n|$))|$)/gi
 
 export function isJsonText(text: string, maxDepth: number): boolean {
   return STARTS_AS_JSON.test(text) && tryJson(text, maxDepth, 'The answer') !== undefined
@@ -95,7 +96,9 @@ function findJson(text: string, rules: JsonRules): { inner: Span; outer: Span }[
   const isExpected = wantsJson || names.length > 0
   if (!isExpected && !/^\s*```/.test(text)) return []
   return [...text.matchAll(FENCED)]
-    .filter(([all, , json]) => (isExpected || all === text.trim()) && isJsonText(json, maxDepth))
+    .filter(
+      ([all, , json]) => (isExpected || all.trim() === text.trim()) && isJsonText(json, maxDepth),
+    )
     .map(({ index, 0: all, 1: opening, 2: json }) => ({
       inner: [index + opening.length, index + opening.length + json.length],
       outer: [index, index + all.length],

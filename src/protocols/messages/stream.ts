@@ -1,7 +1,7 @@
 import { Answer, type Checker } from '../answer/checker.ts'
 import { ExtrasFilter, takeUnknown } from '../answer/extras.ts'
-import { parseReply } from '../body.ts'
-import { brokeOff, errorIn, findError, unreadable } from '../errors.ts'
+import { parseEvent } from '../body.ts'
+import { brokeOff, unreadable } from '../errors.ts'
 import { isObject, type JsonObject, objectsIn } from '../json.ts'
 import type { Emit, EventFilter } from '../protocol.ts'
 import { createMeter, createTally, isKeepAlive, type Meter, type Tally } from '../stream.ts'
@@ -80,15 +80,11 @@ export class MessageStream implements EventFilter {
 
   async take(data: string): Promise<boolean> {
     if (data.trim() === '[DONE]') return this.end().then(() => true)
-    const event = parseReply(data, this.checker.limits.depth)
-    const { type } = event
-    const error = findError(event)
-    if (error) {
-      this.fail(errorIn(error))
+    const event = parseEvent(data, this.checker.limits.depth)
+    const { type, error } = event
+    if (type === 'error' && isObject(error)) {
+      this.fail(error)
       return true
-    }
-    if (typeof type !== 'string' || !/^[\w.:-]+$/.test(type)) {
-      throw unreadable('an event has no type')
     }
     if (isKeepAlive(type)) this.send({ type: 'ping' })
     else if (type === 'message_start') await this.start(event.message)

@@ -1,8 +1,8 @@
 import { Answer, type Checker } from '../answer/checker.ts'
 import { kindOfPart } from '../answer/content.ts'
 import { ExtrasFilter, isLeaking, takeUnknown } from '../answer/extras.ts'
-import { parseReply } from '../body.ts'
-import { brokeOff, errorIn, findError, unreadable } from '../errors.ts'
+import { parseEvent } from '../body.ts'
+import { brokeOff, unreadable } from '../errors.ts'
 import { isObject, isPresent, type JsonObject, objectsIn } from '../json.ts'
 import type { Emit, EventFilter } from '../protocol.ts'
 import { readSource } from '../sources.ts'
@@ -93,15 +93,11 @@ export class ResponseStream implements EventFilter {
 
   async take(data: string): Promise<boolean> {
     if (data.trim() === '[DONE]') throw brokeOff()
-    const event = parseReply(data, this.checker.limits.depth)
-    const { type } = event
-    const error = findError(event)
-    if (error) {
-      this.fail(errorIn(error))
+    const event = parseEvent(data, this.checker.limits.depth)
+    const { type, error } = event
+    if (type === 'error' && isObject(error)) {
+      this.fail(error)
       return true
-    }
-    if (typeof type !== 'string' || !/^[\w.:-]+$/.test(type)) {
-      throw unreadable('an event has no type')
     }
     this.places.number(event)
     // A part that came with no delta may still need one, as for the fallback.

@@ -159,6 +159,7 @@ describe('JSON, when the policy names no field,', () => {
   it.each([
     ['bare', (json) => json],
     ['in a fence', (json) => `\`\`\`json\n${json}\n\`\`\`\n`],
+    ['in a fence that is never closed', (json) => `\`\`\`json\n${json}\n`],
   ])('stays valid when only the prompt asked for it, %s', async (_, wrap) => {
     expect((await bothWays(CHAT, wrap(written(ANSWER)))).text).toBe(wrap(written(SOURCE)))
     expect((await bothWays(CHAT, wrap(written(DOLPHINS)))).text).toBe(wrap(written(FALLBACK)))
