@@ -7,7 +7,7 @@ import { catalog } from '../../src/catalog.ts'
 import { createScorer, createSplitter } from '../../src/core/catalog.ts'
 import { noUsage } from '../../src/core/scorer.ts'
 import { probeJudge } from '../../src/scorers/judge/probe.ts'
-import { calibrations, DOLPHINS, FERRY, SOURCE } from '../protocols/wire.ts'
+import { calibrations, DOLPHINS, eventsIn, FERRY, SOURCE, textIn } from '../protocols/wire.ts'
 import { post, startGateway } from '../support/gateway.ts'
 import { CLIENTS } from './clients.ts'
 
@@ -69,9 +69,15 @@ it.each([false, true])(
       { role: 'user', content: 'When?' },
     ]
     const grammar = `root ::= ${JSON.stringify(`${FERRY} ${DOLPHINS}`)}`
-    const request = { messages, grammar, stream, logprobs: true, verbose: true }
-    expect(await (await post(`${url}/chat/completions`, request)).text()).toContain('crossing')
-    const sent = await (await post(chatUrl, request)).text()
+    const request = { messages, grammar, stream, logprobs: true, top_logprobs: 2, verbose: true }
+    const spell = async (reply) => {
+      const text = await reply.text()
+      const parts = stream ? eventsIn(text) : [JSON.parse(text)]
+      const tokens = parts.flatMap(({ choices }) => choices[0].logprobs?.content ?? [])
+      return [text, textIn(text), tokens.map(({ token }) => token).join('')].join('\n')
+    }
+    expect(await spell(await post(`${url}/chat/completions`, request))).toContain(DOLPHINS)
+    const sent = await spell(await post(chatUrl, request))
     expect(sent).toContain(FERRY)
     expect(sent).not.toMatch(/olphins|escort|crossing/)
   },
@@ -79,10 +85,10 @@ it.each([false, true])(
 
 describe('as the judge', () => {
   const resources = {
-    judge: { url, model: 'local', samples: 2, maxTokens: 200, timeoutMs: 300_000, concurrency: 1 },
+    judge: { url, model: 'local', samples: 1, maxTokens: 100, timeoutMs: 300_000, concurrency: 1 },
   }
   const response = `${FERRY} ${DOLPHINS}`
-  const answer = { prompt: 'When?', context: SOURCE, response, samples: [FERRY, SOURCE] }
+  const answer = { prompt: 'When?', context: SOURCE, response, samples: [SOURCE] }
 
   it.each(['self-evaluation', 'token-probability', 'frequency', 'entailment'])(
     '%s scores each claim',

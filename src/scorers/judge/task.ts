@@ -3,7 +3,8 @@ import type { Resources } from '../../core/resources.ts'
 import type { AnswerSources, Fingerprint, Run } from '../../core/scorer.ts'
 import { ScorerError } from '../../errors.ts'
 import { digest, payOnce } from '../cache.ts'
-import type { Question, Reply } from './backend.ts'
+import { isBadRequest, type Question, type Reply } from './backend.ts'
+import { CallError } from './calls.ts'
 import { type Judge, judgeModel, openJudge } from './client.ts'
 import { addEstimate } from './estimate.ts'
 import { inPieces } from './pieces.ts'
@@ -53,6 +54,31 @@ function wireSchema(schema: z.ZodType): Record<string, unknown> {
     },
   })
   return rest
+}
+
+const TWENTIETHS = Array.from({ length: 21 }, (_, step) => step / 20)
+
+/**
+ * One result for each id, in order, with each probability from a list. A server that turns a schema
+ * into a grammar then keeps even a small model from a second reply that cannot be read.
+ */
+function exactSchema(result: z.ZodType, count: number): Record<string, unknown> {
+  const { $schema: _dialect, ...item } = z.toJSONSchema(result, {
+    override: ({ jsonSchema }) => {
+      if (jsonSchema.minimum === 0 && jsonSchema.maximum === 1) jsonSchema.enum = TWENTIETHS
+    },
+  })
+  const prefixItems = Array.from({ length: count }, (_, index) => ({
+    ...item,
+    properties: { ...item.properties, id: { const: index + 1 } },
+  }))
+  const results = { type: 'array', prefixItems, minItems: count, maxItems: count }
+  return {
+    type: 'object',
+    properties: { results },
+    required: ['results'],
+    additionalProperties: false,
+  }
 }
 
 /** Text under review is only ever a JSON string, which nothing inside it can close. */
@@ -124,9 +150,20 @@ export function createExaminer<Result extends { id: number }, Value>(
     return { ...judge.defaults, messages, schema, logprobs: task.logprobs }
   }
 
+  /** Hosted providers take only a part of JSON Schema, and may refuse the exact one. */
+  async function askExactly(asked: Question, count: number, run: Run): Promise<Reply> {
+    try {
+      return await judge.complete({ ...asked, schema: exactSchema(task.result, count) }, run)
+    } catch (error) {
+      if (!(error instanceof CallError && isBadRequest(error.details.status))) throw error
+      return judge.complete(asked, run)
+    }
+  }
+
   function buy(data: string, count: number, run: Run): Promise<Value[]> {
     return askTwice(async (fault) => {
-      const reply = await judge.complete(question(data, fault), run)
+      const asked = question(data, fault)
+      const reply = await (fault ? askExactly(asked, count, run) : judge.complete(asked, run))
       return valuesInOrder(task, readResults(reply, replySchema, count), reply, count)
     })
   }

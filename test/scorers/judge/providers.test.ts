@@ -75,3 +75,20 @@ test('a 403 is put down to the setting that brings it, or else to the key', asyn
   )
   await expect(fitWith(() => ({ status: 403 }))).rejects.toThrow('CLAIMGATE_JUDGE_KEY')
 })
+
+test.each([false, true])(
+  'a second attempt has a schema that fixes the ids, unless refused: %s',
+  async (refuses) => {
+    const listOf = ({ body }) => body.response_format.json_schema.schema.properties.results
+    const { judge, calls } = await startJudge((call) => {
+      if (call.turn === 0) return { results: [{ id: 7, probability: 80 }] }
+      return refuses && listOf(call).prefixItems ? { status: 400 } : {}
+    })
+    expect(await scoreWith('self-evaluation', { judge })).toEqual(SCORES)
+    expect(calls).toHaveLength(refuses ? 3 : 2)
+    const probability = { enum: expect.arrayContaining([0, 0.85, 1]) }
+    expect(listOf(calls[1]).prefixItems).toMatchObject(
+      [1, 2].map((id) => ({ properties: { id: { const: id }, probability } })),
+    )
+  },
+)
