@@ -28,12 +28,21 @@ function rowOf(prospect: Prospect): Record<string, string | number> {
   return { method, 'fewest labels': needs, ...Object.fromEntries(shown) }
 }
 
-function asText({ promise, needed, unit, recommended, examples, methods }: Plan): string {
+function asText({
+  recommendation,
+  promise,
+  needed,
+  unit,
+  recommended,
+  examples,
+  methods,
+}: Plan): string {
   const open = methods.filter(({ obstacle }) => obstacle === undefined)
   const closed = methods.filter(({ obstacle }) => obstacle !== undefined)
   const list = (prospects: Prospect[]): string =>
     prospects.map((each) => `  ${each.method}: ${each.obstacle ?? each.summary}`).join('\n')
   const parts = [
+    `Recommended: ${recommendation}`,
     `The guarantee: ${promise}`,
     needed === undefined
       ? 'No method makes this guarantee.'

@@ -214,4 +214,4 @@ export const GUARANTEE_CHOICES = GUARANTEES.map((percent): Choice => [percent, `
 /** What the two built-in ways of scoring can see, and what the second costs. */
 export const SCORING_ADVICE =
   'Comparing words needs nothing more, and misses a false claim that reuses the source’s words in a way that no rule covers. ' +
-  'For English, we recommend adding meaning: a 370 MB model on this server, which needs the package onnxruntime-node and takes about a second for each answer.'
+  'For English, we recommend adding meaning: a model that runs on this server. It needs the package onnxruntime-node, a download of 380 MB, 1 GB of memory and a second or two for each answer.'

@@ -3,7 +3,7 @@ import { catalog } from '../catalog.ts'
 import type { StarterName } from '../core/calibration.ts'
 import { count } from '../core/guarantee.ts'
 import { InputError } from '../errors.ts'
-import { likelyCoverage, type Question } from '../fitting/short-labelling.ts'
+import { likelyCoverage, type Question, usualSampleSize } from '../fitting/short-labelling.ts'
 import {
   answerIn,
   fitSample,
@@ -42,8 +42,6 @@ import {
 } from './parts.tsx'
 import { linkTo, type Page, type View, type Visit, wantedGuarantee } from './visit.ts'
 
-/** On RAGTruth, this many answers keep within 0.03 of what five times as many do. */
-const USUAL_SIZE = 60
 const LARGER_SIZES = [2, 5, 10]
 
 const STEPS = [
@@ -65,10 +63,7 @@ function Steps({ current }: { current: number }): Markup {
   )
 }
 
-/** A stronger guarantee rests on rarer mistakes, so it takes more answers to find two of them. */
-function usualSize(visit: Visit): number {
-  return Math.max(USUAL_SIZE, 2 * fewestForQuantile(wantedGuarantee(visit).alpha) + 1)
-}
+const usualSize = (visit: Visit): number => usualSampleSize(wantedGuarantee(visit).alpha)
 
 function GuaranteeChoice({ visit }: { visit: Visit }): Markup {
   return (
@@ -266,7 +261,7 @@ async function Settled({ visit, sample }: { visit: Visit; sample: Sample }): Pro
   const size = sample.captures.filter(({ sampleClaims }) => sampleClaims?.length).length
   const needed = fewestForQuantile(alpha)
   const spare = await countUndrawn(visit.store, visit.name)
-  const more = Math.min(spare, Math.max(USUAL_SIZE, needed - size))
+  const more = Math.min(spare, usualSize(visit))
   const isAdmin = visit.caller.role === 'admin'
   return (
     <>

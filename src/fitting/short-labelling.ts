@@ -1,7 +1,7 @@
 // With the score fixed, a threshold rests only on the few highest-scoring false claims. So claims are
 // asked about from the top score down, and no further than can still move it. A claim that is never
 // asked about counts as false in the fit, which then gives exactly the threshold of full labels.
-import { conformalRank } from '../stats/conformal.ts'
+import { conformalRank, fewestForQuantile } from '../stats/conformal.ts'
 import { binomialUpperBound } from '../stats/distributions.ts'
 
 export interface ScoredClaim {
@@ -28,6 +28,14 @@ export interface Outlook {
   questions: Question[]
   /** The most claims that may still be asked about. Each false one that is found can cut it short. */
   left: number
+}
+
+/**
+ * How many answers to start with. On RAGTruth, 60 keep about as much as 300 do. A stronger guarantee
+ * rests on rarer mistakes, so it takes enough answers to allow two of them.
+ */
+export function usualSampleSize(alpha: number): number {
+  return Math.max(60, 2 * fewestForQuantile(alpha) + 1)
 }
 
 type Answer = readonly ScoredClaim[]

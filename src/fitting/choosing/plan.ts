@@ -20,6 +20,7 @@ import {
   parseSettings,
   type RawSettings,
 } from '../settings.ts'
+import { recommend } from './recommend.ts'
 
 const planOptionsSchema = z.object({ splits: z.int().positive().default(20) })
 
@@ -45,6 +46,8 @@ export interface Prospect {
 }
 
 export interface Plan {
+  /** The one thing to do next. */
+  recommendation: string
   promise: string
   /** The fewest labelled examples with which the first method that applies can be fitted. */
   needed?: number
@@ -57,6 +60,8 @@ export interface Plan {
   methods: Prospect[]
   notes: string[]
 }
+
+type Findings = Omit<Plan, 'recommendation'>
 
 const STEADY = { excess: 1.5, confidence: 0.95, most: 10_000_000 }
 
@@ -173,10 +178,10 @@ function withRoomFor(heldBack: number): (prospect: Prospect) => Prospect {
 
 async function planOn(
   selection: Selection,
-  basis: Plan,
+  basis: Findings,
   request: PlanRequest,
   splits: number,
-): Promise<Plan> {
+): Promise<Findings> {
   const [labelled, judged] = [selection.labelled, selection.judged].map((each) =>
     each.filter(isForPlanning),
   )
@@ -228,7 +233,7 @@ export async function plan(
   const method = first && findMethod(catalog, first.method)
   const extent = method && 'turns' in method.options ? ', throughout a conversation' : ''
   const word = options.among === 'shown' ? wordAmongShown : wordBound
-  const basis: Plan = {
+  const basis: Findings = {
     promise: `${word(lossOf(options, criterionOf(request)).bound(options.alpha))}${extent}.`,
     needed,
     unit: method?.data?.(options).unit ?? 'labelled examples',
@@ -244,6 +249,25 @@ export async function plan(
       ...recommendMeaning(request),
     ],
   }
-  if (examples === undefined) return basis
-  return planOn(await selectExamples(examples, options, true), basis, request, splits)
+  const found = examples
+    ? await planOn(await selectExamples(examples, options, true), basis, request, splits)
+    : basis
+  const chosen = found.methods.find((each) => each.method === first?.method)
+  const isShort =
+    method?.data?.(options).shortLabels === true && options.delta === undefined && !options.among
+  const situation = {
+    method: chosen,
+    unit: found.unit,
+    isShort,
+    alpha: options.alpha,
+    labelled: found.examples?.labelled,
+  }
+  const isOutOfReach = chosen?.obstacle !== undefined && (situation.labelled ?? 0) >= (needed ?? 0)
+  return {
+    recommendation: recommend(
+      isOutOfReach ? { ...situation, method: undefined } : situation,
+      spell,
+    ),
+    ...found,
+  }
 }

@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest'
 import { isForPlanning } from '../../../src/fitting/select.ts'
 import { fit, plan } from '../../../src/index.ts'
+import { scoredExamples } from '../../store/scored.ts'
 import { simulatedExamples, trueCoverage } from '../../support/simulate.ts'
 import { fitMany, shareOf } from '../../support/trials.ts'
 
@@ -66,4 +67,16 @@ it('recommends meaning, with its cost, only to those who would have grounding al
     expect(await advise(scorers)).toMatch(/scorers: "grounding,meaning".*380 MB/)
   }
   expect(await advise('grounding,meaning')).not.toContain('recommend')
+})
+
+it('recommends one next step', async () => {
+  expect((await plan()).recommendation).toContain('Label 60 answers')
+  expect((await plan(undefined, { alpha: 0.01 })).recommendation).toContain('Label 199 answers')
+  expect((await plan(scoredExamples(30))).recommendation).toContain('Fit with these options')
+  const hopeless = scoredExamples(150).map((each) => ({
+    ...each,
+    claims: each.claims.map((claim) => ({ ...claim, label: !claim.label })),
+  }))
+  const { recommendation } = await plan(hopeless, { method: 'split', combine: 'mean', splits: 2 })
+  expect(recommendation).toContain('Use a better scorer')
 })
