@@ -1,11 +1,11 @@
 import { chat } from './protocols/chat/protocol.ts'
 import { messages } from './protocols/messages/protocol.ts'
 import { responses } from './protocols/responses/protocol.ts'
-// The built-in parts. A new splitter, scorer, method or annotator is its own files, and one line here.
+// The built-in parts. A new splitter, scorer, method, combiner or annotator is its own files, and one line here.
 
 import { z } from 'zod'
 import type { Catalog } from './core/catalog.ts'
-import { commonOptions } from './core/options.ts'
+import { commonOptions, createCombineOption } from './core/options.ts'
 import { verdictSchema } from './core/verdict.ts'
 import { errorTypes } from './methods/annotators/error-types.ts'
 import { quality } from './methods/annotators/quality.ts'
@@ -25,6 +25,7 @@ import { federated } from './methods/dependent/federated.ts'
 import { janet } from './methods/dependent/janet.ts'
 import { local } from './methods/dependent/local.ts'
 import { turnBudget } from './methods/dependent/turn-budget.ts'
+import { gp, uncertainty } from './methods/gaussian-process.ts'
 import { crc } from './methods/risk/crc.ts'
 import { gespi } from './methods/risk/gespi.ts'
 import { ppi } from './methods/risk/ppi.ts'
@@ -72,7 +73,9 @@ const METHODS = [
   full,
 ] as const
 
-const ANNOTATORS = [quality, errorTypes] as const
+const COMBINERS = [gp] as const
+
+const ANNOTATORS = [quality, errorTypes, uncertainty] as const
 
 const SCORERS = [
   given,
@@ -113,6 +116,8 @@ function merge<Key extends string, Rows extends readonly Record<Key, object>[]>(
 /** The one schema behind the library's options, the admin API's and the command line's flags. */
 export const fitOptionsSchema = z.strictObject({
   ...commonOptions,
+  /** How the scorers' signals become one score. `mean` learns nothing, so every example calibrates. */
+  combine: createCombineOption(COMBINERS.map(({ name }) => name)),
   ...merge(METHODS, 'options'),
   ...merge(ANNOTATORS, 'options'),
 })
@@ -131,6 +136,7 @@ export const catalog: Catalog = {
   splitters: SPLITTERS,
   scorers: SCORERS,
   methods: METHODS,
+  combiners: COMBINERS,
   annotators: ANNOTATORS,
   starters: { starter, 'starter:meaning': meaningStarter },
   options: fitOptionsSchema,

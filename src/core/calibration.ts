@@ -3,6 +3,7 @@ import { InputError, parseInput } from '../errors.ts'
 import { type Catalog, findAnnotator, findMethod } from './catalog.ts'
 import { guaranteeSchema } from './guarantee.ts'
 import { profileSchema } from './profile.ts'
+import { findCombiner } from './score/combiner.ts'
 import { scoreModelSchema } from './score/model.ts'
 
 /** Version 2 adds optional fields, which a reader of version 1 would drop unnoticed. */
@@ -100,8 +101,12 @@ export function parseCalibration(
   }
   const calibration = parseInput(calibrationSchema, value, where)
   const method = findMethod(catalog, calibration.method)
-  for (const { rule, annotations = {} } of [calibration, ...calibration.outages]) {
+  for (const { score, rule, annotations = {} } of [calibration, ...calibration.outages]) {
     parseInput(method.rule, rule, `${where}, rule`)
+    if ('correction' in score && score.correction) {
+      const { name, model } = score.correction
+      parseInput(findCombiner(catalog.combiners, name).model, model, `${where}, score`)
+    }
     for (const [name, model] of Object.entries(annotations)) {
       parseInput(findAnnotator(catalog, name).model, model, `${where}, ${name}`)
     }

@@ -6,6 +6,7 @@ import type { Method } from './method.ts'
 import type { BaseOptions } from './options.ts'
 import { type Plugin, type PluginClaim, parsePlugins } from './plugin.ts'
 import type { Resources } from './resources.ts'
+import type { Combiner } from './score/combiner.ts'
 import type {
   AnswerText,
   Definition,
@@ -23,6 +24,7 @@ export interface Catalog {
   scorers: readonly Definition<Scorer>[]
   /** When a fit names none, the first that reads every option given is used. */
   methods: readonly Method[]
+  combiners: readonly Combiner[]
   annotators: readonly Annotator[]
   /** Ready-made calibrations that guarantee nothing, by the name that stands for each. */
   starters: Readonly<Record<string, unknown>>

@@ -36,13 +36,14 @@ export interface Decider {
 }
 
 export function createDecider(
+  { combiners }: Pick<Catalog, 'combiners'>,
   variant: Variant,
   method: Method,
   seed: number,
   caveats: readonly string[] = [],
 ): Decider {
-  const scoreClaims = loadScore(variant.score)
-  const rate = loadRating(variant.score, seed)
+  const scoreClaims = loadScore(variant.score, combiners)
+  const rate = loadRating(variant.score, seed, combiners)
   const rule = method.load(parseInput(method.rule, variant.rule, 'calibration, rule'))
   const stated = reword(variant.guarantee)
   return {
@@ -170,6 +171,7 @@ export function loadCalibration(
   const caveats = listOldCaveats(calibration, observer)
   const deciderOf = (variant: Variant): Decider => {
     const decider = createDecider(
+      catalog,
       variant,
       findMethod(catalog, calibration.method),
       calibration.seed,

@@ -10,12 +10,23 @@ export const names = z.preprocess(
   z.array(z.string().min(1)).min(1),
 )
 
+const COMBINES = ['auto', 'mean', 'logistic', 'boosted', 'bounded'] as const
+
+type Combine<Name> = Name | (typeof COMBINES)[number]
+
+/** The option `combine`, with the names of a catalogue's combiners among its choices. */
+export function createCombineOption<Name extends string>(
+  further: readonly Name[],
+): z.ZodDefault<z.ZodType<Combine<Name>, Combine<Name>>> {
+  const choices: z.ZodType<Combine<Name>, Combine<Name>> = z.enum([...COMBINES, ...further])
+  return choices
+    .default('auto' as z.util.NoUndefined<Combine<Name>>)
+    .describe("How the scorers' signals become one score. Only mean learns nothing")
+}
+
 const combinerOptions = {
   /** How the scorers' signals become one score. `mean` learns nothing, so every example calibrates. */
-  combine: z
-    .enum(['auto', 'mean', 'logistic', 'boosted', 'bounded'])
-    .default('auto')
-    .describe("How the scorers' signals become one score. Only mean learns nothing"),
+  combine: createCombineOption<string>([]),
   /** `product` keeps slightly fewer claims, and leaves far fewer answers empty. */
   rule: z
     .enum(['threshold', 'product'])

@@ -2,10 +2,12 @@
 import { render } from '../claims/render.ts'
 import type { Annotator, Filtered } from '../core/annotator.ts'
 import { hasScorers, type Observed } from '../core/answer.ts'
+import type { Variant } from '../core/calibration.ts'
 import { splitByCluster, withoutTasks } from '../core/clusters.ts'
 import { createDecider } from '../core/decider.ts'
 import { count } from '../core/guarantee.ts'
 import { requireExamples } from '../core/method.ts'
+import type { Observer } from '../core/observer.ts'
 import { passes } from '../core/verdict.ts'
 import { TooFewExamplesError } from '../errors.ts'
 import { fewestForQuantile } from '../stats/conformal.ts'
@@ -61,30 +63,45 @@ export function holdOut(prepared: Prepared, request: FitRequest): Division {
   return { rest, heldOut }
 }
 
-/** Adds the annotators' models and notes. For an outage, one that has too few examples is left out. */
-export function addAnnotations(
-  fitted: FittedVariant,
-  scorers: readonly string[],
-  { rest: { observer }, heldOut: answers }: Division,
+/** Filters answers as a gate would. Those that it could not score, or that have no claim, are left out. */
+export function filterAll(
+  answers: readonly Observed[],
+  { variant, scorers }: { variant: Variant; scorers: readonly string[] },
+  { splitter, reading }: Observer,
   request: FitRequest,
-): FittedVariant {
-  const annotators = listAnnotators(request)
-  if (annotators.length === 0) return fitted
-  const { options } = request
-  const { variant } = fitted
-  const { decide } = createDecider(variant, chooseMethod(request), options.seed)
-  const writing = { version: observer.splitter.rules, tiesCode: observer.reading !== undefined }
-  const filter = (answer: Observed): Filtered => {
+): Filtered[] {
+  const usable = answers.filter((answer) => answer.claims.length > 0 && hasScorers(answer, scorers))
+  if (usable.length === 0) return []
+  const { decide } = createDecider(
+    request.catalog,
+    variant,
+    chooseMethod(request),
+    request.options.seed,
+  )
+  const writing = { version: splitter.rules, tiesCode: reading !== undefined }
+  return usable.map((answer) => {
     const decision = decide(answer)
     const kept = passes(decision)
     for (const at of render(answer.response, answer.claims, kept, writing).orphans) kept[at] = false
     return { answer: decision.answer, kept }
-  }
-  const filterAll = (all: readonly Observed[]): Filtered[] =>
-    all.filter((answer) => answer.claims.length > 0 && hasScorers(answer, scorers)).map(filter)
-  const seen = answers.length === 0 ? [] : filterAll([...fitted.training, ...fitted.answers])
-  const task = { seen, heldOut: filterAll(answers), scorers, options }
-  const results = annotators.flatMap(({ name, fit }) => {
+  })
+}
+
+/** Adds the annotators' models and notes. For an outage, one that has too few examples is left out. */
+export function addAnnotations(
+  fitted: FittedVariant,
+  scorers: readonly string[],
+  { rest: { observer }, heldOut: unseen }: Division,
+  request: FitRequest,
+): FittedVariant {
+  const { options } = request
+  const { variant } = fitted
+  const used = unseen.length === 0 ? [] : [...fitted.training, ...fitted.answers]
+  const [seen, heldOut] = [used, unseen].map((answers) =>
+    filterAll(answers, { variant, scorers }, observer, request),
+  )
+  const task = { seen, heldOut, scorers, options }
+  const results = listAnnotators(request).flatMap(({ name, fit }) => {
     try {
       const result = fit({
         ...task,

@@ -24,8 +24,8 @@ export function addReading(
   { reading, streaming, alpha }: FitOptions,
 ): ScoreModel {
   if (reading === 'off') return model
-  const scoreClaims = loadScore(model)
-  const scores = 'ranking' in model ? [] : all.map((answer) => scoreClaims(answer))
+  const scoreClaims = 'ranking' in model ? undefined : loadScore(model)
+  const scores = scoreClaims ? all.map((answer) => scoreClaims(answer)) : []
   const { top, ...ties } = planReading(streaming, scores)
   const tooMany = Math.max(FEWEST_DISPUTED, (alpha * training.length) / 2)
   return { ...model, reading: countDisputed(training) < tooMany ? { ...ties, top } : ties }

@@ -46,7 +46,12 @@ const MOST_OUTCOMES = 600
 
 /** For calibrating answers, spread evenly over them: the loss under the fitted rule, and then `describeScores`. */
 export function listOutcomes({ variant, answers }: FittedVariant, request: FitRequest): number[][] {
-  const { decide } = createDecider(variant, chooseMethod(request), request.options.seed)
+  const { decide } = createDecider(
+    request.catalog,
+    variant,
+    chooseMethod(request),
+    request.options.seed,
+  )
   const loss = lossOf(request.options, criterionOf(request))
   const usable = answers.filter(({ claims }) => claims.length > 0)
   const length = Math.min(usable.length, MOST_OUTCOMES)

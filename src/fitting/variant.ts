@@ -232,12 +232,14 @@ export function fitVariant(whole: Prepared, names: string[], request: FitRequest
     directions,
   }))
   const scorers = all.filter(({ name }) => names.includes(name))
-  const learn = (): ScoreModel => learnScore({ ...task('Learning the score'), training, scorers })
+  const { combiners } = request.catalog
+  const learn = (): ScoreModel =>
+    learnScore({ ...task('Learning the score'), training, scorers }, combiners)
   const score = {
     ...(request.scoreFrom?.score ?? addReading(learn(), training, usable, options)),
     ...(prepared.bySentence && { bySentence: true }),
   }
-  const rate = loadRating(score, options.seed)
+  const rate = loadRating(score, options.seed, combiners)
   const rateAll = (answers: readonly Observed[]): Rated[] => answers.map(rate)
   const learnedFrom = new Set(training.map(({ cluster }) => cluster))
   const unseen = (answer: Observed): boolean =>

@@ -3,7 +3,7 @@ import { z } from 'zod'
 import type { Calibration } from '../core/calibration.ts'
 import type { Example } from '../core/example.ts'
 import type { Resources } from '../core/resources.ts'
-import { ConflictError, InputError, parseInput } from '../errors.ts'
+import { ClaimgateError, ConflictError, InputError, parseInput } from '../errors.ts'
 import { createGate } from '../library.ts'
 import { unlabelled } from '../monitoring/capture.ts'
 import {
@@ -27,6 +27,7 @@ import { type Labelling, labelCapture, unlabelCapture } from '../store/monitorin
 import { addCapture, type Capture, findCapture } from '../store/monitoring/captures.ts'
 import {
   deletePolicy,
+  findPolicy,
   getPolicySummary,
   type PolicySummary,
   savePolicy,
@@ -102,11 +103,29 @@ export async function uploadCalibration(
   return publish(call, saveCalibration(call.store, policy, calibration, { activate, by }))
 }
 
+/** How unsure the policy's score is of an answer. A score that fails must not lose the flag. */
+async function findUncertainty(
+  { store, resources, signal }: ServiceCall,
+  policy: string,
+  example: Example,
+): Promise<number | undefined> {
+  try {
+    const calibration = (await findPolicy(store, policy))?.calibration
+    if (!calibration?.annotations?.uncertainty) return undefined
+    const gate = createGate({ calibration, ...resources })
+    return (await gate.filter(example, { signal }).finally(gate.close)).uncertainty
+  } catch (error) {
+    if (error instanceof ClaimgateError) return undefined
+    throw error
+  }
+}
+
 /** Stores an answer for review. It never calibrates, monitors or steers. */
 export async function flagAnswer(
-  { store, resources, caller }: ServiceCall,
+  call: ServiceCall,
   { policy: named, example: answer, note }: { policy?: string; example: Example; note?: string },
 ): Promise<Capture> {
+  const { store, resources, caller } = call
   const policy = choosePolicy(caller, named)
   const { capture } = (await getPolicySummary(store, policy)).settings
   if (!capture) {
@@ -116,7 +135,15 @@ export async function flagAnswer(
   }
   const example = unlabelled(answer, resources)
   if (!example.claims?.length) throw new InputError('The answer has no claim to label.')
-  return addCapture(store, { policy, kind: 'flagged', example, note, days: capture.days })
+  const uncertainty = await findUncertainty(call, policy, example)
+  return addCapture(store, {
+    policy,
+    kind: 'flagged',
+    example,
+    note,
+    uncertainty,
+    days: capture.days,
+  })
 }
 
 export function getAudit({ store, caller }: ServiceCall, id: string): Promise<Capture> {

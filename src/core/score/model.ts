@@ -1,7 +1,9 @@
 import { z } from 'zod'
+import { parseInput } from '../../errors.ts'
 import { type Matrix, multiply } from '../../stats/learning/matrix.ts'
 import { standardise } from '../../stats/learning/scaling.ts'
 import { type Observed, type Rated, rate } from '../answer.ts'
+import { type Combiner, findCombiner } from './combiner.ts'
 import { ceilingSchema, createStanding, findCeiling, placeInBand } from './evidence.ts'
 import { columnsOf, createFeatures, layoutSchema } from './features.ts'
 import { rank, rankingSchema, runningProduct } from './ranking.ts'
@@ -68,6 +70,8 @@ export const rankedSchema = z.object({
   kind: z.enum(['logistic', 'boosted']),
   linear: linearSchema,
   ranking: rankingSchema,
+  /** What a combiner of the catalogue adds to the log-odds. */
+  correction: z.object({ name: z.string(), model: z.unknown() }).optional(),
 })
 
 export type RankedModel = z.output<typeof rankedSchema>
@@ -92,6 +96,7 @@ export function createOwnEvidence({ layout, weights }: Linear): (features: Matri
 function loadLinear(
   linear: Linear,
   finish: (logits: number[], answer: Observed, from: number) => number[],
+  correct?: ReturnType<Combiner['load']>,
 ): ScoreClaims {
   const featuresOf = createFeatures(linear.layout)
   const weighEvidence = createOwnEvidence(linear)
@@ -105,6 +110,8 @@ function loadLinear(
   const score: ScoreClaims = (answer, from = 0) => {
     const features = standardise(featuresOf(answer, from), linear)
     const logits = Array.from(multiply(features, weights, linear.intercept))
+    const corrections = correct?.(features)
+    if (corrections) for (const index of logits.keys()) logits[index] += corrections[index]
     const own = shifts.get(groupOf(answer))
     const scores = (own === undefined ? everyShift : [own])
       .map((shift) =>
@@ -132,9 +139,16 @@ function withBands(scoreClaims: ScoreClaims, { layout }: Linear): ScoreClaims {
     )
 }
 
-export function loadRanked({ linear, ranking }: RankedModel): ScoreClaims {
+export function loadRanked(
+  { linear, ranking, correction }: RankedModel,
+  combiners: readonly Combiner[] = [],
+): ScoreClaims {
+  const combiner = correction && findCombiner(combiners, correction.name)
+  const correct = combiner?.load(
+    parseInput(combiner.model, correction?.model, 'calibration, score'),
+  )
   return withBands(
-    loadLinear(linear, (logits) => rank(logits, ranking)),
+    loadLinear(linear, (logits) => rank(logits, ranking), correct),
     linear,
   )
 }
@@ -198,20 +212,20 @@ export const scoreModelSchema = z.discriminatedUnion('kind', [
 
 export type ScoreModel = z.output<typeof scoreModelSchema>
 
-export function loadScore(model: ScoreModel): ScoreClaims {
-  const scoreClaims = loadCombiner(model)
+export function loadScore(model: ScoreModel, combiners?: readonly Combiner[]): ScoreClaims {
+  const scoreClaims = loadCombiner(model, combiners)
   const { reading } = model
   if (!reading) return scoreClaims
   return (answer, from) => liftPlain(scoreClaims(answer, from), answer, reading, from)
 }
 
-function loadCombiner(model: ScoreModel): ScoreClaims {
+function loadCombiner(model: ScoreModel, combiners?: readonly Combiner[]): ScoreClaims {
   switch (model.kind) {
     case 'mean':
       return loadMean(model)
     case 'logistic':
     case 'boosted':
-      return loadRanked(model)
+      return loadRanked(model, combiners)
     case 'bounded':
       return loadBounded(model)
   }
@@ -227,8 +241,12 @@ function lowestBySentence({ claims }: Observed, scores: readonly number[]): numb
 }
 
 /** Gives an answer the scores that a threshold is compared with, in a fit and in traffic alike. */
-export function loadRating(model: ScoreModel, seed: number): (answer: Observed) => Rated {
-  const scoreClaims = loadScore(model)
+export function loadRating(
+  model: ScoreModel,
+  seed: number,
+  combiners?: readonly Combiner[],
+): (answer: Observed) => Rated {
+  const scoreClaims = loadScore(model, combiners)
   if (!model.bySentence) return (answer) => rate(answer, scoreClaims(answer), seed)
   return (answer) => {
     const rated = rate(answer, lowestBySentence(answer, scoreClaims(answer)), seed)

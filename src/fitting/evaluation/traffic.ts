@@ -28,7 +28,12 @@ export async function assessTraffic(
       'it is about single answers, and this guarantee about whole conversations.',
     )
   }
-  const { decide } = createDecider(fitted.variant, chooseMethod(request), request.options.seed)
+  const { decide } = createDecider(
+    request.catalog,
+    fitted.variant,
+    chooseMethod(request),
+    request.options.seed,
+  )
   const examples = traffic.map((each, at) =>
     parseInput(exampleSchema, each, `Traffic, answer ${at + 1}`),
   )

@@ -33,13 +33,13 @@ function fitLazily(
   const basis = [chooseMethod(request), request.options.seed] as const
   const { variant, isOutOfReach } = fitVariant(prepared, names, request)
   const deciders = new Map<string[], Decider | undefined>([
-    [names, createDecider(variant, ...basis)],
+    [names, createDecider(request.catalog, variant, ...basis)],
   ])
   const subsets = [names, ...outagesOf(prepared, request)]
   const deciderOf = (subset: string[]): Decider | undefined => {
     if (!deciders.has(subset)) {
       const fitted = tryVariant(prepared, subset, request)
-      deciders.set(subset, fitted && createDecider(fitted.variant, ...basis))
+      deciders.set(subset, fitted && createDecider(request.catalog, fitted.variant, ...basis))
     }
     return deciders.get(subset)
   }

@@ -146,7 +146,10 @@ export async function exportSite(
   const answers = await draw(candidates, { plan, site }, request)
 
   const names = plan.scorers.map(({ name }) => name)
-  const [rate, { conformity }] = [loadRating(plan.score, seed), atMostFalse(maxFalse)]
+  const [rate, { conformity }] = [
+    loadRating(plan.score, seed, catalog.combiners),
+    atMostFalse(maxFalse),
+  ]
   const conformityOf = (answer: Observed): number => {
     if (!hasScorers(answer, names)) return Infinity
     const found = plan.score.bySentence ? answer.claims : doubtRewrites(answer.claims)

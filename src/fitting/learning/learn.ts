@@ -1,4 +1,5 @@
 import { jitter, retention } from '../../core/answer.ts'
+import type { Combiner } from '../../core/score/combiner.ts'
 import {
   loadMean,
   type MeanModel,
@@ -7,6 +8,7 @@ import {
 } from '../../core/score/model.ts'
 import { rank } from '../../core/score/ranking.ts'
 import { ascending, safeCeil } from '../../stats/conformal.ts'
+import { matrixOf } from '../../stats/learning/matrix.ts'
 import { mean, quantile, standardDeviation } from '../../stats/summary.ts'
 import { checkCombiner, type FitOptions } from '../settings.ts'
 import { boostedModel } from './boosted.ts'
@@ -97,9 +99,32 @@ const LEARNERS: Record<FitOptions['combine'], (task: LearningTask) => ScoreModel
   bounded: boundedModel,
 }
 
-export function learnScore(task: LearningTask): ScoreModel {
+/** The logistic score, with the correction that a combiner of the catalogue learns for it. */
+function correctedModel(task: LearningTask, { name, learn }: Combiner): RankedModel {
+  const regression = regress(task)
+  const { features, labels, scaling, starts } = regression.table
+  const rows = Array.from({ length: features.rows }, (_, row) => {
+    const start = row * features.columns
+    return features.values.subarray(start, start + scaling.centres.length)
+  })
+  const model = learn({
+    features: matrixOf(rows),
+    labels: Array.from(labels),
+    logits: Array.from(regression.heldOut),
+    starts: starts.slice(0, -1),
+    random: task.random,
+  })
+  return {
+    ...addCeiling(logisticModel(task, regression), task.training),
+    correction: { name, model },
+  }
+}
+
+export function learnScore(task: LearningTask, combiners: readonly Combiner[] = []): ScoreModel {
   checkCombiner(task.options)
   const hasClaims = task.training.some(({ claims }) => claims.length > 0)
+  const combiner = combiners.find(({ name }) => name === task.options.combine)
+  if (hasClaims && combiner) return correctedModel(task, combiner)
   const model = hasClaims ? LEARNERS[task.options.combine](task) : meanModel(task)
   return model.kind === 'mean' ? model : addCeiling(model, task.training)
 }

@@ -30,6 +30,7 @@ export interface NewCapture extends Captured, Queue {
   days: number
   requestId?: string
   note?: string
+  uncertainty?: number
   wasStreamed?: boolean
   wasJson?: boolean
 }
@@ -158,17 +159,19 @@ export async function countQueue(
 
 /**
  * Reserves an unlabelled answer for `holder`: the one that they hold already, or else the newest
- * that nobody holds. The order ignores the content, so what gets labelled is still a random sample.
+ * that nobody holds. The order of random answers ignores their content, so what gets labelled is still
+ * a random sample. Flagged ones are no sample, so those that the score is least sure of go first.
  */
 export function takeNext(store: Store, queue: Queue, holder: string): Promise<Capture | undefined> {
   const isFree = or(isNull(captures.heldUntil), lt(captures.heldUntil, NOW))
+  const first = queue.kind === 'flagged' ? [sql`${captures.uncertainty} desc nulls last`] : []
   return store.run(async (db) => {
     for (const isOpen of [eq(captures.holder, holder), isFree]) {
       const next = db
         .select({ id: captures.id })
         .from(captures)
         .where(and(inQueue(queue), isNull(captures.labels), isOpen))
-        .orderBy(desc(captures.id))
+        .orderBy(...first, desc(captures.id))
         .limit(1)
         .for('update', { skipLocked: true })
       const [taken] = await db

@@ -34,6 +34,8 @@ export const captures = claimgate.table(
     model: exactText('model'),
     /** Why it was flagged. */
     note: exactText('note'),
+    /** For a flagged answer: how unsure the active score was of it, if that score can tell. */
+    uncertainty: doublePrecision('uncertainty'),
     /** These three are null unless a threshold was applied to it. */
     calibration: exactText('calibration'),
     served: exactJson('served').$type<Served>(),

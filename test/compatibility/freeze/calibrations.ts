@@ -63,6 +63,7 @@ const KINDS = {
   federated: { ...mean, method: 'federated', sites: 'user' },
   local: { ...mean, method: 'local', near: 'words' },
   'split-annotated': { ...mean, quality: true, errorTypes: true },
+  'split-gp': { combine: 'gp' },
   'full-ridge': { ...mean, method: 'full' },
   'full-lasso': { ...mean, regression: 'lasso' },
   attention: { ...mean, method: 'attention' },

@@ -21,6 +21,7 @@ async function simulate(options) {
       scorers: 'given:good,given:noise',
     })
     const { decide } = createDecider(
+      catalog,
       calibration,
       findMethod(catalog, calibration.method),
       calibration.seed,
@@ -43,6 +44,7 @@ describe('in a world whose truth is known', async () => {
   it.each([
     [{ combine: 'auto' }, 0.25],
     [{ combine: 'boosted' }, 0.25],
+    [{ combine: 'gp' }, 0.25],
     [{ combine: 'bounded' }, 0.05],
     [{ rule: 'product' }, 0.2],
   ])('%o covers 90%, and keeps more than the mean', async (options, gain) => {

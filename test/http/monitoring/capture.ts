@@ -1,6 +1,8 @@
 import { expect, it, vi } from 'vitest'
+import { fit } from '../../../src/library.ts'
 import type { Store } from '../../../src/store/store.ts'
 import { latch } from '../../support/gateway.ts'
+import { simulatedExamples } from '../../support/simulate.ts'
 import { openScene } from './scene.ts'
 
 /** The tables of Claimgate's that hold this text anywhere. */
@@ -87,6 +89,20 @@ export function describeCapture(store: () => Store) {
     })
     expect((await call(`GET /admin/sets/${state.set}`)).status).toBe(404)
     expect((await call(`GET ${path}`)).json.revision).toBe(revision)
+  })
+
+  it('gives out first the flagged answer that a Gaussian process knows least of', async () => {
+    const { call, policy, path } = await openScene(store())
+    const calibration = await fit(simulatedExamples(60, 1), { combine: 'gp' })
+    await call(`POST ${path}/calibrations`, { calibration, activate: true })
+    const flag = async (scores: object) => {
+      const claims = [1, 2, 3, 4].map((at) => ({ text: `Claim ${at}.`, scores }))
+      return (await call('POST /admin/audits', { policy, example: { claims } })).json.id
+    }
+    const [odd, usual, unscored] = [await flag({ s: 9 }), await flag({ s: 0.5 }), await flag({})]
+    const next = async (seat: string) =>
+      (await call('POST /admin/audits/next', { policy, seat, kind: 'flagged' })).json.audit.id
+    expect([await next('a'), await next('b'), await next('c')]).toEqual([odd, usual, unscored])
   })
 
   it('gives no two people the same answer, and guards the labels of each', async () => {

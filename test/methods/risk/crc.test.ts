@@ -38,6 +38,7 @@ it('gives each group the promise, which one threshold does not', async () => {
     ]) {
       const calibration = await fit(examples, { ...share, groups, seed })
       const { decide } = createDecider(
+        catalog,
         calibration,
         findMethod(catalog, calibration.method),
         calibration.seed,

@@ -1,0 +1,1 @@
+ALTER TABLE "claimgate"."captures" ADD COLUMN "uncertainty" double precision;
