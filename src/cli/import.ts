@@ -15,7 +15,10 @@ export function defineImport(program: Command): void {
       'Add the examples of a file to a set: all of them, or none if a line is bad. ' +
         'Importing twice adds nothing.',
     )
-    .argument('<file>', 'JSON Lines, JSON, CSV, TSV, xlsx or a known export; - for standard input')
+    .argument(
+      '<file>',
+      'JSON Lines, JSON, CSV, TSV, xlsx, Parquet or a known export; - for standard input',
+    )
     .requiredOption('--set <name>', 'the set to add to, which is made if need be')
     .option('--update', 'replace stored examples that have the same id')
     .option('--json', 'print the counts as JSON')
