@@ -122,6 +122,7 @@ function compile(language: Language) {
     article: opening(language.articles),
     sequel: opening(language.sequels),
     addition: opening(language.additions),
+    innerArticle: anywhere(language.articles),
     indefinite: anywhere(language.indefinites),
     hearsay: opening(language.hearsay),
     caveat: opening(language.caveats),

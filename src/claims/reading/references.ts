@@ -64,6 +64,8 @@ function readInner(text: string, sentence: Sentence): Reference[] {
   if (object && countBefore(object) <= MOST_BEFORE.pronoun) {
     if (!grammar.impersonal.test(text.slice(object.index))) references.push({ kind: 'pronoun' })
   }
+  const article = grammar.innerArticle.exec(text)
+  if (article?.index) references.push({ kind: 'article', noun: findNoun(text, article, sentence) })
   const pointer = grammar.innerPointer.exec(text)
   if (pointer?.index && countBefore(pointer) <= MOST_BEFORE.pointer) {
     references.push({ kind: 'pointer', noun: findNoun(text, pointer, sentence) })
@@ -139,9 +141,12 @@ export class Antecedents {
       case 'article':
         if (noun && !isAsked) needOneOf(this.findIntroduced(noun, mentions))
         break
-      case 'other':
-        needOneOf(mentions)
+      case 'other': {
+        // "Another guest" follows one guest, and not "guests" at large.
+        const single = mentions.filter((other) => this.sentences[other].text.includes(`${noun} `))
+        needOneOf(single.length > 0 ? single : mentions)
         break
+      }
       default:
         if (mentions.length > 0 && (isAsked || !mentions.includes(before))) needOneOf(mentions)
         else if (follows) needs.push(before)
@@ -158,7 +163,7 @@ export class Antecedents {
   }
 
   /**
-   * "The branch" needs a mention if "a branch" brought it in. After "one guest" and then "another
+   * "The branch" needs a mention if "a branch" or "Ghent Branch" brought it in. After "one guest" and then "another
    * guest", "the guest" is the second.
    */
   private findIntroduced(noun: string, mentions: number[]): number[] {
@@ -169,9 +174,11 @@ export class Antecedents {
     })
     if (latest !== undefined) return [latest]
     const isIntroduced = mentions.some((index) => {
-      const { text, grammar } = this.sentences[index]
+      const { original, text, grammar } = this.sentences[index]
       const at = text.indexOf(noun)
-      return grammar.indefinite.test(text.slice(Math.max(0, at - NOUN_PHRASE), at))
+      const isInName =
+        grammar.marksNames && INNER_NAME.test(original.slice(Math.max(0, at - 2), at + 2))
+      return isInName || grammar.indefinite.test(text.slice(Math.max(0, at - NOUN_PHRASE), at))
     })
     return isIntroduced ? mentions : []
   }

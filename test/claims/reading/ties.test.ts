@@ -47,6 +47,10 @@ describe.each([false, true])('with streaming %s', (streaming) => {
       We stock tandems and trikes. Each of them costs 20 euros.
       We stock tandems and trikes. The latter are slower.
       A branch opened in Ghent. The branch employs six people.
+      Spoke Cafe opened in May. The cafe serves soup.
+      A storm is due on Monday. Although it may be loud, tours will run.
+      One guest liked the tandem. Another guest liked the bell.
+      Maria Keller owns the shop. Keller sold the vans.
       A branch opened in Ghent. Six people work there.
       A tandem costs 20 euros. You can book it online.
       Das Tandem stammt von 1950. Es kostet 20 Euro.

@@ -8,7 +8,7 @@ const NO_VERB =
   '(?!(?:bas|provid|structur|request|detail|relat|learn|start|ask|need|requir|mention|describ|list|propos|plann|discuss|rais|complet|look|caus|shar|involv)ed)'
 
 export const english: Language = {
-  functionWords: `a an the this that these those some any all each both other another such own same
+  functionWords: `although though a an the this that these those some any all each both other another such own same
     i me my we us our you your yours it its they them their there here what which who whom whose how
     when where why whether if and or but so as than then also too very really quite just still only
     more much many most few lot lots bit little further else anything something everything of to in
@@ -164,7 +164,7 @@ export const english: Language = {
     both(?= [a-z]+ (?:\\d|an?|the)), (?:each|all|none|one|some|most|either) of them`,
   persons: 'he, she, his, her, him',
   singulars: `an?, one, another, the, this, each, every, someone, anyone, ^(?![a-z]+s )(?!(?:in|on|at|after|before|despite|during|later|when|while|as|by|with|for|from|born) )[a-z]+`,
-  objects: `(?<!(?:makes?|making|made|finds?|found) )it(?!'s| is| was| can| may), them, they`,
+  objects: `(?<!(?:makes?|making|made|finds?|found) )it, them, they`,
   impersonals: `it(?:'s| is| was| may be| can be| would be| might be)(?: also| not| [a-z]+ly| always| often| very)* (?:important|worth|essential|crucial|recommended|advisable|advised|best|necessary|possible|impossible|unclear|clear|likely|helpful|difficult|easy|common|believed|said|estimated|thought|known|suggested|unusual|a good idea|[a-z]+ (?:to|that)(?= )),
     it (?:seems|appears|depends|turns out|should be noted|takes)`,
   pointers:
