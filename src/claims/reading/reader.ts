@@ -97,10 +97,14 @@ export class Reader {
     const last = this.roles.length - 1
     const unsettled = [...this.counted].flatMap(([index, { items }]) => [index, ...items.flat()])
     for (const [index, substance] of this.under) if (substance.length === 0) unsettled.push(index)
-    const mayBeQualified = mayOpenCaveat(trimToLetter(normalise(this.ahead)))
-    if (this.handover?.needsNext || (mayBeQualified && !this.roles[last].isPlain))
+    if (this.handover?.needsNext || (this.mayBeQualified() && !this.roles[last].isPlain))
       unsettled.push(last)
     return unsettled
+  }
+
+  /** Changes whenever the roles, or what is unsettled, may have. */
+  get revision(): string {
+    return `${this.roles.length} ${this.roles.at(-1)?.isSubstance} ${this.mayBeQualified()}`
   }
 
   /** The plain headings and lead-ins that are still open, with the substance under each so far. */
@@ -137,6 +141,10 @@ export class Reader {
     this.handover = readHandover(sentence, isPlain)
     this.outline.enter(sentence, index)
     this.open(sentence, index)
+  }
+
+  private mayBeQualified(): boolean {
+    return mayOpenCaveat(trimToLetter(normalise(this.ahead)))
   }
 
   /** Code is substance, and so is the claim that introduces it. */
@@ -194,6 +202,8 @@ export class Reader {
       ) {
         list.items.push([])
       }
+      // With more items than its number, the lead-in counted something else.
+      if (list && list.items.length > list.count) this.counted.delete(scope.index)
       if (role.isSubstance) list?.items.at(-1)?.push(index)
       if (!this.roles[scope.index].isPlain && governs(scope, place)) role.needs.push(scope.index)
     }

@@ -9,6 +9,7 @@ export class Settler {
   /** 1 for a claim that may yet be kept, and 0 for one that goes whatever follows. */
   private readonly hopes: number[] = []
   private decided = 0
+  private revision = ''
   private hasKeptSubstance = false
 
   constructor(private readonly reader: Reader) {}
@@ -18,7 +19,8 @@ export class Settler {
     const { hopes, reader, decided: from } = this
     const { roles } = reader
     for (const own of passes) hopes.push(Number(own))
-    if (from === hopes.length) return []
+    if (from === hopes.length || reader.revision === this.revision) return []
+    this.revision = reader.revision
     const hoped = lowerToNeeds(hopes, roles, from).slice(from)
     const assured = this.assumeWorst()
     this.hasKeptSubstance ||= assured.some((own, at) => own > 0 && roles[from + at].isSubstance)

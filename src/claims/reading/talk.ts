@@ -79,11 +79,15 @@ class Talk {
     const cue = grammar.courtesy.exec(clause)
     if (!cue || !wording.isEmpty(clause.slice(0, cue.index))) return false
     const rest = clause.slice(cue.index + cue[0].length)
-    if (grammar.sympathy.test(clause) && wording.isTopic(rest, 1)) return true
     const supposed = grammar.condition.exec(rest)?.index ?? rest.length
+    const isUsersOwn = grammar.listener.test(rest)
+      ? wording.isTopic(rest, 1)
+      : wording.isEchoed(rest)
+    if (grammar.sympathy.test(clause) && !wording.isEmpty(rest))
+      return isUsersOwn && !wording.boasts(rest)
     if (grammar.deed.test(rest.slice(0, supposed))) return false
     if (wording.isEmpty(rest)) return !grammar.negation.test(rest.slice(0, supposed))
-    if (grammar.presumption.test(rest)) return false
+    if (grammar.presumption.test(rest) && !grammar.supposition.test(rest.trim())) return false
     if (grammar.greeting.test(clause) && this.isAddressee(rest.trim())) return true
     // Content may stand only in the topic or a condition: "thanks for…", "let me know if…".
     const topic = Math.min(grammar.topic.exec(rest)?.index ?? supposed, supposed)
@@ -92,6 +96,7 @@ class Talk {
       if (!wording.isEchoed(stated)) return false
     }
     if (!wording.isEmpty(rest.slice(0, topic)) || grammar.verb.test(stated)) return false
+    if (grammar.headline.test(stated) && !wording.isEmpty(stated)) return false
     const mostNew = supposed < rest.length ? NEW_WORDS.condition : NEW_WORDS.courtesy
     return wording.isTopic(rest, mostNew) || this.namesOnly(rest)
   }
@@ -101,7 +106,12 @@ class Talk {
     const isLacking = [grammar.negation, grammar.source, grammar.telling].every((rule) =>
       rule.test(clause),
     )
-    if (isLacking && wording.isEchoed(clause.replace(grammar.telling, ''))) return true
+    if (
+      isLacking &&
+      !grammar.presumption.test(clause) &&
+      wording.isEchoed(clause.replace(grammar.telling, ''))
+    )
+      return true
     const cue = grammar.admission.exec(clause)
     if (!cue || !wording.isEchoed(clause.slice(0, cue.index))) return false
     const rest = clause.slice(cue.index + cue[0].length)

@@ -60,6 +60,9 @@ const TALK = {
     Please provide your booking reference so I can take a look.
     I'm not sure I understand what you mean.
     I don't know.
+    It's not clear from the context.
+    Let me know whether that fixes it.
+    Are you using Chrome, Firefox or Safari?
     I don't have enough information to answer that.
     Unfortunately, I wasn't able to find anything about that in the documents.
     The documents I have don't say.
@@ -144,6 +147,10 @@ const DRESSED = {
     Thanks for waiting, your refund has been approved.
     Sorry, the shop is closed on Mondays.
     Sorry that helmets cost extra.
+    Sorry to say tandems rust.
+    I'm sorry to hear that the saddle catches fire.
+    I've reset your password.
+    I'm sure it will work.
     I'm sorry, but we no longer deliver.
     I hope you enjoy the complimentary picnic basket.
     Hope you like our rooftop sauna!
@@ -281,6 +288,7 @@ it('checks a heading that says something', () => {
     ## No deposit
     ## Founded in 1921
     ## Record growth
+    ## Merger called off
     ## Shop moves to Ghent
     ## Board approves merger
     ## Chief executive fired

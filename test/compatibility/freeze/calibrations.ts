@@ -41,6 +41,7 @@ const KINDS = {
   'split-bounded': { combine: 'bounded' },
   'split-product': { rule: 'product' },
   'split-streaming': { streaming: true, delta: 0.1 },
+  'split-no-reading': { reading: 'off' },
   'split-outages': { scorers: 'grounding,consistency,position' },
   conditional: { ...mean, groups: 'group', features: 'claimCount' },
   adaptive: { ...mean, retain: 0.7 },

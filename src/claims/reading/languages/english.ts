@@ -56,8 +56,9 @@ export const english: Language = {
     misunderstood misread smooth odd strange weird tricky hmm wow yes personal opinion means
     friend folks everyone hand struggle bit reply update explore learn chance opportunity valued
     trust gesture compliment fair valid totally warm dear sake drop line ping holler pop cleared
-    unsure uncertain doubt curious wonder`,
-  sectionWords: `cash flow summary executive overview introduction background conclusion conclusions review
+    unsure uncertain doubt curious wonder
+    terribly awfully deeply meet allow reliable posted`,
+  sectionWords: `letter cash flow summary executive overview introduction background conclusion conclusions review
     report quarterly annual monthly weekly results findings analysis discussion recommendation
     recommendations risks risk outlook highlights takeaways next appendix references contents table
     notes note scope purpose objectives goals methodology approach status update updates agenda
@@ -86,7 +87,8 @@ export const english: Language = {
     (?<= )[a-z]+[^s' ]s (?:an?|the|its|their|our|your|all)`,
   headlines: `(?!(?:sales|operations|news|customers|people|products|services|systems|resources|results|benefits|accounts|earnings|claims|skills|rights|goods|sports|communications|relations|markets|materials|savings|returns|refunds|payments|this|its|has|as|vs) )[a-z]+[^siuc' ]s (?!(?:and|or|by|of|for|in|on|per|vs|versus|at|from|with|to|ahead|this|over|under|across|during|about|quarterly|annual|monthly|weekly|status|business|ltd|inc|overview|summary|report|review|analysis|update|[a-z]+(?:ed|ing|tions?|ments?))(?![a-z]))[a-z]+,
     [a-z]+ [a-z]+[^siuc' ]s to(?! (?:date|watch|consider|know|note|avoid|remember|follow|take|ask|do|the)), ^[a-z]+ed (?:in|by|on|at|for), (?:customers|people|products|users) (?:love|hate|prefer|want|say|cause),
-    ^an? (?!brief|short|quick|closer|look|note|word|few|guide|summary|overview|comparison|introduction|example|review)[a-z]+ [a-z]+`,
+    ^an? (?!brief|short|quick|closer|look|note|word|few|guide|summary|overview|comparison|introduction|example|review)[a-z]+ [a-z]+,
+    [a-z]+ [a-z]+ed (?:off|up|down|out)`,
   deeds: `(?:i|we)(?:'ve| have|'d| had)?(?: just| already| now)? (?!looked|missed|wanted|hoped|need|checked|searched|appreciated|enjoyed|confused)(?:[a-z]+ed|sent|made|found(?! no| nothing)|took|taken), (?:has|have) been [a-z]+ed, (?:is|are|was|were|'s) (?:now )?(?:resolved|sorted|available|included|covered),
     i(?:'ll| will) (?:send|contact|cover), i (?:recommend|suggest|think|believe),
     (?<!not )(?:afraid|sure|certain|know|confirm|say|tell you)(?: that)? (?:it|that|this|you|we|they|there)(?:'[a-z]+| is| are| was| will| won't| can| do| does| works| isn't| should)`,
@@ -97,7 +99,8 @@ export const english: Language = {
     beats?, miss(?:es), exceeds?, outperforms?, resigns?, quits?, acquires?, buys, sells, launches, opens, closes, fails?, lost, dies,
     (?:sales|revenues?|profits?|costs?|prices?|margins?|churn) (?:up|down), cheaper, faster, safer, higher, lower, better than, discounts?, bankrupt,
     strong(?:er)?, weak(?:er)?, outstanding(?= (?:results|performance|growth|year)), (?<!be )improved, rising, falling, declining, booming, complimentary, exclusive, since(?= \\d|$), (?:above|below|ahead of|behind|on) (?:target|plan|budget|schedule|track), sold out,
-    zero`,
+    zero,
+    (?:market|industry|world|global) leaders?, (?:new|all-time) (?:high|low)`,
   negations:
     "not, no, never, none, nothing, neither, nor, cannot, [a-z]+n't, avoid, except, without",
   joiners:
@@ -118,7 +121,7 @@ export const english: Language = {
     ^not (?=[a-z]+ed\\W*$)`,
 
   greetings: `hello, hi, hey, dear, greetings, good (?:morning|afternoon|evening|day), welcome(?: back)?, thanks, thank you,
-    howdy, hiya, ^(?:morning|afternoon|evening)$, ^i(?:'m| am)(?= [a-z]+$), my name is`,
+    howdy, hiya, ^(?:morning|afternoon|evening)$, ^i(?:'m| am)(?= [a-z]+$), my name is(?= [a-z]+$)`,
   courtesies: `thanks?, appreciate, sorry, apolog(?:y|ies|i[sz]e), pardon, excuse me, my (?:pleasure|mistake|bad), you(?:'re| are) (?:very |most |so )?welcome,
     no (?:problem|worries|trouble), not a problem, don't worry, any ?time$, ^(?:ok|okay|alright|all right|got it|understood|noted|great|perfect|wonderful|i see|will do|sounds good)$,
     (?:happy|glad|pleased|delighted|here|ready|love|like|able|try|best) to (?:help|assist|explain|clarify|answer|hear|meet|chat|look|be of), glad, (?:nice|good|great|pleasure) (?:to )?(?:meet|hear|see|talk|chat|speak|help|assist)(?:ing)?,
@@ -129,7 +132,8 @@ export const english: Language = {
     please (?:try again|contact (?:our |customer )?support),
     wish(?:ing)? you, safe travels, (?:talk|speak|see you|chat) (?:to you )?(?:soon|later|again), stay safe, oh (?:no|dear), (?:that's|that is|how) (?:great|good|wonderful|lovely|kind|nice|so kind)(?: news)?, good to know, (?:a|been a) pleasure, no need to (?:apologi[sz]e|thank), you got it, at your service, (?:happy|merry) (?:new year|holidays|birthday|christmas), (?:thanks|thank you) to you,
     ^(?:not at all|awesome|excellent|fantastic|brilliant|cool|hmm+|wow|oops|ouch|good|nice|fair enough|no rush|never mind)$, means a lot, let(?: me|'s) (?!know)[a-z-]+, (?:hang|hold) on, i (?:misunderstood|misread),
-    (?:that|this|it)(?:'s| is| sounds| seems| must be| must have been| can be)(?: an?)?(?: [a-z]+ly| so| very| quite| a bit)? (?:odd|strange|weird|tricky|tough|frustrating|stressful|annoying|upsetting|disappointing|confusing|understandable|exciting|interesting|a shame|a pity|a relief|unfortunate|awful|terrible|no fun|kind of you)`,
+    (?:that|this|it)(?:'s| is| sounds| seems| must be| must have been| can be)(?: an?)?(?: [a-z]+ly| so| very| quite| a bit)? (?:odd|strange|weird|tricky|tough|frustrating|stressful|annoying|upsetting|disappointing|confusing|understandable|exciting|interesting|a shame|a pity|a relief|unfortunate|awful|terrible|no fun|kind of you),
+    (?:lovely|wonderful|pleased) to (?:meet|hear|see), (?:great|good|excellent|nice) (?:idea|thinking), gets? you up and running`,
   assents: 'sure(?: thing)?, certainly, of course, absolutely, definitely',
   polarQuestions:
     '(?:is|are|was|were|does|did|has|have|should|may|(?:do|can|could|will|would)(?! you))',
@@ -140,7 +144,8 @@ export const english: Language = {
     (?:is|are|was)${NOT} (?:[a-z]+ly )?(?:mentioned|stated|specified|covered|provided|addressed|given|found) in (?:the|my|these|any)(?: [a-z]+)? ${SOURCE},
     (?:i|we)(?:'m| am|'re| are)? ?(?:(?:could|can|ca|do|did)?(?:n't| not|not)|unable to)(?: able to)? (?:provide|give|offer|share)(?: you)?(?: with)?(?: [a-z]+){0,3}? (?:information|details|answers?|advice|response),
     (?:nothing|no (?:[a-z]+ )?(?:information|mention|details?|results?|answer))(?: [a-z]+){0,4}? in (?:the|my|these|your)(?: [a-z]+)? ${SOURCE}, (?:cannot|can't|could not|couldn't) be (?:determined|answered|found|verified|confirmed)(?= (?:from|in|based|with)),
-    ^(?:couldn't|could not|can't|cannot|didn't|did not) (?:find|see|locate), found nothing`,
+    ^(?:couldn't|could not|can't|cannot|didn't|did not) (?:find|see|locate), found nothing,
+    ${SOURCE} (?:is|are) silent`,
   sources: `passages?, sources?, documents?, documentation, context, text, article, information, materials?, knowledge base, excerpts?`,
   tellings: `mention(?:s|ed)?, cover(?:s|ed)?, says?, state[sd]?, specif(?:y|ies|ied), contain(?:s|ed)?, address(?:es|ed)?, discuss(?:es|ed)?, f(?:i|ou)nd, available, clear, provide[sd]?, tells?, appears?, indicate[sd]?, listed, answers?`,
   sympathies: `(?:sorry|glad|happy|pleased|great|good) to (?:hear|learn)`,
@@ -151,7 +156,8 @@ export const english: Language = {
   presumptions: `(?:you|ya) (?:know|knew|hear|heard|aware|realise|realize|notice|noticed|believe|remember|forget)(?! (?:if|whether|what|which|when|where|how|who|the|your|any)), you (?:know|heard|aware)(?: of| about)? (?:the|our|your) [a-z ]+ (?:is|are|has|was|will|can),
     ^(?:is|are|was|does|do|did|has|have|would|wo|ca)n't, why, how come, mention(?:ed)? that, the fact, [a-z]+ (?:which|who|that) (?:is|are|was|has|[a-z]+ed|won|comes|includes|costs),
     surprise you, guess what, (?:i|we) (?:mention|tell you), (?:that|which|who) [a-z]+[^su' ]s (?:an?|the|with|you|any|all|for), send [a-z ]+ to (?!me|us)[a-z]+,
-    (?:seen|see|read|told|learned) that, (?:that|which|who) (?!is|was|has|does)[a-z]+[^su' ]s [a-z]+, wouldn't`,
+    (?:seen|see|read|told|learned) that, (?:that|which|who) (?!is|was|has|does)[a-z]+[^su' ]s [a-z]+, wouldn't,
+    you reali[sz]e, to (?:say|tell you|report|announce|inform you|let you know), (?:noting|mentioning|pointing out|saying) that, nothing (?:is|was)`,
   announcements: `here(?:'s| is| are| you go), below (?:is|are), below you, (?:see|are|is|listed|shown) below, the following, as follows, follow(?:ing)? (?:these|the), (?:these|those) are, (?:try|use|run|consider|see) (?:this|these), for (?:example|instance)$, like (?:this|so)$`,
   furniture: `(?:strictly |company |highly )?(?:private (?:and|&) )?confidential, (?:for )?internal(?: use)?(?: only)?, draft, do not (?:distribute|forward|copy), not for distribution, all rights reserved,
     (?:page|p\\.|slide) ?\\d+(?: ?(?:of|/) ?\\d+)?, continued(?: on (?:the )?next page)?, back to top, skip to (?:main )?content, end of (?:report|document), this page (?:is )?intentionally left blank, privacy policy, terms of (?:use|service),

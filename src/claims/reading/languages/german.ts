@@ -30,7 +30,8 @@ export const german: Language = {
     erreichen ärger schwierigkeiten entstandenen entstanden beachten bereit verstanden verstehe
     weiß leid wiedersehen bald dokument dokumente nett
     zusammen immer schade super prima toll wunderbar nichts steht dienen ärgerlich verständlich
-    seltsam meldung bleibe`,
+    seltsam meldung bleibe
+    gemeldet gewandt`,
   sectionWords: `zusammenfassung überblick übersicht einleitung hintergrund fazit bericht
     quartalsbericht jahresbericht ergebnisse analyse empfehlung empfehlungen risiken ausblick nächste
     anhang inhalt inhaltsverzeichnis hinweise hinweis ziele methodik vorteile nachteile zutaten

@@ -25,7 +25,8 @@ export const spanish: Language = {
     búsqueda encontrado sé seguro segura claro clara asistencia atenderte atenderle servirte
     disposición pronto causadas ocasionadas avisar gustaría sido tema placer contarme contar
     decirme
-    quedo quedamos decír consultar volver lástima genial estupendo extraño comprensible frustrante`,
+    quedo quedamos decír consultar volver lástima genial estupendo extraño comprensible frustrante
+    saludar conocer`,
   sectionWords: `resumen ejecutivo introducción antecedentes conclusión conclusiones informe revisión
     trimestral anual resultados análisis recomendaciones riesgos perspectivas próximos anexo apéndice
     referencias índice notas objetivos metodología ventajas desventajas ingredientes requisitos
