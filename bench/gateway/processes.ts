@@ -20,7 +20,7 @@ export interface Server {
 /** Inside the project, so that the built command finds its dependencies. */
 const FOLDER = resolve('node_modules/.cache/claimgate-bench')
 const FROM_SOURCE = ['--import', resolve('scripts/run-source.js')]
-const START_ATTEMPTS = 600
+const START_ATTEMPTS = 3000
 
 async function freePort(): Promise<number> {
   const server = createServer().listen(0, '127.0.0.1')

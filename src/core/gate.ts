@@ -70,6 +70,8 @@ export function createGate(catalog: Catalog, options: GateOptions): Gate {
       if (load) await load()
       const split = await observer.splitter.split(text, run)
       const decision = loaded.decide(await observe(observer, example, split, run))
+      // As in `observe`: answers that came together take each step together.
+      await undefined
       const rendering = render(response, decision.answer.claims, passes(decision), plan(prompt))
       const { unchecked } = split
       const filtered = decided(

@@ -107,6 +107,8 @@ export async function observe(
     const { prompt, context, response } = text
     const { streaming } = observer.reading
     answer.roles = readRoles(response, claims, { prompt, context, streaming })
+    // Answers that came together are then all read, and then all scored, while the code is in cache.
+    await undefined
   }
   const failures: Record<string, string> = {}
   let thrown: unknown

@@ -10,8 +10,6 @@ const LANGUAGES = [english, german, french, spanish, chinese]
 
 const LETTER = '[a-zß-öø-ÿœ]'
 const WORD = /[\p{L}\p{M}]+/gu
-const LATIN_WORD = new RegExp(`${LETTER}+`, 'g')
-const HAN = /[\u4e00-\u9fff]/
 const EMPHASIS = /[*_`]/g
 /** So many characters tell a text's language. */
 const SAMPLE = 80
@@ -24,6 +22,23 @@ const listWords = (list: string): string[] => list.split(/\s+/)
 export function normalise(text: string): string {
   return text.toLowerCase().replace(EMPHASIS, '').replaceAll('’', "'")
 }
+
+/** Small enough for V8 to hold without allocating. */
+const extendHash = (hash: number, unit: number): number => Math.imul(hash ^ unit, 0x01000193) >> 1
+
+function hashWord(word: string, length = word.length): number {
+  let hash = 1
+  for (let at = 0; at < length; at++) hash = extendHash(hash, word.charCodeAt(at))
+  return hash
+}
+
+const hashOpening = (word: string): number => hashWord(word, Math.min(word.length, SHORTEST_STEM))
+
+/** As `LETTER`. */
+const isLatin = (unit: number): boolean =>
+  (unit >= 0x61 && unit <= 0x7a) ||
+  (unit >= 0xdf && unit <= 0xff && unit !== 0xf7) ||
+  unit === 0x153
 
 function compile(language: Language) {
   const { isUnspaced } = language
@@ -40,9 +55,12 @@ function compile(language: Language) {
     ...listWords(language.talkWords),
     ...sections,
   ])
+  // Most words start as no ordinary one does, and that is quicker to see than their stem.
+  const openings = new Set([...ordinary].map(hashOpening))
   const inflection = new RegExp(`${either(language.inflections)}$`)
   const isOrdinary = (word: string): boolean => {
     if (ordinary.has(word)) return true
+    if (!openings.has(hashOpening(word))) return false
     const stem = word.replace(inflection, '')
     return stem.length >= SHORTEST_STEM && (ordinary.has(stem) || ordinary.has(`${stem}e`))
   }
@@ -145,21 +163,27 @@ export function loadGrammar(language: Language): Grammar {
   return grammar
 }
 
-/** For each word, a bit for every language that it is ordinary in. */
-const VOTES = new Map<string, number>()
+/** For each word's hash, a bit for every language that it is ordinary in. */
+const VOTES = new Map<number, number>()
 for (const [index, { functionWords, talkWords, sectionWords }] of LANGUAGES.entries()) {
   for (const word of listWords(`${functionWords} ${talkWords} ${sectionWords}`)) {
-    VOTES.set(word, (VOTES.get(word) ?? 0) | (1 << index))
+    VOTES.set(hashWord(word), (VOTES.get(hashWord(word)) ?? 0) | (1 << index))
   }
 }
 
 /** The language of a normalised text, or `usual` if none has more of its words. */
 export function detectLanguage(text: string, usual: Language = LANGUAGES[0]): Language {
-  const sample = text.slice(0, SAMPLE)
-  if (HAN.test(sample)) return chinese
+  const end = Math.min(text.length, SAMPLE)
   const counts = LANGUAGES.map(() => 0)
-  for (const word of sample.match(LATIN_WORD) ?? []) {
-    const votes = VOTES.get(word) ?? 0
+  // Every claim comes here, so its words are hashed where they stand.
+  for (let at = 0; at < end; at++) {
+    const unit = text.charCodeAt(at)
+    if (unit >= 0x4e00 && unit <= 0x9fff) return chinese
+    if (!isLatin(unit)) continue
+    let hash = extendHash(1, unit)
+    while (at + 1 < end && isLatin(text.charCodeAt(at + 1)))
+      hash = extendHash(hash, text.charCodeAt(++at))
+    const votes = VOTES.get(hash) ?? 0
     for (let index = 0; votes >> index; index++) counts[index] += (votes >> index) & 1
   }
   const most = Math.max(...counts)

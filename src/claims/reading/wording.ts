@@ -11,8 +11,13 @@ const EDGES = /^[^\p{L}\d]+|[^\p{L}\d]+$/gu
 const AMOUNT = /[%$€£¥]|@|https?:|www\./
 const TOKEN_WITH_DIGIT = /(?:\p{L}+[ -]?)?\d[\p{L}\d.]*(?: \p{L}+)?/gu
 
+const isPlainLetter = (unit: number): boolean => unit >= 0x61 && unit <= 0x7a
+
 export function trimEdges(text: string): string {
-  return text.replace(EDGES, '')
+  // The pattern is tried at every space, and most texts have at most a full stop to lose.
+  const end = text.endsWith('.') ? text.length - 1 : text.length
+  const isTidy = isPlainLetter(text.charCodeAt(0)) && isPlainLetter(text.charCodeAt(end - 1))
+  return isTidy ? text.slice(0, end) : text.replace(EDGES, '')
 }
 
 /** Says what the parts of one claim add to its sources. All texts are normalised. */
