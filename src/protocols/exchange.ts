@@ -41,7 +41,7 @@ export interface ExchangeOptions {
   keepAliveMs?: number
 }
 
-/** Told once that a stream is over, with an error's code if it did not end well. */
+/** Told that a stream is over, with an error's code if it did not end well. The first call counts. */
 export type OnStreamEnd = (failure?: string) => void
 
 /** One request and its reply. Call just one of the three methods. */
@@ -117,17 +117,12 @@ class OpenExchange implements Exchange {
     signal?.addEventListener('abort', hangUp)
     if (signal?.aborted) hangUp()
     if (settings.mode === 'shadow') return this.watchStream(chunks, hangUp, onEnd)
-    let failure: string | undefined
-    const events = filterEvents(
-      chunks,
-      this.protocol,
-      this.checker(true, stopper.signal),
-      (code) => {
-        failure ??= stopper.signal.aborted ? CLIENT_LEFT : code
-      },
+    const checker = this.checker(true, stopper.signal)
+    const events = filterEvents(chunks, this.protocol, checker, (failure) =>
+      onEnd?.(failure && stopper.signal.aborted ? CLIENT_LEFT : failure),
     )
     const release = (isComplete: boolean): void => {
-      onEnd?.(failure ?? (isComplete ? undefined : CLIENT_LEFT))
+      if (!isComplete) onEnd?.(CLIENT_LEFT)
       this.close()
       if (isComplete) awaitEnd(chunks).then(hangUp)
       else hangUp()

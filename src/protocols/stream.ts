@@ -120,20 +120,21 @@ async function read(chunks: Chunks): Promise<Uint8Array | undefined> {
 /**
  * Gives the text of the filtered stream, and reads the upstream only when asked for more. It never
  * throws: a failure ends the stream with an error event, and what was held back is dropped.
- * `onFailure` is told its code first.
+ * `onEnd` is told its code, if any, before the last text: a client may hang up on reading that.
  */
 export async function* filterEvents(
   chunks: Chunks,
   protocol: Protocol,
   checker: Checker,
-  onFailure?: (code: string) => void,
+  onEnd?: (failure?: string) => void,
 ): AsyncGenerator<string> {
   let output = ''
+  let failure: string | undefined
   const framesIn = createFrameReader(checker.limits)
   const filter = protocol.openStream(checker, (data, name) => {
     output += writeEvent(data, name)
     const isError = name === 'error' || name === 'response.failed' || data.startsWith('{"error":')
-    if (isError) onFailure?.('upstream_error')
+    if (isError) failure ??= 'upstream_error'
   })
 
   /** Gives true once the stream is complete. */
@@ -155,9 +156,10 @@ export async function* filterEvents(
     }
   } catch (error) {
     const described = describeError(error)
-    onFailure?.(String(described.code))
+    failure ??= String(described.code)
     filter.fail(described)
   }
+  onEnd?.(failure)
   yield output
 }
 

@@ -48,7 +48,9 @@ export function createThread(entry: URL, onCrash: (error: unknown) => void): Thr
     const forget = (): void => {
       if (worker === started) worker = undefined
     }
-    return started.on('error', onCrash).on('error', forget).on('exit', forget)
+    // Its ports close well before it reports that it has ended.
+    port1.once('close', forget)
+    return started.on('error', onCrash).on('error', forget)
   }
 
   function open(): MessagePort {
