@@ -1,13 +1,13 @@
 // What `meaning` adds to the claims that are kept. The first run has the model read every claim,
-// which takes about ten minutes of one core. Its readings are cached as a command's are.
+// which takes about a quarter of an hour of one core. Its readings are cached as a command's are.
 import { offlineResources } from '../src/batch/resources.ts'
 import { catalog } from '../src/catalog.ts'
 import { evaluate } from '../src/fitting/evaluation/evaluate.ts'
 import { hasPublicSets, untunedSample } from '../test/support/data.ts'
 import { printTable } from './report/table.ts'
 
-const SAMPLES = { ragtruth: 420, lfqa: 120, qags: 260, d2t_eval: 150, memerag: 260 }
-const SPLITS = 100
+const SAMPLES = { lfqa: 156, qags: 351, ragtruth: 660, d2t_eval: 235, memerag: 410 }
+const SPLITS = 60
 
 const withVersion1 = {
   ...catalog,
