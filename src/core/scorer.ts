@@ -61,9 +61,17 @@ export type Signals = number[][]
 
 /**
  * What a higher value of a signal says of a claim. A learned score never reads it the other way.
- * The last two run from 0 to 1, and from 0.5 on they put the claim under, or over, all others.
+ * The last three run from 0 to 1, and decide from 0.5 on. `contradicts` puts the claim under all
+ * others, and `confirms` over them. `clears` sets a contradiction aside, and leaves it to the weights.
  */
-export const DIRECTIONS = ['unknown', 'supports', 'doubts', 'contradicts', 'confirms'] as const
+export const DIRECTIONS = [
+  'unknown',
+  'supports',
+  'doubts',
+  'contradicts',
+  'confirms',
+  'clears',
+] as const
 
 export type Direction = (typeof DIRECTIONS)[number]
 

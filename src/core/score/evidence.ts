@@ -39,7 +39,8 @@ const DECISIVE = 0.5
 export function createStanding({
   scorers,
 }: Layout): ((answer: Observed, claim: number) => Standing) | undefined {
-  const [against, confirming] = (['contradicts', 'confirms'] satisfies Direction[]).map((wanted) =>
+  const deciding: Direction[] = ['contradicts', 'confirms', 'clears']
+  const [against, confirming, clearing] = deciding.map((wanted) =>
     scorers.flatMap(({ name, directions = [] }) =>
       directions.flatMap((direction, signal) => (direction === wanted ? { name, signal } : [])),
     ),
@@ -48,7 +49,7 @@ export function createStanding({
   return ({ signals }, claim) => {
     const isDecisive = ({ name, signal }: (typeof against)[number]): boolean =>
       signals[name][claim][signal] >= DECISIVE
-    if (against.some(isDecisive)) return 'contradicted'
+    if (against.some(isDecisive)) return clearing.some(isDecisive) ? 'open' : 'contradicted'
     return confirming.some(isDecisive) ? 'confirmed' : 'open'
   }
 }

@@ -10,11 +10,12 @@ import { createStatementReader, type Statement } from './statements.ts'
 /** Names, in the fingerprint, the way in which evidence is chosen. */
 export const EVIDENCE = 'two-looks-1'
 
-export const SIGNALS = ['meaning', 'contradiction', 'odds', 'oddsAgainst']
+export const SIGNALS = ['meaning', 'contradiction', 'odds', 'oddsAgainst', 'sure']
 export const DIRECTIONS: Record<string, Direction> = {
   contradiction: 'contradicts',
   odds: 'supports',
   oddsAgainst: 'doubts',
+  sure: 'clears',
 }
 
 /**
@@ -22,6 +23,8 @@ export const DIRECTIONS: Record<string, Direction> = {
  * Any other gets a second, wider look, since it may draw on several passages.
  */
 const SUPPORTED = 0.5
+/** From here on the model overrules `grounding`, to which "excluded" goes against "not covered". */
+const SURE = 0.98
 /** A longer claim is read in parts, each with its own evidence. */
 const LONGEST_STATEMENT = 600
 /** Keeps log-odds within ±7, which is about as far as a model's go. */
@@ -38,7 +41,7 @@ function toOdds(chance: number): number {
 function toSignals(parts: readonly Reading[]): number[] {
   const support = Math.min(...parts.map((part) => part.support))
   const contradiction = Math.max(...parts.map((part) => part.contradiction))
-  return [support, contradiction, toOdds(support), toOdds(contradiction)]
+  return [support, contradiction, toOdds(support), toOdds(contradiction), Number(support >= SURE)]
 }
 
 /** A contradiction overrules all else, so both looks must see it. */

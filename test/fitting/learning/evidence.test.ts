@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest'
+import { createStanding } from '../../../src/core/score/evidence.ts'
 import { loadScore } from '../../../src/core/score/model.ts'
 import { learnScore } from '../../../src/fitting/learning/learn.ts'
 import { seededRandom } from '../../../src/stats/random.ts'
@@ -70,4 +71,17 @@ describe.each([
       }
     }
   })
+})
+
+it('lets a signal that clears set a contradiction aside, and confirm nothing', () => {
+  const directions = ['supports', 'contradicts', 'confirms', 'clears']
+  const findStanding = createStanding({ scorers: [{ name: 'model', directions }] })
+  const rows = [
+    [0, 1, 0, 0],
+    [0, 1, 0, 1],
+    [0, 1, 1, 1],
+    [0, 0, 0, 1],
+  ]
+  const standings = rows.map((_, claim) => findStanding(answerOf(rows, SHORT), claim))
+  expect(standings).toEqual(['contradicted', 'open', 'open', 'open'])
 })

@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto'
 import { readFileSync } from 'node:fs'
 import { describe, expect, it } from 'vitest'
-import { createChecker } from '../../../src/scorers/meaning/checks.ts'
+import { createChecker, SIGNALS } from '../../../src/scorers/meaning/checks.ts'
 
 const SUPPORTS = { support: 0.9, contradiction: 0.02 }
 const DENIES = { support: 0.02, contradiction: 0.9 }
@@ -167,6 +167,16 @@ describe('the model', () => {
     expect((await check(source, claims)).pairs).toHaveLength(1)
   })
 
+  it('overrules a contradiction in words only when it is all but sure', async () => {
+    const isSure = async (support) => {
+      const { rows } = await check('The pier is shut.', ['The pier is not open.'], {
+        readings: [{ support, contradiction: 0 }],
+      })
+      return rows[0][SIGNALS.indexOf('sure')]
+    }
+    expect([await isSure(0.97), await isSure(0.99)]).toEqual([0, 1])
+  })
+
   it('takes a wider look only without support, and a contradiction must survive it', async () => {
     const [source, claims] = [filler(100), ['Crate 50 holds silk.']]
     expect((await check(source, claims)).pairs).toHaveLength(1)
@@ -187,5 +197,5 @@ it('shows the model what version 1 always has', async () => {
     const { pairs, rows } = await check(context, texts, { prompt, readings: [DENIES] })
     hash.update(JSON.stringify([pairs, rows.flat().map((signal) => signal.toFixed(6))]))
   }
-  expect(hash.digest('hex').slice(0, 16)).toMatchInlineSnapshot(`"db3d22d3dd5c95e8"`)
+  expect(hash.digest('hex').slice(0, 16)).toMatchInlineSnapshot(`"0bc48e2df87b35f5"`)
 })
