@@ -45,6 +45,8 @@ export interface Observed extends Circumstances, Pick<Example, 'id' | 'model' | 
 /** An answer with the one score for each claim that the threshold is compared with. */
 export interface Rated extends Observed {
   scores: number[]
+  /** The first claim's score before it was tied to later ones. Absent if there are no ties. */
+  untiedFirst?: number
   /** Uniform on (0, 1), and the same whenever this answer meets this seed. */
   draw: number
 }
@@ -79,10 +81,16 @@ export function jitter(scores: readonly number[], hash: number, seed: number, fr
 export function rate(answer: Observed, scores: readonly number[], seed: number): Rated {
   const draw = drawFrom(hashText('draw', answer.hash ^ seed))
   const own = jitter(scores, answer.hash, seed)
+  const untiedFirst = answer.roles && own[0]
   // After the jitter, so that no threshold can fall between two claims that need each other.
   if (answer.roles) tieScores(own, answer.roles)
   // Several times faster than a spread that adds fields.
-  return Object.assign({}, answer, { scores: own, draw })
+  return Object.assign({}, answer, { scores: own, untiedFirst, draw })
+}
+
+/** The one score that a stream knows when it settles its threshold. No later claim changes it. */
+export function readFirstScore({ scores, untiedFirst }: Rated): number {
+  return untiedFirst ?? scores[0] ?? 0
 }
 
 /** A claim is kept when its score is strictly above the threshold: ≥ would break the guarantee. */

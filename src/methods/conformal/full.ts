@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import type { Rated } from '../../core/answer.ts'
+import { type Rated, readFirstScore } from '../../core/answer.ts'
 import { marginalTerms } from '../../core/guarantee.ts'
 import { type Method, requireExamples } from '../../core/method.ts'
 import { findRange } from '../../core/profile.ts'
@@ -51,9 +51,11 @@ const INTERCEPT = 1000
 /** In spreads of the lowest scores. */
 const FLOOR_MARGIN = 0.01
 
-/** A stream knows only its first claim. */
-function findLowest({ scores }: Rated, streaming: boolean): number {
-  return streaming ? (scores[0] ?? 0) : scores.reduce((a, b) => Math.min(a, b), scores[0] ?? 0)
+/** A stream knows only its first claim, and a greeting's top score says nothing of the others. */
+function findLowest(answer: Rated, streaming: boolean): number {
+  const { scores, roles } = answer
+  if (streaming) return roles?.[0]?.isPlain ? 0 : readFirstScore(answer)
+  return scores.reduce((a, b) => Math.min(a, b), scores[0] ?? 0)
 }
 
 function planFeatures(

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { type Rated, retention } from '../../core/answer.ts'
+import { type Rated, readFirstScore, retention } from '../../core/answer.ts'
 import { splitByCluster } from '../../core/clusters.ts'
 import type { FitTask } from '../../core/method.ts'
 import { ascending, fewestForQuantile, safeCeil } from '../../stats/conformal.ts'
@@ -45,10 +45,11 @@ export function reaches(kept: number, retain: number): boolean {
 
 /** What the level is predicted from. A stream knows only its first score. */
 export function predictorsOf(
-  { answer: { scores }, row }: Placed,
+  { answer, row }: Placed,
   { retain, streaming }: Pick<LearnedLevels, 'retain' | 'streaming'>,
 ): number[] {
-  if (streaming) return [...row, scores[0] ?? 0]
+  if (streaming) return [...row, readFirstScore(answer)]
+  const { scores } = answer
   // The answer keeps its share exactly when the threshold is under this score.
   const critical = ascending(scores)[scores.length - safeCeil(retain * scores.length)] ?? 0
   return [...row, critical, mean(scores), standardDeviation(scores), Math.log1p(scores.length)]

@@ -1,4 +1,4 @@
-import type { Rated } from '../../core/answer.ts'
+import { type Rated, readFirstScore } from '../../core/answer.ts'
 import { InputError } from '../../errors.ts'
 import { mean, standardDeviation } from '../../stats/summary.ts'
 
@@ -16,7 +16,7 @@ const BUILT_IN: Record<string, BuiltIn> = {
   promptLength: { streams: true, of: ({ prompt }) => prompt.length },
   contextLength: { streams: true, of: ({ context }) => context.length },
   turn: { streams: true, of: ({ turn }) => turn },
-  firstScore: { streams: true, of: ({ scores }) => scores[0] ?? 0 },
+  firstScore: { streams: true, of: readFirstScore },
   responseLength: {
     streams: false,
     of: ({ response, claims }) =>
