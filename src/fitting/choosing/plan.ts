@@ -80,7 +80,7 @@ function recommendMeaning({ options: { scorers = [] }, spell }: PlanRequest): st
     `For English answers with a source, we recommend ${spell('scorers', 'grounding,meaning')}. ` +
       '"grounding" alone compares words: it removes true paraphrases, and can keep a false claim ' +
       'that is made of the source\'s words. "meaning" reads each claim with a local model. It needs ' +
-      'the package onnxruntime-node, a download of 380 MB, about 1 GB of memory, and 0.1 to 0.3 s of one core for each claim.',
+      'the package onnxruntime-node, a download of 380 MB, about 1 GB of memory, and 0.1 s or more of one core for each claim.',
   ]
 }
 
