@@ -4,10 +4,10 @@ import { hasPublicSets, publicSet } from '../test/support/data.ts'
 import { printTable } from './report/table.ts'
 
 const RUNS = [
-  { set: 'ragtruth', splits: 60, streaming: false },
-  { set: 'lfqa', splits: 200, streaming: false },
-  { set: 'ragtruth', splits: 20, streaming: true },
-  { set: 'lfqa', splits: 100, streaming: true },
+  { set: 'ragtruth', splits: 30, streaming: false },
+  { set: 'lfqa', splits: 100, streaming: false },
+  { set: 'ragtruth', splits: 10, streaming: true },
+  { set: 'lfqa', splits: 50, streaming: true },
 ]
 
 if (hasPublicSets) {

@@ -39,6 +39,16 @@ it.each([
   ],
   ['courtesies that are left over', `Happy to help! ${INVENTED} Anything else?`, undefined],
   ['a title that is left over', `# Annual report\n\n${INVENTED}\n\nConfidential`, undefined],
+  [
+    'a preface whose first paragraph goes',
+    `Here is a summary:\n\n${INVENTED}\n\n${HIRE}`,
+    `Here is a summary:\n\n${HIRE}`,
+  ],
+  [
+    'a lost list after a sentence that counts its own items',
+    `${HELMET} Two things are included: a helmet and a bicycle.\n\n1. ${INVENTED}\n2. ${INVENTED}`,
+    `${HELMET} Two things are included: a helmet and a bicycle.`,
+  ],
   ['a pronoun', `${HIRE} ${INVENTED} It opens at nine.`, HIRE],
   ['a caveat', `${HELMET} ${HIRE} However, walruses juggle lanterns.`, HELMET],
   ['a warning over code', `${HIRE}\n\nNever do this near walruses:\n\n${CODE}`, HIRE],
@@ -74,7 +84,15 @@ it('never sends what the whole answer would lose, however it is put together', a
       'Two walruses juggle:',
       'There are two ways.',
     ],
-    ...['Never juggle.', 'Run:', `\n${CODE}\n`, '\n```text\n', '**Risks**', 'Walruses | lanterns'],
+    ...[
+      'Never juggle.',
+      'Here is a summary:',
+      'Run:',
+      `\n${CODE}\n`,
+      '\n```text\n',
+      '**Risks**',
+      'Walruses | lanterns',
+    ],
   ]
   const joints = [' ', ' ', '\n', '\n\n', '\n\n## ', '\n\n# ', '\n- ', '\n1. ', '\n  - ', '\n> ']
   const pieces = fc.array(fc.tuple(fc.constantFrom(...joints), fc.constantFrom(...parts)), {

@@ -202,3 +202,11 @@ export function mayOpenCaveat(start: string): boolean {
 export const FURNITURE = new RegExp(
   `^(?:${LANGUAGES.flatMap(({ furniture }) => listEntries(furniture)).join('|')})$`,
 )
+
+const PREFACE = new RegExp(LANGUAGES.flatMap(({ prefaces }) => listEntries(prefaces)).join('|'))
+const LONGEST_PREFACE = 300
+
+/** "Here is a summary:" stands over all the prose that follows, and not just one paragraph. */
+export function isPreface(leadIn: string): boolean {
+  return PREFACE.test(normalise(leadIn.slice(0, LONGEST_PREFACE)))
+}

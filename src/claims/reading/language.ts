@@ -79,6 +79,8 @@ export interface Language {
   presumptions: string
   /** Phrases that announce what follows. */
   announcements: string
+  /** Those that announce the whole answer. */
+  prefaces: string
   /** Whole lines that a page carries apart from its content. */
   furniture: string
 

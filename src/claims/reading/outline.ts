@@ -1,4 +1,5 @@
 // Which heading, lead-in or list item each claim stands under.
+import { isPreface } from './grammar.ts'
 import type { Place } from './place.ts'
 import type { Sentence } from './sentence.ts'
 
@@ -14,6 +15,8 @@ export interface Scope {
 
 /** A line in bold ranks below every heading. */
 const TITLE_LEVEL = 7
+/** A sentence with one lists its items itself. */
+const INNER_COLON = /[:：] ?\p{L}/u
 
 function rankHeading({ form, place }: Sentence): number {
   if (form === 'heading') return place.level
@@ -39,12 +42,15 @@ function standsOver({ kind, sentence, first }: Scope, next: Sentence): boolean {
     return place.indent > indent || (item === 'number' && place.item === 'bullet')
   }
   if (rank > 0) return false
+  const isOverProse = first && sentence.form === 'lead-in' && !first.item && !first.isRow
+  if (isOverProse && isPreface(sentence.text)) return true
   if (first) return continuesFrom(first, place)
   return sentence.form === 'lead-in' || place.item !== undefined
 }
 
 /** "There are three ways." It stands over a list only if one follows. */
 function announcesList({ text, grammar }: Sentence): boolean {
+  if (INNER_COLON.test(text)) return false
   return grammar.countedNoun.test(text) || grammar.announcement.exec(text)?.index === 0
 }
 

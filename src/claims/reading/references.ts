@@ -67,8 +67,10 @@ function readInner(text: string, sentence: Sentence): Reference[] {
   const article = grammar.innerArticle.exec(text)
   if (article?.index) references.push({ kind: 'article', noun: findNoun(text, article, sentence) })
   const pointer = grammar.innerPointer.exec(text)
-  if (pointer?.index && countBefore(pointer) <= MOST_BEFORE.pointer) {
-    references.push({ kind: 'pointer', noun: findNoun(text, pointer, sentence) })
+  if (pointer?.index) {
+    const noun = findNoun(text, pointer, sentence)
+    if (countBefore(pointer) <= MOST_BEFORE.pointer) references.push({ kind: 'pointer', noun })
+    else if (noun && text.indexOf(noun) > pointer.index) references.push({ kind: 'other', noun })
   }
   return references
 }

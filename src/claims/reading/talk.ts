@@ -66,6 +66,8 @@ class Talk {
     if (grammar.verb.test(clause)) return false
     if (grammar.greeting.test(before) && this.isAddressee(clause)) return true
     if (grammar.topic.exec(clause)?.index === 0) return wording.isTopic(clause, 1)
+    // The rest of a name that an announcement gives: "…of the Grand Hotel, Ghent:".
+    if (followsAct && wording.sentence.form === 'lead-in' && wording.isNameOnly(clause)) return true
     // The later options of "Is it red, green or blue?"
     const isOption = followsAct && wording.sentence.form === 'question' && this.offersChoice()
     if (isOption && listContent(clause, grammar).length <= NEW_WORDS.condition) {

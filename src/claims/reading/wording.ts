@@ -59,6 +59,15 @@ export class Wording {
     )
   }
 
+  /** Whether all its content is capitalised, and the sources have it. */
+  isNameOnly(text: string): boolean {
+    return (
+      this.grammar.marksNames &&
+      this.isTopic(text, 0) &&
+      listContent(text, this.grammar).every((word) => this.isCapitalised(word))
+    )
+  }
+
   /** Whether it could name a topic: no new name, number or boast, and few new words. */
   isTopic(text: string, mostNew: number): boolean {
     if (this.boasts(text) || this.hasNewNumber(text)) return false

@@ -1,4 +1,5 @@
 import type { RulesVersion } from '../claim.ts'
+import { isPreface } from '../reading/grammar.ts'
 import type { Piece, PieceKind } from '../scan/piece.ts'
 import type { Entry } from './parts.ts'
 import { opensScope, type Scope, standsOver } from './scopes.ts'
@@ -54,7 +55,7 @@ export class Outline {
 
   private closeScopes(next: Piece | undefined): void {
     for (let scope = this.scopes.at(-1); scope; scope = this.scopes.at(-1)) {
-      if (next && standsOver(scope, next)) {
+      if (next && (standsOver(scope, next) || this.prefaces(scope, next))) {
         scope.first ??= next
         return
       }
@@ -64,6 +65,12 @@ export class Outline {
         this.noteLoss()
       } else this.release()
     }
+  }
+
+  private prefaces({ entry: { piece }, first }: Scope, next: Piece): boolean {
+    const isOverProse = first?.kind === 'text' && first.line.containers.length === 0
+    const isLeadIn = this.version > 1 && piece.kind === 'text'
+    return isLeadIn && isOverProse && next.kind !== 'heading' && isPreface(piece.text)
   }
 
   private noteLoss(): void {

@@ -49,6 +49,8 @@ interface Announcement {
 const TASK_BOX = /^\[[ xX]\]/
 /** No more of a piece is read for what it announces. */
 const LONGEST_ANNOUNCEMENT = 300
+/** "Two things matter: diet and sleep." counts no list that comes later. */
+const LISTS_INLINE = /[:：] ?\p{Ll}[^:：]*(?:,| and | und | et | y )[^:：]*\.$/u
 
 function findLabel(pattern: RegExp, { text }: Piece): string | undefined {
   return pattern.exec(text)?.[1]
@@ -57,7 +59,8 @@ function findLabel(pattern: RegExp, { text }: Piece): string | undefined {
 function readAnnouncement({ piece, shown }: Entry): Announcement | undefined {
   if (piece.kind !== 'text' && piece.kind !== 'heading') return undefined
   const text = piece.text.slice(0, LONGEST_ANNOUNCEMENT)
-  if (countsItems(text) || (opensScope(piece) && COUNTS_ANYTHING.test(text))) {
+  const countsAhead = countsItems(text) && !LISTS_INLINE.test(text)
+  if (countsAhead || (opensScope(piece) && COUNTS_ANYTHING.test(text))) {
     return { piece, isShown: shown, counted: { isCounted: true, isShown: shown } }
   }
   return opensScope(piece) && NAMES_PROCEDURE.test(text) ? { piece, isShown: false } : undefined

@@ -51,6 +51,7 @@ describe.each([false, true])('with streaming %s', (streaming) => {
       A storm is due on Monday. Although it may be loud, tours will run.
       One guest liked the tandem. Another guest liked the bell.
       Maria Keller owns the shop. Keller sold the vans.
+      Guests reported issues with brakes. Mechanics try hard to fix these issues.
       A branch opened in Ghent. Six people work there.
       A tandem costs 20 euros. You can book it online.
       Das Tandem stammt von 1950. Es kostet 20 Euro.

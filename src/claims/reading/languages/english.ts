@@ -159,6 +159,7 @@ export const english: Language = {
     (?:seen|see|read|told|learned) that, (?:that|which|who) (?!is|was|has|does)[a-z]+[^su' ]s [a-z]+, wouldn't,
     you reali[sz]e, to (?:say|tell you|report|announce|inform you|let you know), (?:noting|mentioning|pointing out|saying) that, nothing (?:is|was)`,
   announcements: `here(?:'s| is| are| you go), below (?:is|are), below you, (?:see|are|is|listed|shown) below, the following, as follows, follow(?:ing)? (?:these|the), (?:these|those) are, (?:try|use|run|consider|see) (?:this|these), for (?:example|instance)$, like (?:this|so)$`,
+  prefaces: `(?:here's|here is|below is) (?:an?|the|my)(?: [a-z]+){0,2} (?:summary|overview|answer|description)`,
   furniture: `(?:strictly |company |highly )?(?:private (?:and|&) )?confidential, (?:for )?internal(?: use)?(?: only)?, draft, do not (?:distribute|forward|copy), not for distribution, all rights reserved,
     (?:page|p\\.|slide) ?\\d+(?: ?(?:of|/) ?\\d+)?, continued(?: on (?:the )?next page)?, back to top, skip to (?:main )?content, end of (?:report|document), this page (?:is )?intentionally left blank, privacy policy, terms of (?:use|service),
     (?:proprietary|privileged|private) (?:and|&) confidential, confidential (?:and|&) (?:proprietary|privileged), (?:commercial )?in confidence, restricted, proprietary, (?:for )?(?:board|staff|official|discussion|review)(?: use| purposes)? only,
@@ -180,7 +181,7 @@ export const english: Language = {
   articles: 'the',
   indefinites: 'an?',
   sequels: `therefore, thus, hence, so(?! far), as a result, consequently, for (?:example|instance), in other words, instead, otherwise, then, after(?:wards?| that), in (?:that|this) case, doing so, to do (?:so|this), by doing, in (?:contrast|turn), on the other hand, conversely, the same, the other, others, specifically, in particular, still, despite (?:this|that|these),
-    because of (?:this|that), for (?:this|that) reason, that is why, that's why, in response, since then, subsequently, later(?! versions?), even if, either way, if (?:so|not)`,
+    because of (?:this|that), it (?:is|was) also (?:mentioned|noted|said|reported|stated), for (?:this|that) reason, that is why, that's why, in response, since then, subsequently, later(?! versions?), even if, either way, if (?:so|not)`,
   additions:
     'also, additionally, in addition(?! to), furthermore, moreover, besides, similarly, likewise, alternatively, finally, lastly, next, and, plus, meanwhile',
   hearsay: `(?:some|many)(?: people| [a-z]+s)? (?:say|claim|believe|think|assume), it(?: is|'s) (?:often|commonly|widely|sometimes) (?:said|claimed|believed|thought|assumed), you (?:may|might) (?:think|have heard|assume|expect), an? (?:common|popular) (?:myth|belief|misconception), rumou?rs?, myth:, legend has it`,

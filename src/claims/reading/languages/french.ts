@@ -80,6 +80,7 @@ export const french: Language = {
   presumptions:
     "saviez-vous, savais-tu, savez-vous qu[e'], entendu dire, pourquoi, n'est-(?:ce|il) pas",
   announcements: 'voici, voilà, ci-dessous, suivante?s?, comme suit, suivez ces, par exemple$',
+  prefaces: `voici (?:une?|le|la)(?: [a-zéè]+)? (?:résumé|aperçu|synthèse|réponse)`,
   furniture:
     '(?:strictement )?confidentiel(?:le)?, (?:à )?usage interne(?: uniquement)?, brouillon, projet, tous droits réservés, (?:page|p\\.) ?\\d+(?: ?(?:sur|de|/) ?\\d+)?, suite, mentions légales',
 

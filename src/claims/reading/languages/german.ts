@@ -89,6 +89,7 @@ export const german: Language = {
     'wusste(?:n|st), wissen sie(?= ?\\W* dass), dass, schon gehört, warum, wieso, nicht (?:toll|wahr|großartig)',
   announcements:
     'hier (?:ist|sind|finden sie|kommt), folgende[nrs]?, wie folgt, (?:befolgen sie|befolge) diese, so geht, zum beispiel$',
+  prefaces: `hier ist (?:eine?|die|der)(?: [a-zäöüß]+)? (?:zusammenfassung|überblick|übersicht|antwort)`,
   furniture:
     '(?:streng )?vertraulich, (?:nur )?(?:für den |zum )?internen? gebrauch, intern, entwurf, alle rechte vorbehalten, (?:seite|s\\.|folie) ?\\d+(?: ?(?:von|/) ?\\d+)?, fortsetzung, impressum, datenschutz',
 

@@ -81,6 +81,7 @@ export const spanish: Language = {
   presumptions: 'sabías?, sabían, sabes? que, por qué, no es (?:genial|increíble|cierto), verdad',
   announcements:
     'aquí (?:tienes?|están?|hay|te dejo|va), a continuación, siguientes?, (?:sigue|siga) estos, (?:estos|estas) son, por ejemplo$',
+  prefaces: `aquí (?:tienes?|está) (?:una?|el|la)(?: [a-z]+)? (?:resumen|descripción|respuesta)`,
   furniture:
     '(?:estrictamente )?confidencial, (?:solo )?(?:para |de )?uso interno, borrador, todos los derechos reservados, (?:página|pág\\.|p\\.) ?\\d+(?: ?(?:de|/) ?\\d+)?, continúa, aviso legal',
 
