@@ -73,6 +73,16 @@ export class Sentence {
     return found
   }
 
+  /** The claim's terms that it holds with one of the flags. */
+  findTerms(wanted: number): number {
+    const { terms, flags, firstTokens } = this.tokens
+    let found = 0
+    for (let at = firstTokens[this.passage]; at < firstTokens[this.passage + 1]; at++) {
+      if (flags[at] & wanted) found |= findBit(this.claimed, terms[at])
+    }
+    return found
+  }
+
   private readWords(): Word[] {
     const { tokens, passage, claimed } = this
     const words: Word[] = []

@@ -30,7 +30,15 @@ function splitLines(list: string): string[] {
 /** Without `term`, each word keeps its own. */
 function addAll(list: string, role: number, flags = 0, term?: number): void {
   for (const word of expand(list)) {
-    lexicon.add(word, { role, term: term ?? Role.termOf(word), flags, value: 0 })
+    // "Good" has an opposite, and is still a word that a paraphrase brings in freely.
+    const isLight =
+      flags & Mark.POLAR && Role.commonWords.entryFor(spellingHash(word)).flags & LIGHT
+    lexicon.add(word, {
+      role: isLight ? Role.GENERIC : role,
+      term: term ?? Role.termOf(word),
+      flags: isLight ? flags | LIGHT : flags,
+      value: 0,
+    })
   }
 }
 

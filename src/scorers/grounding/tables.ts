@@ -22,7 +22,9 @@ interface Header {
 
 /** Prose has commas too, so a CSV header needs short names, and a row as wide under it. */
 function readHeader(line: string, next: string): Header | undefined {
-  if (line.length > LONGEST_HEADING * MOST_COLUMNS || /[.:{},]\s*$/.test(line)) return undefined
+  // A sentence or a line of JSON is no header.
+  const last = line.trimEnd().at(-1) ?? '.'
+  if (line.length > LONGEST_HEADING * MOST_COLUMNS || '.:{},'.includes(last)) return undefined
   for (const separator of SEPARATORS) {
     if (!line.includes(separator) || !next.includes(separator)) continue
     const headings = splitCells(line, separator)

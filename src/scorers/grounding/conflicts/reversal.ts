@@ -83,11 +83,8 @@ const TURNED = Mark.NEGATED | Mark.INVERTED | FIELD_FALSE
 
 /** The claim's terms that have one of the flags, in the claim or in a passage beside it. */
 function findTermsWith(wanted: number, { claim, sentences }: Alignment): number {
-  let terms = 0
-  for (let index = -1; index < sentences.length; index++) {
-    const { flags, words } = index < 0 ? claim : sentences[index]
-    if (flags & wanted) for (const word of words) if (word.flags & wanted) terms |= word.bit
-  }
+  let terms = claim.findTerms(wanted)
+  for (const sentence of sentences) terms |= sentence.findTerms(wanted)
   return terms
 }
 
@@ -115,6 +112,7 @@ function findOpponent(word: Word, sentences: readonly Sentence[]): Word | undefi
 export function findReversal(alignment: Alignment): number {
   const { claim, sentences, weighty, known } = alignment
   const suspects = findTermsWith(TURNED, alignment) & known
+  if (suspects === 0) return 0
   let strongest = 0
   for (const word of claim.words) {
     if (!(word.bit & suspects) || word.flags & Mark.REWORDED || word.clause.flags & Mark.SUPPOSED)
