@@ -29,6 +29,8 @@ const BEFORE_SENTENCE =
   /(?:^|[\n\r.!?。！？।؟]|\\n|":|(?:passage|source|document|doc|context|text|content|answer|a) ?\d{0,3}:|<\w{1,20}(?: [^<>]{0,60})?>)[\s"'“”„‘’«»「」*_#>•:)\]-]*$/i
 const AFTER_SENTENCE = /[ \t"'”“’»」*_)]*(?:$|[\n\r!。！।]|\.(?!\d)|\\n|<\/|(?<=")\s*[,}\]])/y
 const REACH = 80
+/** A copy starts early in its passage. Trying every start would be quadratic on repetitive text. */
+const MOST_STARTS = 24
 
 /** Symbols that change what a sentence says, unlike quotes and commas. */
 const MEANINGFUL = /[\p{Sc}\p{Sm}%°?？]/u
@@ -62,8 +64,9 @@ function matchFrom(claim: string, text: string, start: number): number {
 /** Whether the claim is one or more whole sentences of `text`, word for word, that start in a span. */
 export function isCopyAt(claim: string, text: string, from: number, to: number): boolean {
   const first = plainOf(characterAt(claim, skipMarks(claim, 0)))
-  for (let start = from; start < to; start++) {
+  for (let start = from, tries = 0; start < to && tries < MOST_STARTS; start++) {
     if (plainOf(characterAt(text, start)) !== first) continue
+    tries++
     const end = matchFrom(claim, text, start)
     if (end <= start) continue
     AFTER_SENTENCE.lastIndex = end
