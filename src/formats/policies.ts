@@ -83,7 +83,7 @@ async function readEntry(entry: unknown, place: number, path: string): Promise<W
 /** Checks the whole file, and reads the calibrations that it names, by paths from its own folder. */
 export async function readPolicies(path: string): Promise<WantedPolicy[]> {
   const document = await decodeWhole(readBytes(path), nameOf(path))
-    .then((text) => parseDocument(text, path))
+    .then((text) => parseDocument(text.replace(/\r\n?/g, '\n'), path))
     .catch((error) => Promise.reject(blameFile(error, path)))
   const policies: WantedPolicy[] = []
   for (const [place, entry] of listEntries(document).entries()) {
