@@ -1,12 +1,12 @@
 // The short way from captured answers to a guarantee: draw a sample, score it, ask for labels, fit.
 import type { StarterName } from '../core/calibration.ts'
-import type { Example } from '../core/example.ts'
+import { type Example, isModelLabelled } from '../core/example.ts'
 import type { Gate } from '../core/gate.ts'
 import { ConflictError, InputError, ScorerError } from '../errors.ts'
 import { type Aim, type Outlook, planQuestions } from '../fitting/short-labelling.ts'
 import { createGate, fit, parseCalibration } from '../library.ts'
 import { type CalibrationRecord, getCalibration } from '../store/calibrations.ts'
-import { exampleIdOf } from '../store/monitoring/audits.ts'
+import { exampleIdOf, findLabelSource } from '../store/monitoring/audits.ts'
 import type { Capture } from '../store/monitoring/captures.ts'
 import {
   drawSample,
@@ -42,15 +42,20 @@ export function answerIn({ example: { claims = [], ...answer } }: Capture): Exam
 }
 
 async function scoreCapture(
+  { store, signal }: ServiceCall,
   capture: Capture,
   gate: Gate,
-  signal: AbortSignal,
 ): Promise<SampleClaim[]> {
   const verdict = await gate.filter(answerIn(capture), { signal })
   if (verdict.status === 'withheld' && verdict.threshold === undefined) {
     throw new ScorerError(`An answer could not be scored. ${verdict.reason}`)
   }
-  const { example, labels } = capture
+  const { example } = capture
+  // A sample's guarantee says that people gave its labels, so a model's are asked for again.
+  const isByModel =
+    capture.labels !== null &&
+    isModelLabelled({ labelledBy: await findLabelSource(store, capture) })
+  const labels = isByModel ? null : capture.labels
   return verdict.claims.map(({ text, span, score }) => {
     // Labels from a full review of the same claim are not asked for again.
     const same = example.claims?.findIndex(
@@ -79,7 +84,7 @@ export async function scoreSample(
     const deadline = Date.now() + SCORING_MS
     for (const [done, capture] of unscored.entries()) {
       if (Date.now() > deadline) return unscored.length - done
-      capture.sampleClaims = await scoreCapture(capture, gate, call.signal)
+      capture.sampleClaims = await scoreCapture(call, capture, gate)
       await saveSampleClaims(call.store, capture.id, capture.sampleClaims)
     }
     return 0

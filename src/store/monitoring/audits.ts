@@ -1,10 +1,10 @@
 import { and, asc, eq, gt, inArray, lte, sql } from 'drizzle-orm'
 import type { Calibration } from '../../core/calibration.ts'
 import { type Example, isModelLabelled } from '../../core/example.ts'
-import { ConflictError, InputError } from '../../errors.ts'
+import { ConflictError, InputError, NotFoundError } from '../../errors.ts'
 import { auditOf, promisedLoss } from '../../monitoring/audit.ts'
 import { type AuditWatch, auditCounter, judgeAudits, NO_AUDITS } from '../../monitoring/watch.ts'
-import { eraseExamples } from '../examples.ts'
+import { eraseExamples, getExample } from '../examples.ts'
 import { importWithin } from '../import.ts'
 import { AUDIT_SET_SUFFIX } from '../names.ts'
 import { lockPolicy } from '../policies.ts'
@@ -100,7 +100,22 @@ export async function readPutOff(store: Store, set: string): Promise<Example[]> 
   const all = await store.run((db) => db.select({ name: policies.name }).from(policies))
   const policy = all.find(({ name }) => auditSetOf(name) === set)
   const waiting = policy ? await listPutOff(store, policy.name) : []
-  return waiting.map((capture) => ({ ...capture.example, id: exampleIdOf(capture), putOff: true }))
+  return waiting.map(putOffExample)
+}
+
+export function putOffExample(capture: Capture): Example {
+  return { ...capture.example, id: exampleIdOf(capture), putOff: true }
+}
+
+/** The `labelledBy` that came with an answer's labels, such as "model". The capture has only the sender's name. */
+export async function findLabelSource(store: Store, capture: Capture): Promise<string | undefined> {
+  try {
+    const { example } = await getExample(store, auditSetOf(capture.policy), exampleIdOf(capture))
+    return example.labelledBy
+  } catch (error) {
+    if (error instanceof NotFoundError) return undefined
+    throw error
+  }
 }
 
 /** The sets that belong to some policies: their audits, and what their calibrations were fitted on. */
