@@ -69,6 +69,7 @@ export const CAVEATS = {
   oldConfidence: 'This assumes that no two examples shared a question, a source or a user.',
   passed: 'Answers that could not be checked are shown too, and are not counted.',
   unchecked: 'Parts listed as unchecked, such as code, are not covered.',
+  json: 'In this JSON, only some strings were checked. The rest, such as names and numbers, is as the model gave it, and may be false.',
   unusual:
     'This answer is unlike the examples, as its warnings say, so the guarantee may not hold.',
   earlier:

@@ -122,6 +122,9 @@ export function addUnchecked(verdict: Verdict, parts: readonly Unchecked[]): Ver
   if (parts.length === 0) return verdict
   verdict.unchecked = [...(verdict.unchecked ?? []), ...parts]
   verdict.guarantee &&= addCaveat(verdict.guarantee, CAVEATS.unchecked)
+  if (parts.some(({ kind }) => kind === 'json')) {
+    verdict.guarantee &&= addCaveat(verdict.guarantee, CAVEATS.json)
+  }
   return verdict
 }
 

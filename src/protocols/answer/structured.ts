@@ -14,7 +14,7 @@ export interface Field extends Part {
 export interface JsonAnswer {
   /** In the order of the text. */
   fields: Field[]
-  /** Whether it has other values, which go unchecked. */
+  /** Whether it has other values, or keys that read as sentences, which go unchecked. */
   hasOthers: boolean
 }
 
@@ -69,12 +69,13 @@ const FOUR_WORDS = /\S\s+\S+\s+\S+\s+\S/
 const SHORT_SENTENCE = /\p{L}\s+\S.*\p{Sentence_Terminal}\W{0,3}$/su
 const UNSPACED = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}]{7}|[。！？]/u
 
+const readsAsSentence = (text: string): boolean =>
+  FOUR_WORDS.test(text) || UNSPACED.test(text) || SHORT_SENTENCE.test(text)
+
 /** Names, labels and codes are shorter, and a program needs them as they are. */
 function chooseSentences({ choices, formatted }: Constraints): Choose {
   return (value, path) =>
-    (FOUR_WORDS.test(value) || UNSPACED.test(value) || SHORT_SENTENCE.test(value)) &&
-    !choices.has(value) &&
-    !formatted.has(path.at(-1) ?? '')
+    readsAsSentence(value) && !choices.has(value) && !formatted.has(path.at(-1) ?? '')
 }
 
 const STARTS_AS_JSON = /^\s*[{[]/
@@ -123,6 +124,9 @@ export function readJsonAnswer(text: string, rules: JsonRules): JsonAnswer | und
   for (const { inner, outer } of found) {
     answer.fields.push(...proseBetween(text, at, outer[0]))
     visit(text.slice(...inner), {
+      onObjectProperty(key): void {
+        answer.hasOthers ||= readsAsSentence(key)
+      },
       onLiteralValue(value, offset, length, _line, _column, pathOf): void {
         const path = pathOf().filter((step) => typeof step === 'string')
         if (typeof value === 'string' && choose(value, path)) {

@@ -157,6 +157,15 @@ describe('JSON, when the policy names no field,', () => {
   })
 
   it.each([
+    [{ answer: 'Dolphins', why: ANSWER }, true],
+    [{ [DOLPHINS]: ANSWER }, true],
+    [{ answer: ANSWER }, false],
+  ])('says in its statement whether some of %j may still be false', async (given, isSaid) => {
+    const { verdict } = await bothWays(CHAT, JSON.stringify(given))
+    expect(verdict.guarantee.statement.includes('only some strings were checked')).toBe(isSaid)
+  })
+
+  it.each([
     ['bare', (json) => json],
     ['in a fence', (json) => `\`\`\`json\n${json}\n\`\`\`\n`],
     ['in a fence that is never closed', (json) => `\`\`\`json\n${json}\n`],
