@@ -20,6 +20,11 @@ export function countFacts(
   return { kept: facts.filter(Boolean).length, all: facts.length }
 }
 
+/** As "I do not know" does. Such an answer always has the top score, and hardly ever fails. */
+export function assertsNothing({ roles }: Pick<Rated, 'roles'>): boolean {
+  return roles !== undefined && roles.length > 0 && roles.every(({ isPlain }) => isPlain)
+}
+
 export function keepsTooFew(facts: ReturnType<typeof countFacts>, minKept = 0): boolean {
   return facts.kept / facts.all < minKept
 }

@@ -19,7 +19,7 @@ import { noUsage, type Run, type Traits } from '../core/scorer.ts'
 import { ClaimgateError, InputError, ScorerError } from '../errors.ts'
 import { probeJudge } from '../scorers/judge/probe.ts'
 import { sampleModel } from '../scorers/judge/samples.ts'
-import { wordLabelAssumptions } from './assumptions.ts'
+import { hasUnlabelledPlain, wordLabelAssumptions } from './assumptions.ts'
 import { areRewritesLabelled, carryLabels, doubtRewrites, hasLostError } from './labels.ts'
 import { hashExamples, type Selection } from './select.ts'
 import type { FitRequest } from './settings.ts'
@@ -114,7 +114,11 @@ async function observeExample(
     if (observer.embedder && !answer.embedding) throw new ScorerError(failures[EMBEDDINGS])
     const { uses } = observer.splitter
     const claims = carryLabels(split.claims, example, { ...uses, response: text.response })
-    for (const [index, claim] of claims.entries()) claim.isPlain = answer.roles?.[index].isPlain
+    for (const [index, claim] of claims.entries()) {
+      // The short way asks about courtesies too, if they can matter. One that it passed over is unknown.
+      const isPassedOver = example.labelledFor !== undefined && claim.label === undefined
+      claim.isPlain = isPassedOver ? undefined : answer.roles?.[index].isPlain
+    }
     return { answer: { ...answer, claims }, failures, thrown }
   } catch (error) {
     if (error instanceof ClaimgateError && example.id !== undefined) {
@@ -237,6 +241,10 @@ export async function prepare(
   const bySentence = !areRewritesLabelled(found.slice(0, labelled.length))
   const showsRewrites =
     !bySentence && found.some(({ claims }) => claims.some((each) => each.rewrite))
+  const trustsPlain = labelled.some(
+    ({ putOff }, at) =>
+      !putOff && hasUnlabelledPlain(found[at], labels === 'judge' ? 'judge' : 'label'),
+  )
   const answers = observations.map(({ answer }, index): Observed => {
     const onlyJudged = answer.claims.every(({ label }) => label === undefined)
     const slot = labels === 'judge' || (index >= labelled.length && onlyJudged) ? 'judge' : 'label'
@@ -255,7 +263,12 @@ export async function prepare(
     borrowed: answers.slice(own),
     data: hashExamples(examples),
     bySentence,
-    assumptions: wordLabelAssumptions({ ...request.options, ...selection, showsRewrites }),
+    assumptions: wordLabelAssumptions({
+      ...request.options,
+      ...selection,
+      showsRewrites,
+      trustsPlain,
+    }),
     notes: [
       ...selection.notes,
       ...(bySentence ? [BY_SENTENCE] : []),

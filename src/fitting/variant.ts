@@ -11,6 +11,7 @@ import type { FitOptions } from '../fitting/settings.ts'
 import { conformalQuantile } from '../stats/conformal.ts'
 import { seededRandom } from '../stats/random.ts'
 import { mean, sum } from '../stats/summary.ts'
+import { wordEmptyAnswers } from './assumptions.ts'
 import {
   countIndependent,
   findKinship,
@@ -265,6 +266,7 @@ export function fitVariant(whole: Prepared, names: string[], request: FitRequest
   const guarantee = stateGuarantee(terms, labelSourceOf(rated.answers), [
     ...sample.assumptions,
     ...prepared.assumptions,
+    ...(terms.among ? [] : wordEmptyAnswers(rated.answers)),
     ...partialLabelTerms(rated.answers, options),
     ...takenScoreAssumption(request.scoreFrom),
     ...missingAssumption(absent, prepared.labelled.length - usable.length),

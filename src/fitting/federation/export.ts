@@ -10,6 +10,7 @@ import { readThreshold, writeThreshold } from '../../core/threshold.ts'
 import { InputError, TooFewExamplesError } from '../../errors.ts'
 import { ascending, orderStatistic } from '../../stats/conformal.ts'
 import { seededRandom, shuffled } from '../../stats/random.ts'
+import { hasUnlabelledPlain } from '../assumptions.ts'
 import { findKinship, measureDependence, thinOut } from '../independence.ts'
 import { doubtRewrites } from '../labels.ts'
 import { overClustered } from '../notes.ts'
@@ -150,10 +151,11 @@ export async function exportSite(
     loadRating(plan.score, seed, catalog.combiners),
     atMostFalse(maxFalse),
   ]
+  const slot = labels === 'judge' ? 'judge' : 'label'
   const conformityOf = (answer: Observed): number => {
     if (!hasScorers(answer, names)) return Infinity
     const found = plan.score.bySentence ? answer.claims : doubtRewrites(answer.claims)
-    const claims = settleLabels(found, labels === 'judge' ? 'judge' : 'label', 'false')
+    const claims = settleLabels(found, slot, 'false')
     return conformity({ claims, scores: rate(answer).scores })
   }
   const calibrating = answers.map(conformityOf)
@@ -168,6 +170,7 @@ export async function exportSite(
     maxFalse,
     labelledBy: labels === 'judge' ? 'model' : labelSourceOf(answers),
     ...(selection.leftOut ? { leftOut: true } : {}),
+    ...(answers.some((answer) => hasUnlabelledPlain(answer, slot)) && { trustsPlain: true }),
     value: writeThreshold(orderStatistic(ascending(calibrating), rank)),
     ...(audit && {
       failures: audited.filter((each) => each > readThreshold(audit.threshold)).length,

@@ -126,6 +126,10 @@ function labelSourceOfSites(summaries: readonly SiteSummary[]): LabelSource {
   return summaries.every((each) => each.labelledBy === labelledBy) ? labelledBy : 'mixed'
 }
 
+/** An export refuses the very set that taught the score, but cannot see that a set overlaps it. */
+const BORROWED_SCORE =
+  'This assumes that the score was learned from other examples than those that the sites calibrated on.'
+
 /** Makes one calibration from the sites' numbers, after the audit if the plan has one. */
 export function mergeSites(
   given: FederationPlan,
@@ -152,11 +156,15 @@ export function mergeSites(
     guarantee: stateGuarantee(
       { ...federatedTerms(plan, atMostFalse(maxFalse)), ...terms },
       labelSourceOfSites(summaries),
-      wordLabelAssumptions({
-        maxFalse,
-        leftOut: summaries.some(({ leftOut }) => leftOut),
-        showsRewrites: splitter.name === 'atomic' && !plan.score.bySentence,
-      }),
+      [
+        ...wordLabelAssumptions({
+          maxFalse,
+          leftOut: summaries.some(({ leftOut }) => leftOut),
+          showsRewrites: splitter.name === 'atomic' && !plan.score.bySentence,
+          trustsPlain: summaries.some(({ trustsPlain }) => trustsPlain),
+        }),
+        ...(plan.score.kind === 'mean' || plan.learning ? [] : [BORROWED_SCORE]),
+      ],
     ),
     outages: [],
     profile: plan.profile,

@@ -15,6 +15,8 @@ const summarySchema = z.strictObject({
   labelledBy: guaranteeSchema.shape.labelledBy,
   /** Set when the site had examples with no labels. */
   leftOut: z.boolean().optional(),
+  /** Set when a heading or a courtesy had no label, and counted as true. */
+  trustsPlain: z.boolean().optional(),
   /** The one number: the threshold that the example of the site's rank needs. */
   value: thresholdSchema,
   /** Under a plan with an audit, how many of the audited examples failed. */

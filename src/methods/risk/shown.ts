@@ -6,7 +6,7 @@ import { marginalTerms, percent } from '../../core/guarantee.ts'
 import { lossKind } from '../../core/loss.ts'
 import type { FitTask, Fitted } from '../../core/method.ts'
 import type { Options } from '../../core/options.ts'
-import { findWithholding } from '../../core/showing.ts'
+import { assertsNothing, findWithholding } from '../../core/showing.ts'
 import { writeThreshold } from '../../core/threshold.ts'
 import { InputError } from '../../errors.ts'
 import { fewestForQuantile } from '../../stats/conformal.ts'
@@ -65,7 +65,8 @@ export function fitAmongShown(task: FitTask<ShownOptions>): Fitted<FixedRule> {
     // Flag mode shows a false heading that would be withheld for standing alone, so that counts too.
     const reach = minKept ? withheld : findLastStand(answer.scores, answer.roles)
     const fails = Math.min(criterion.conformity(answer), reach)
-    return { selected: Math.max(withheld, fails), fails }
+    // "I do not know" is the model's own way to withhold, so it must not make up for failures.
+    return { selected: assertsNothing(answer) ? fails : Math.max(withheld, fails), fails }
   }
   const { learning, answers } = setAside(task, PILOT_SHARE)
   const cases = answers.map(select)
