@@ -7,7 +7,12 @@ const lines = readFileSync(new URL('synthetic.jsonl', import.meta.url), 'utf8').
 for (const line of lines.slice(0, 60)) {
   const { prompt, context, response } = JSON.parse(line)
   const body = JSON.stringify({ prompt, context, response })
-  const reply = await fetch(`${gateway}/v1/filter`, { method: 'POST', body })
+  const reply = await fetch(`${gateway}/v1/filter`, { method: 'POST', body }).catch(() => {
+    console.error(
+      `Nothing answers at ${gateway}. Start the gateway, and wait until it says that it is listening.`,
+    )
+    process.exit(1)
+  })
   if (!reply.ok) {
     console.error((await reply.json()).error.message)
     console.error('Press "Start collecting" in the console first.')

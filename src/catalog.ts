@@ -3,7 +3,7 @@ import { messages } from './protocols/messages/protocol.ts'
 import { responses } from './protocols/responses/protocol.ts'
 // The built-in parts. A new splitter, scorer, method, combiner or annotator is its own files, and one line here.
 
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Catalog } from './core/catalog.ts'
 import { commonOptions, createCombineOption } from './core/options.ts'
 import { verdictSchema } from './core/verdict.ts'

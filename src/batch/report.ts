@@ -1,5 +1,5 @@
 import pLimit from 'p-limit'
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Edit, RulesVersion, Span } from '../claims/claim.ts'
 import { applyEdits } from '../claims/edits.ts'
 import { LOOSE_LIMITS } from '../claims/limits.ts'

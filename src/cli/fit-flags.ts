@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander'
-import { z } from 'zod'
+import * as z from 'zod'
 import { fitOptionsSchema } from '../catalog.ts'
 import { commonOptions } from '../core/options.ts'
 import { spellAsFlag } from '../errors.ts'

@@ -106,8 +106,13 @@ export function AwaitTraffic({ visit, title }: { visit: Visit; title: string }):
           Start the server with <code>CLAIMGATE_UPSTREAM_URL</code> set to your model, and point
         </>
       )}{' '}
-      your client’s base URL at <code>{origin}/v1</code>. Or send answers that you already have,
-      each with its sources:
+      your client’s base URL at <code>{origin}/v1</code>
+      {name !== DEFAULT_POLICY && (
+        <>
+          , with the header <code>x-claimgate-policy: {name}</code>
+        </>
+      )}
+      . Or send answers that you already have, each with its sources:
     </>
   )
   return (

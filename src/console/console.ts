@@ -3,7 +3,7 @@ import type { ContentfulStatusCode } from 'hono/utils/http-status'
 import { ClaimgateError, NotFoundError } from '../errors.ts'
 import { errorBody, HttpError, statusOf } from '../http/errors.ts'
 import { readRequestBody } from '../http/request-body.ts'
-import { choosePolicy, DEFAULT_POLICY, mayUse } from '../service/reach.ts'
+import { choosePolicy, DEFAULT_POLICY, EXAMPLE_POLICY, mayUse } from '../service/reach.ts'
 import { getCalibration } from '../store/calibrations.ts'
 import { getPolicySummary, policyRevisions } from '../store/policies.ts'
 import { annotate } from './annotate.tsx'
@@ -71,7 +71,9 @@ async function visitOf(c: Context, services: ConsoleOptions, session: Session): 
   const policies = [...(await policyRevisions(services.store)).keys()]
     .filter((name) => mayUse(session.caller, name))
     .sort()
-  const usual = policies.includes(DEFAULT_POLICY) ? DEFAULT_POLICY : policies[0]
+  const usual = policies.includes(DEFAULT_POLICY)
+    ? DEFAULT_POLICY
+    : policies.find((each) => each !== EXAMPLE_POLICY)
   const name = choosePolicy(
     session.caller,
     query.policy || (session.caller.policies ? undefined : usual),

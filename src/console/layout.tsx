@@ -1,5 +1,6 @@
 import { raw } from 'hono/html'
 import type { PropsWithChildren } from 'hono/jsx'
+import { choosePolicy } from '../service/reach.ts'
 import { type Markup, Notice, Pill } from './parts.tsx'
 import { linkTo, type Page, type View, type Visit } from './visit.ts'
 
@@ -58,8 +59,8 @@ function PolicyMenu({ visit }: { visit: Visit }): Markup {
         <PolicyState visit={visit} />
       </summary>
       <div class="card">
-        {visit.policies.length > 0 && <small>Policies</small>}
-        {visit.policies.map((policy) => (
+        <small>Policies</small>
+        {[...new Set([choosePolicy(visit.caller), ...visit.policies])].map((policy) => (
           <a href={linkTo(visit, visit.page, { policy })}>{policy}</a>
         ))}
         <small>Signed in as {visit.caller.name}</small>

@@ -205,7 +205,7 @@ function Summary({
   )
 }
 
-function Tiles({ state: { audited, traffic, random, guarantee } }: { state: Monitor }): Markup {
+function Tiles({ state: { audited, traffic, guarantee } }: { state: Monitor }): Markup {
   const range = audited?.audits ? `likely ${audited.interval.map(asPercent).join(' to ')}; ` : ''
   return (
     <dl class="tiles">
@@ -221,7 +221,7 @@ function Tiles({ state: { audited, traffic, random, guarantee } }: { state: Moni
         replaced by the fallback text
       </Tile>
       <Tile label="Audits of this version" value={`${audited?.audits ?? 0}`}>
-        {random.pending} waiting for labels
+        labelled in full on Annotate
       </Tile>
     </dl>
   )

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { InputError, parseInput } from '../errors.ts'
 import { type Catalog, findAnnotator, findMethod } from './catalog.ts'
 import { guaranteeSchema } from './guarantee.ts'

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Claim, Edit, Span } from '../claims/claim.ts'
 import { moveSpan } from '../claims/edits.ts'
 import { spanSchema } from './example.ts'

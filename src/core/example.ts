@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 
 /** Exports write null for an empty cell; it means the same as leaving the field out. */
 function optional<Schema extends z.ZodType>(schema: Schema) {

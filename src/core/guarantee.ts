@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 
 /** What a method guarantees, before anything is said of the labels. */
 export const termsSchema = z.object({

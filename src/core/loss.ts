@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { render } from '../claims/render.ts'
 import type { WriteOptions } from '../claims/write/options.ts'
 import { InputError } from '../errors.ts'

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 
 const BETWEEN = 'expected a number strictly between 0 and 1, such as 0.1'
 

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { parseInput } from '../errors.ts'
 
 /** A claim, as a plug-in sees it. */

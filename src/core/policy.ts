@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 
 export const DEFAULT_FALLBACK = 'I could not verify an answer to this.'
 

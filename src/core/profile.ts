@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { ascending } from '../stats/conformal.ts'
 import { mean } from '../stats/summary.ts'
 import type { Observed, Rated } from './answer.ts'

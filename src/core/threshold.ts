@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 
 /** JSON turns Infinity into null, so infinite thresholds are written as words. */
 export const thresholdSchema = z.union([z.number(), z.enum(['inf', '-inf'])])

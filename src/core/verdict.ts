@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Edit, Rendering, Unchecked } from '../claims/claim.ts'
 import { dropRemovedCode } from '../claims/write/introduced.ts'
 import { listKept } from './answer.ts'

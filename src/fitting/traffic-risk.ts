@@ -1,5 +1,5 @@
 // How often the guarantee fails on traffic that has no labels, judged by how its scores compare with the examples'.
-import { z } from 'zod'
+import * as z from 'zod'
 import { keeps } from '../core/answer.ts'
 import { createDecider } from '../core/decider.ts'
 import { lossOf } from '../core/loss.ts'
@@ -97,10 +97,13 @@ export function estimateTrafficRisk(
   traffic: readonly number[][],
 ): TrafficRisk {
   const answers = traffic.length
-  if (Math.min(outcomes.length, answers) < FEWEST_ROWS) {
+  if (outcomes.length < FEWEST_ROWS) {
+    return declineEstimate(answers, `the calibration rests on under ${FEWEST_ROWS} examples.`)
+  }
+  if (answers < FEWEST_ROWS) {
     return declineEstimate(
       answers,
-      `it takes ${FEWEST_ROWS} calibrating examples and as many answers from traffic, and there are ${outcomes.length} and ${answers}.`,
+      `it takes ${FEWEST_ROWS} answers from traffic under this calibration, and there are ${answers} so far.`,
     )
   }
   const { estimate, interval, effectiveSize, outside } = estimateShiftedMean({

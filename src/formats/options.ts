@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import type { SpellOption } from '../errors.ts'
 
 const EXAMPLE_FORMATS = ['json', 'jsonl', 'csv', 'tsv', 'xlsx'] as const

@@ -1,6 +1,6 @@
 // A file that says what each policy should be, in JSON or YAML.
 import { dirname, resolve } from 'node:path'
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Calibration } from '../core/calibration.ts'
 import { InputError, parseInput } from '../errors.ts'
 import { storedSettingsSchema } from '../monitoring/settings.ts'

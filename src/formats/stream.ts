@@ -46,7 +46,7 @@ async function* readPieces(source: Bytes, reading: Reading): AsyncGenerator<Piec
     throw new InputError(`${name}: this is a PDF, not a file of examples. Use JSON Lines or CSV.`)
   }
   if (kind === 'parquet') {
-    const { readParquet } = await import('./packed/parquet.ts')
+    const { readParquet } = await import('#parquet')
     return yield* recordPieces(await requireChosen(readParquet(bytes, name), reading), reading)
   }
   if (kind === 'zip') {

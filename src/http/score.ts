@@ -1,7 +1,7 @@
 // POST /v1/score lends a policy's `meaning` model to hosts that cannot run one.
 
 import type { Handler } from 'hono'
-import { z } from 'zod'
+import * as z from 'zod'
 import { DEFAULT_LIMITS } from '../core/limits.ts'
 import type { Resources } from '../core/resources.ts'
 import { noUsage, type Run } from '../core/scorer.ts'

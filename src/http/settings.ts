@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { type PolicySettings, policySettingsSchema } from '../core/policy.ts'
 import { parseInput } from '../errors.ts'
 import { DEFAULT_LIMITS, type Limits } from '../protocols/limits.ts'

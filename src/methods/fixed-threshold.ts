@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Ruling } from '../core/method.ts'
 import { readThreshold, thresholdSchema } from '../core/threshold.ts'
 

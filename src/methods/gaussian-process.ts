@@ -1,5 +1,5 @@
 // A score that corrects the logistic one by a Gaussian process, and says where it knows least.
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Annotator } from '../core/annotator.ts'
 import type { Combiner, CombinerTask } from '../core/score/combiner.ts'
 import { createFeatures } from '../core/score/features.ts'

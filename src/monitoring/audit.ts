@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { RULES_VERSIONS } from '../claims/claim.ts'
 import type { Rated } from '../core/answer.ts'
 import type { Calibration } from '../core/calibration.ts'

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { settleLabels } from '../core/answer.ts'
 import { type Calibration, parseCalibration } from '../core/calibration.ts'
 import type { Catalog } from '../core/catalog.ts'

@@ -1,6 +1,6 @@
 // What a policy's monitor reports, and how its figures follow from the counts.
 
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Calibration } from '../core/calibration.ts'
 import { guaranteeSchema } from '../core/guarantee.ts'
 import { thresholdSchema } from '../core/threshold.ts'

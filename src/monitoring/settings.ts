@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { policySettingsSchema } from '../core/policy.ts'
 
 export const ADAPT_METHODS = ['aci', 'agaci', 'bellman'] as const

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { type Claim, NEWEST_RULES, RULES_VERSIONS, type Split } from '../claims/claim.ts'
 import { checkClaimCount, splitWithinLimits } from '../core/limits.ts'
 import type { Resources } from '../core/resources.ts'

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import type { JudgeEndpoint, RemoteService, Resources } from '../core/resources.ts'
 import { parseInput } from '../errors.ts'
 import { formatSchema, serviceUrlSchema } from './judge/settings.ts'

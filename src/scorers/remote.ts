@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Claim } from '../claims/claim.ts'
 import type { RemoteService, Resources } from '../core/resources.ts'
 import type { AnswerSources, Definition, Run, Scorer, Signals } from '../core/scorer.ts'

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Resources } from '../core/resources.ts'
 import type { Definition, Scorer } from '../core/scorer.ts'
 import { ScorerError } from '../errors.ts'

@@ -2,6 +2,9 @@ import { ClaimgateError } from '../errors.ts'
 
 export const DEFAULT_POLICY = 'default'
 
+/** The demonstration that `serve --example` makes. Nobody's traffic goes to it. */
+export const EXAMPLE_POLICY = 'example'
+
 /** What a key may touch. */
 export interface Reach {
   /** Its default comes first. Absent for a key that may use every policy. */

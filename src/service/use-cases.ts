@@ -1,5 +1,5 @@
 // What the admin API and the console both do. Each checks the caller's role before it comes here.
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Calibration } from '../core/calibration.ts'
 import type { Example } from '../core/example.ts'
 import type { Resources } from '../core/resources.ts'

@@ -1,7 +1,7 @@
 import { sha256 } from '@noble/hashes/sha2.js'
 import { bytesToHex, utf8ToBytes } from '@noble/hashes/utils.js'
 import { and, asc, eq, gt, gte, isNotNull, lt, sql } from 'drizzle-orm'
-import { z } from 'zod'
+import * as z from 'zod'
 import { annotatedVerdictSchema } from '../catalog.ts'
 import type { PolicySettings } from '../core/policy.ts'
 import { InputError } from '../errors.ts'

@@ -1,5 +1,5 @@
 import { and, asc, desc, eq, lt, max, type SQL } from 'drizzle-orm'
-import { z } from 'zod'
+import * as z from 'zod'
 import { type Calibration, calibrationSchema } from '../core/calibration.ts'
 import { contentHash } from '../core/content-hash.ts'
 import { ConflictError, NotFoundError } from '../errors.ts'

@@ -1,5 +1,5 @@
 import { and, count, eq, max, sql } from 'drizzle-orm'
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Example } from '../core/example.ts'
 import { ConflictError, InputError } from '../errors.ts'
 import { inChunks, isAmong } from './bulk.ts'

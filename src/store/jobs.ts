@@ -1,6 +1,6 @@
 import { and, count, desc, eq, inArray, isNotNull, lt, not, type SQL, sql } from 'drizzle-orm'
 import type { PgUpdateSetSource } from 'drizzle-orm/pg-core'
-import { z } from 'zod'
+import * as z from 'zod'
 import { canonicalJson } from '../core/content-hash.ts'
 import { ConflictError, NotFoundError } from '../errors.ts'
 import { digestOf } from './digest.ts'

@@ -1,5 +1,5 @@
 import { and, asc, eq, gt, isNull, or, sql } from 'drizzle-orm'
-import { z } from 'zod'
+import * as z from 'zod'
 import { ConflictError, NotFoundError, parseInput } from '../errors.ts'
 import { nameSchema } from './names.ts'
 import { type Page, type PageQuery, paginate, positionOf } from './page.ts'

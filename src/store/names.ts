@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 
 /** Ends the name of the set that holds a policy's audits. */
 export const AUDIT_SET_SUFFIX = '-audits'

@@ -1,5 +1,5 @@
 import { and, asc, eq, gt, isNull, type SQL, sql } from 'drizzle-orm'
-import { z } from 'zod'
+import * as z from 'zod'
 import { ConflictError, NotFoundError, parseInput } from '../errors.ts'
 import { parseCalibration } from '../library.ts'
 import type { Policy } from '../monitoring/adapting.ts'

@@ -1,5 +1,5 @@
 import { and, asc, eq, gt, inArray, isNull, type SQL, sql } from 'drizzle-orm'
-import { z } from 'zod'
+import * as z from 'zod'
 import { type Message, NotFoundError, parseInput } from '../errors.ts'
 import { AUDIT_SET_SUFFIX, nameSchema } from './names.ts'
 import { type Page, type PageQuery, paginate, positionOf } from './page.ts'

@@ -1,5 +1,5 @@
 import { sql } from 'drizzle-orm'
-import { afterAll, beforeAll, describe, expect, it } from 'vitest'
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest'
 import { readAllExamples } from '../../src/formats/examples.ts'
 import { fit } from '../../src/library.ts'
 import { saveCalibration } from '../../src/store/calibrations.ts'
@@ -267,6 +267,14 @@ describe('over HTTP', () => {
     expect(await (await signIn(url)).read('monitor?policy=guessed')).toContain(
       'only the mix of traffic has changed',
     )
+  })
+
+  it('opens on the way to a guarantee when only the demonstration exists', async () => {
+    const fresh = await openTestStore()
+    onTestFinished(() => fresh.close())
+    await saveCalibration(fresh, 'example', await fitFerries(), { activate: true })
+    const { send } = await signIn((await startMonitored(fresh)).url)
+    expect((await send('')).headers.get('location')).toBe('/console/start?policy=default')
   })
 
   it('warns of a version that keeps little', async () => {

@@ -9,6 +9,7 @@ import { readAllExamples } from '../../formats/examples.ts'
 import type { Gateway } from '../../gateway.ts'
 import { prepare } from '../../http/policies/served.ts'
 import { createGate, evaluate, type FitSettings, fit } from '../../library.ts'
+import { EXAMPLE_POLICY } from '../../service/reach.ts'
 import { saveCalibration } from '../../store/calibrations.ts'
 import { readSet } from '../../store/examples.ts'
 import { importExamples } from '../../store/import.ts'
@@ -90,14 +91,14 @@ export function describeExample(trials: Trial[], evaluation: Evaluation, place: 
     '',
     curl(place),
     '',
-    'The guarantee holds for answers like these. For your own, calibrate on your own.',
-    'In a clone, or a project that has installed it, the command is "npx claimgate".',
+    `That guarantee is for answers like these. To get one for your own, open ${place.url}`,
+    'and sign in with the admin token, which the first start printed above this example.',
     '',
   ].join('\n')
 }
 
 /** The name of both the set and the policy. */
-const NAME = 'example'
+const NAME = EXAMPLE_POLICY
 const HELD_OUT = 40
 /** People try it on text of their own, of which a score learned from this set would know nothing. */
 const OPTIONS: FitSettings = { alpha: 0.1, scorers: ['grounding'], combine: 'mean' }

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { type RankCurve, rankOf } from '../../stats/learning/scaling.ts'
 import type { Observed } from '../answer.ts'
 import type { Direction } from '../scorer.ts'

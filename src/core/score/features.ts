@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { type Matrix, zeros } from '../../stats/learning/matrix.ts'
 import { rankOf } from '../../stats/learning/scaling.ts'
 import type { Observed } from '../answer.ts'

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { parseInput } from '../../errors.ts'
 import { type Matrix, multiply } from '../../stats/learning/matrix.ts'
 import { standardise } from '../../stats/learning/scaling.ts'

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { isotonic } from '../../stats/learning/isotonic.ts'
 import { sigmoid, softplus } from '../../stats/learning/logistic.ts'
 

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { type Catalog, findMethod } from '../../core/catalog.ts'
 import { count, wordAmongShown, wordBound } from '../../core/guarantee.ts'
 import { lossOf } from '../../core/loss.ts'

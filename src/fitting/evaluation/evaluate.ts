@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { type Catalog, findMethod } from '../../core/catalog.ts'
 import { type Example, valuesOf } from '../../core/example.ts'
 import { requireExamples } from '../../core/method.ts'

@@ -1,5 +1,5 @@
 // The round in which sites learn one score. Each sends sums over half of its examples, and calibrates on the rest.
-import { z } from 'zod'
+import * as z from 'zod'
 import { hasScorers, type Observed } from '../../core/answer.ts'
 import { groupBy } from '../../core/clusters.ts'
 import { contentHash } from '../../core/content-hash.ts'

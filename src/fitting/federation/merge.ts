@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { type Calibration, FORMAT_VERSION } from '../../core/calibration.ts'
 import { contentHash } from '../../core/content-hash.ts'
 import { type DraftTerms, type LabelSource, stateGuarantee } from '../../core/guarantee.ts'

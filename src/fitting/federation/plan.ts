@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { type Calibration, calibrationSchema, parseCalibration } from '../../core/calibration.ts'
 import { type Catalog, createScorer, createSplitter } from '../../core/catalog.ts'
 import { contentHash } from '../../core/content-hash.ts'

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { guaranteeSchema, percent } from '../../core/guarantee.ts'
 import { thresholdSchema } from '../../core/threshold.ts'
 import { FingerprintError, InputError, parseInput } from '../../errors.ts'

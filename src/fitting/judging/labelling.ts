@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { type Catalog, createSplitter } from '../../core/catalog.ts'
 import type { Example } from '../../core/example.ts'
 import { textOf } from '../../core/observer.ts'

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { type Claim, overlaps } from '../../claims/claim.ts'
 import { type Catalog, createScorer, createSplitter } from '../../core/catalog.ts'
 import type { Example, ExampleClaim } from '../../core/example.ts'

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { InputError, parseInput } from '../../errors.ts'
 import { quoted } from '../fields/labels.ts'
 import { ROW_NAMES } from '../fields/names.ts'

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Span } from '../../claims/claim.ts'
 import { InputError } from '../../errors.ts'
 import { fromCodePoints, locateQuote } from '../fields/offsets.ts'

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { InputError, parseInput } from '../../errors.ts'
 import type { Reading } from '../fields/reading.ts'
 import { isObject, parseRecord, splitRecords } from '../json/records.ts'

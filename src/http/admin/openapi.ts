@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import manifest from '../../../package.json' with { type: 'json' }
 import { annotatedVerdictSchema } from '../../catalog.ts'
 import { circumstancesSchema, exampleSchema } from '../../core/example.ts'

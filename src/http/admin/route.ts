@@ -1,5 +1,5 @@
 import type { HonoRequest } from 'hono'
-import { z } from 'zod'
+import * as z from 'zod'
 import { InputError, parseInput } from '../../errors.ts'
 import type { ServiceCall, ServiceOptions } from '../../service/use-cases.ts'
 import { isLive, type Job } from '../../store/jobs.ts'

@@ -38,7 +38,7 @@ export function notSetUp(code: string, message: string): HttpError {
 }
 
 export function howToActivate(name: string): string {
-  return `With no labels yet, open /console and choose the starter, or run "claimgate serve --calibration starter". With labelled answers, run "claimgate import FILE --set NAME", then "claimgate fit --set NAME --activate ${name}"`
+  return `Open /console to collect answers, or to filter at once with the starter ("--calibration starter"). With labelled answers, run "claimgate import FILE --set NAME", then "claimgate fit --set NAME --activate ${name}"`
 }
 
 /** Refuses a calibration that takes from its input what a model's answer does not come with. */

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Annotator, Filtered } from '../../core/annotator.ts'
 import type { ObservedClaim, Rated } from '../../core/answer.ts'
 import { groupBy, splitByCluster } from '../../core/clusters.ts'

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Annotator, Filtered } from '../../core/annotator.ts'
 import { isModelLabelled } from '../../core/example.ts'
 import { percent } from '../../core/guarantee.ts'

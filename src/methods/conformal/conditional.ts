@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import type { FitTask, Method } from '../../core/method.ts'
 import { fewestForQuantile } from '../../stats/conformal.ts'
 import {

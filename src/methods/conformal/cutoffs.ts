@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Rated } from '../../core/answer.ts'
 import type { FitTask, Ruling } from '../../core/method.ts'
 import type { Options } from '../../core/options.ts'

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { type Rated, readFirstScore } from '../../core/answer.ts'
 import { marginalTerms } from '../../core/guarantee.ts'
 import { type Method, requireExamples } from '../../core/method.ts'

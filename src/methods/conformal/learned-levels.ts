@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { type Rated, readFirstScore, retention } from '../../core/answer.ts'
 import { splitByCluster } from '../../core/clusters.ts'
 import type { FitTask } from '../../core/method.ts'

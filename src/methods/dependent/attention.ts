@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { learnAttention } from '../../stats/neighbours/attention.ts'
 import {
   attend,

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { groupBy, type Placed } from '../../core/clusters.ts'
 import { valuesOf } from '../../core/example.ts'
 import { type DraftTerms, marginalTerms } from '../../core/guarantee.ts'

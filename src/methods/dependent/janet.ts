@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Rated } from '../../core/answer.ts'
 import { groupBy, type Placed } from '../../core/clusters.ts'
 import { answersFor, type FitTask, type Method } from '../../core/method.ts'

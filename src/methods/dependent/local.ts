@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { localForecast } from '../../stats/neighbours/debias.ts'
 import { mean, standardDeviation } from '../../stats/summary.ts'
 import { similarMethod } from './similar.ts'

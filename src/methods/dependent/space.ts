@@ -1,6 +1,6 @@
 // Places answers so that similar ones lie close. Stored points depend on it: a change is a new `version`.
 
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Rated } from '../../core/answer.ts'
 import type { Options } from '../../core/options.ts'
 import { wordsOf } from '../../core/topic.ts'

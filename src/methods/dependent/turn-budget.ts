@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { groupBy, type Placed } from '../../core/clusters.ts'
 import type { Method } from '../../core/method.ts'
 import type { Options } from '../../core/options.ts'

@@ -1,6 +1,6 @@
 // What the methods for whole conversations share: their guarantee, and the turns that it reaches.
 
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Rated } from '../../core/answer.ts'
 import { groupBy, type Placed } from '../../core/clusters.ts'
 import { count, type DraftTerms } from '../../core/guarantee.ts'

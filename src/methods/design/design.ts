@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Rated } from '../../core/answer.ts'
 import type { DraftTerms } from '../../core/guarantee.ts'
 import { type Ruling, requireExamples } from '../../core/method.ts'

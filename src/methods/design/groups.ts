@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Rated } from '../../core/answer.ts'
 import { valuesOf } from '../../core/example.ts'
 import { InputError } from '../../errors.ts'

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Terms } from '../../core/guarantee.ts'
 import { lossKind, lossOptions } from '../../core/loss.ts'
 import { confidenceOptions, type Options } from '../../core/options.ts'

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Rated } from '../../core/answer.ts'
 import { groupBy } from '../../core/clusters.ts'
 import { type Loss, lossOf, lossOptions } from '../../core/loss.ts'

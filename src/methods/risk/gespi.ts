@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { lossOf, lossOptions } from '../../core/loss.ts'
 import { type Method, requireExamples } from '../../core/method.ts'
 import { confidenceOptions, type Options, probability } from '../../core/options.ts'

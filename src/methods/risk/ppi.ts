@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { judgedOnly, type Rated } from '../../core/answer.ts'
 import { type Loss, lossOf, lossOptions } from '../../core/loss.ts'
 import type { FitTask, Method } from '../../core/method.ts'

@@ -1,5 +1,5 @@
 // A guarantee about the answers that people see: of those shown, at most alpha fail.
-import { z } from 'zod'
+import * as z from 'zod'
 import { findLastStand } from '../../claims/reading/ties.ts'
 import type { Rated } from '../../core/answer.ts'
 import { marginalTerms, percent } from '../../core/guarantee.ts'

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { groupBy } from '../../core/clusters.ts'
 import { percent } from '../../core/guarantee.ts'
 import { lossOf } from '../../core/loss.ts'

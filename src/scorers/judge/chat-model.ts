@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import type { ChatModel, JudgeChatModel } from '../../core/resources.ts'
 import { InputError } from '../../errors.ts'
 import {

@@ -1,5 +1,5 @@
-import type { APIPromise, OpenAI } from 'openai'
-import { z } from 'zod'
+import type { OpenAI } from 'openai'
+import * as z from 'zod'
 import {
   type Backend,
   contentSchema,
@@ -46,24 +46,6 @@ export function jsonHeaders(key: string | undefined): Record<string, string> {
   }
 }
 
-async function connect({ url, key, fetch: send, timeoutMs }: EndpointSettings): Promise<OpenAI> {
-  const { OpenAI } = await import('openai')
-  const { origin, pathname, searchParams } = new URL(url)
-  return new OpenAI({
-    baseURL: origin + pathname,
-    defaultQuery: Object.fromEntries(searchParams),
-    // The client fills its headers from OPENAI_* variables, which are meant for another service.
-    // So all of them are replaced, and this key is never sent.
-    apiKey: 'unused',
-    fetch: (input, init) =>
-      (send ?? fetch)(input, { ...init, headers: jsonHeaders(key), redirect: 'manual' }),
-    logLevel: 'off',
-    // Its own retries cannot be aborted while they wait, and its timeout ends at the headers.
-    maxRetries: 0,
-    timeout: timeoutMs * 2,
-  })
-}
-
 function responseFormat(
   format: EndpointSettings['format'],
   schema: Question['schema'],
@@ -74,8 +56,12 @@ function responseFormat(
 }
 
 const errorSchema = z.union([
-  z.string().transform((message) => ({ message, code: undefined })),
-  z.object({ message: z.string().catch(''), code: z.unknown().optional() }),
+  z.string().transform((message) => ({ message, code: undefined, param: undefined })),
+  z.object({
+    message: z.string().catch(''),
+    code: z.unknown().optional(),
+    param: z.unknown().optional(),
+  }),
 ])
 /** Gateways such as OpenRouter send their headers before they know that the model will fail. */
 const failureSchema = z.union([
@@ -85,15 +71,44 @@ const failureSchema = z.union([
     .transform(({ choices }) => choices[0].error),
 ])
 
-async function read<Body>(request: APIPromise<unknown>, schema: z.ZodType<Body>): Promise<Body> {
-  const { data: body, response } = await request.withResponse().catch((error: unknown) => {
+function parseBody(text: string): unknown {
+  try {
+    return JSON.parse(text)
+  } catch {
+    return undefined
+  }
+}
+
+/**
+ * One attempt, by `fetch` alone. The `openai` client would add headers from OPENAI_* variables that are
+ * meant for another service, retries that cannot be aborted, and much to a Worker's bundle.
+ */
+async function post<Body>(
+  { url, key, fetch: send = fetch }: EndpointSettings,
+  { path, payload, signal }: { path: string; payload: object; signal: AbortSignal },
+  schema: z.ZodType<Body>,
+): Promise<Body> {
+  const address = new URL(url)
+  address.pathname = `${address.pathname.replace(/\/+$/, '')}/${path}`
+  const exchange = async (): Promise<[Response, string]> => {
+    const request = { method: 'POST', headers: jsonHeaders(key), body: JSON.stringify(payload) }
+    const response = await send(address.href, { ...request, signal, redirect: 'manual' })
+    return [response, await response.text()]
+  }
+  const [{ ok, status, headers }, text] = await exchange().catch((error: unknown) => {
     throw toCallError(error)
   })
+  const body = parseBody(text)
   const failure = failureSchema.safeParse(body).data
+  if (!ok)
+    throw toCallError({ status, headers, message: failure?.message || text, param: failure?.param })
   if (failure) {
     const code = Number(failure.code)
-    const status = code >= 400 && code < 600 ? code : 502
-    throw toCallError({ status, message: failure.message, headers: response.headers })
+    throw toCallError({
+      status: code >= 400 && code < 600 ? code : 502,
+      message: failure.message,
+      headers,
+    })
   }
   const parsed = schema.safeParse(body)
   if (parsed.success) return parsed.data
@@ -103,10 +118,7 @@ async function read<Body>(request: APIPromise<unknown>, schema: z.ZodType<Body>)
   )
 }
 
-/** The `openai` package is loaded on the first call, so that starting stays quick. */
 export function createEndpoint(settings: EndpointSettings): Backend {
-  let client: OpenAI | undefined
-
   let refusesMaxTokens = false
 
   /** OpenAI's reasoning models refuse `max_tokens`, and say which name they take. */
@@ -126,7 +138,6 @@ export function createEndpoint(settings: EndpointSettings): Backend {
   }
 
   async function send(question: Question, signal: AbortSignal): Promise<Reply> {
-    client ??= await connect(settings)
     const body: OpenAI.ChatCompletionCreateParamsNonStreaming = {
       model: question.model ?? settings.model ?? '',
       messages: question.messages,
@@ -136,8 +147,8 @@ export function createEndpoint(settings: EndpointSettings): Backend {
       response_format: responseFormat(settings.format, question.schema),
       ...(question.logprobs && { logprobs: true, top_logprobs: ALTERNATIVES_PER_TOKEN }),
     }
-    const request = client.chat.completions.create(body, { signal })
-    const { choices, usage } = await read(request, completionSchema)
+    const request = { path: 'chat/completions', payload: body, signal }
+    const { choices, usage } = await post(settings, request, completionSchema)
     return {
       text: choices[0].message.content ?? '',
       cutOff: isCutOff(choices[0].finish_reason),
@@ -148,10 +159,12 @@ export function createEndpoint(settings: EndpointSettings): Backend {
   }
 
   async function embed(input: string[], signal: AbortSignal): Promise<Embeddings> {
-    client ??= await connect(settings)
-    // The client's default, base64, is not spoken by every compatible server.
     const body = { model: settings.embeddingModel ?? '', input, encoding_format: 'float' } as const
-    const { data, usage } = await read(client.embeddings.create(body, { signal }), embeddingsSchema)
+    const { data, usage } = await post(
+      settings,
+      { path: 'embeddings', payload: body, signal },
+      embeddingsSchema,
+    )
     const inOrder = data.toSorted((first, second) => first.index - second.index)
     return { vectors: inOrder.map((item) => item.embedding), promptTokens: usage.prompt_tokens }
   }

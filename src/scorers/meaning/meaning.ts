@@ -1,6 +1,6 @@
 // The `meaning` scorer: an entailment model reads each claim beside the passages that bear on it.
 
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Claim } from '../../claims/claim.ts'
 import type { Resources } from '../../core/resources.ts'
 import type {

@@ -1,6 +1,6 @@
 // What the scorer asks of an entailment model, whether it runs on this machine or on another.
 
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Run } from '../../core/scorer.ts'
 
 export type Pair = [evidence: string, statement: string]

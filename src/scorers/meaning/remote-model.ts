@@ -1,6 +1,6 @@
 // The model of a Node gateway, for a host that cannot run one, such as Workers.
 
-import { z } from 'zod'
+import * as z from 'zod'
 import type { RemoteService } from '../../core/resources.ts'
 import { ScorerError } from '../../errors.ts'
 import { connectService } from '../remote.ts'

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { parseInput } from '../../errors.ts'
 import type { Store } from '../../store/store.ts'
 import { connectPort } from '../calls.ts'

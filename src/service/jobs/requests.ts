@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { fitOptionsSchema } from '../../catalog.ts'
 import { evaluationOptionsSchema } from '../../fitting/evaluation/evaluate.ts'
 import { labellingOptionsSchema } from '../../fitting/judging/labelling.ts'

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { type Random, shuffled } from '../random.ts'
 import { sum } from '../summary.ts'
 

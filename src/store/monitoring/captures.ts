@@ -12,7 +12,7 @@ import {
   type SQL,
   sql,
 } from 'drizzle-orm'
-import { z } from 'zod'
+import * as z from 'zod'
 import { NotFoundError } from '../../errors.ts'
 import type { Captured } from '../../monitoring/capture.ts'
 import { type Page, pageQuerySchema, paginate, positionOf } from '../page.ts'

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { exampleFieldsSchema, exampleSchema } from '../../../core/example.ts'
 import { alarmSchema, monitorSchema } from '../../../monitoring/report.ts'
 import { choosePolicy, DEFAULT_POLICY } from '../../../service/reach.ts'

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { exampleSchema } from '../../../core/example.ts'
 import { InputError, parseInput } from '../../../errors.ts'
 import { EXPORT_TYPES } from '../../../formats/export.ts'

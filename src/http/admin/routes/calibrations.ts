@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { calibrationSchema } from '../../../core/calibration.ts'
 import { evaluationOptionsSchema } from '../../../fitting/evaluation/evaluate.ts'
 import { parseCalibration } from '../../../library.ts'

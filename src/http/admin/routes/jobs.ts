@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { jobRequestSchema } from '../../../service/jobs/requests.ts'
 import { submitSetJob, waitForJob } from '../../../service/use-cases.ts'
 import {

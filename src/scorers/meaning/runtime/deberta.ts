@@ -1,7 +1,7 @@
 // DeBERTa-v3 (He, Gao and Chen, 2021) as an ONNX graph, written from its configuration and weights.
 // The graph takes one pair, with no padding, so that no result depends on another pair.
 
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Precision } from '../model.ts'
 import { Graph } from './onnx.ts'
 import type { ReadTensor } from './safetensors.ts'

@@ -1,5 +1,5 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs'
-import { z } from 'zod'
+import * as z from 'zod'
 import { InputError } from '../../../errors.ts'
 
 /** A tensor as it is stored, which for most models is half the size of its floats. */
