@@ -2,6 +2,7 @@ import { hasScorers } from '../../core/answer.ts'
 import { createDecider } from '../../core/decider.ts'
 import { type Example, exampleSchema } from '../../core/example.ts'
 import { parseInput } from '../../errors.ts'
+import { holdOut } from '../annotations.ts'
 import { observeAll, type Prepared } from '../prepare.ts'
 import { chooseMethod, type FitRequest } from '../settings.ts'
 import {
@@ -21,7 +22,7 @@ export async function assessTraffic(
   traffic: readonly Example[],
 ): Promise<TrafficRisk> {
   const names = prepared.observer.scorers.map(({ fingerprint }) => fingerprint.name)
-  const fitted = fitVariant(prepared, names, request)
+  const fitted = fitVariant(holdOut(prepared, request).rest, names, request)
   if (fitted.variant.guarantee.scope === 'conversation') {
     return declineEstimate(
       traffic.length,

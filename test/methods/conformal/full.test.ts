@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest'
 import { readThreshold } from '../../../src/core/threshold.ts'
+import { readAllExamples } from '../../../src/formats/examples.ts'
 import { createGate, fit } from '../../../src/library.ts'
 import { simulatedExamples } from '../../support/simulate.ts'
 import { estimate, shareOf } from '../../support/trials.ts'
@@ -50,6 +51,17 @@ describe.each(['ridge', 'lasso'] as const)('full, by %s', (regression) => {
     for (const answer of simulatedExamples(30, 2))
       expect((await gate.filter(answer)).removed).toBe(0)
   })
+})
+
+it('gives a stream the threshold of the whole, though later claims lower a greeting', async () => {
+  const examples = await readAllExamples('examples/synthetic.jsonl')
+  const calibration = await fit(examples.slice(0, 40), { method: 'full', streaming: true })
+  const gate = createGate({ calibration })
+  const { prompt, context } = examples[50]
+  const answer = { prompt, context, response: 'Great question! Pigs fly to Oslo. Cows sing.' }
+  const stream = gate.open(answer)
+  for (const piece of answer.response.split(/(?= )/)) await stream.push(piece)
+  expect((await stream.finish(answer.response)).verdict).toEqual(await gate.filter(answer))
 })
 
 it('says how many examples it needs, and which features cannot stream', async () => {
