@@ -44,7 +44,7 @@ it('serves a calibration with meaning through a Node gateway, with the verdict t
   const path = `${folder}/calibration.json`
   writeFileSync(path, JSON.stringify(withModel))
   const node = await startServe({}, ['--calibration', path])
-  const answer = { context: 'There is a ferry.', response: 'Ferry 1 says yes yes. It says no.' }
+  const answer = { context: 'There is a ferry 1.', response: 'Ferry 1 says yes yes. It says no.' }
   const filter = async (bindings) => {
     const entry = `import { createWorker } from './worker.js'
       export default createWorker({ calibration: ${JSON.stringify(withModel)} })`
