@@ -1,4 +1,4 @@
-// Draws the README's plot: what each promise delivers and costs on RAGTruth.
+// Draws the README's plot: what each guarantee delivers and costs on RAGTruth.
 import { writeFileSync } from 'node:fs'
 import { linePlot } from '../src/formats/plots/line-plot.ts'
 import { asPercent } from '../src/formats/plots/scale.ts'
@@ -22,8 +22,8 @@ for (const alpha of ALPHAS) {
 printTable(`ragtruth, 30 splits, drawn in ${FILE}`, rows)
 
 const plot = linePlot({
-  title: 'What each promise delivers and costs on RAGTruth',
-  x: { label: 'Level promised on RAGTruth (dashed: exactly as promised)', format: asPercent },
+  title: 'What each guarantee delivers and costs on RAGTruth',
+  x: { label: 'Level guaranteed on RAGTruth (dashed: exactly as guaranteed)', format: asPercent },
   y: { label: 'Share, on held-out answers', range: [0, 1], format: asPercent },
   series: [
     {
