@@ -13,6 +13,7 @@ const SOURCES = {
   fitOptionsSchema: () => ['src/core/options.ts', 'src/core/loss.ts', ...methodFiles()],
   policySettingsSchema: () => ['src/core/policy.ts'],
   verdictSchema: () => ['src/core/verdict.ts'],
+  annotatedVerdictSchema: () => ['src/core/verdict.ts', ...methodFiles()],
   guaranteeSchema: () => ['src/core/guarantee.ts'],
   exampleSchema: () => ['src/core/example.ts'],
   calibrationSchema: () => ['src/core/calibration.ts'],
@@ -20,14 +21,17 @@ const SOURCES = {
 
 const COMMENTED_FIELD = /(\/\*\*(?:(?!\*\/).)*\*\/)\n +(\w+):/gs
 const OPTIONS = /(?:const \w+Options = |options: )\{\n.*?\n {0,2}\},?\n/gs
+const VERDICT =
+  /const verdict(?:Schema = z\.object\(|Fields = )\{\n.*?\n\}|verdictFields: \{\n.*?\n {2}\}/gs
+/** A method's file also holds the schema of its rule, whose fields may have the same names. */
+const PARTS = { fitOptionsSchema: OPTIONS, annotatedVerdictSchema: VERDICT }
 const DECLARATION = /^declare const (\w+): z\.ZodObject<\{$.*?^\}/gms
 
 function readComments(schema) {
   const text = SOURCES[schema]()
     .map((file) => readFileSync(file, 'utf8').replaceAll('\r', ''))
     .join('\n')
-  // A method's file also holds the schema of its rule, whose fields may have the same names.
-  const fields = schema === 'fitOptionsSchema' ? text.match(OPTIONS).join('') : text
+  const fields = schema in PARTS ? text.match(PARTS[schema]).join('') : text
   const found = [...fields.matchAll(COMMENTED_FIELD)].map(([, comment, field]) => [field, comment])
   return new Map(found.reverse())
 }

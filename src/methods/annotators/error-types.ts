@@ -21,7 +21,7 @@ import { type Scaling, scalingOf, standardise } from '../../stats/learning/scali
 import type { Random } from '../../stats/random.ts'
 import { sum } from '../../stats/summary.ts'
 
-const options = {
+const errorTypeOptions = {
   /** Say of each removed claim which of the examples' `errorTypes` it may have. */
   errorTypes: z
     .boolean()
@@ -166,7 +166,7 @@ export function wordErrorTypes({ confirmed, possible }: ErrorTypes): string {
  */
 export const errorTypes = {
   name: 'errorTypes',
-  options,
+  options: errorTypeOptions,
   verdictFields,
   claimFields,
   model,
@@ -245,4 +245,4 @@ export const errorTypes = {
       }),
     })
   },
-} satisfies Annotator<typeof options, z.output<typeof model>>
+} satisfies Annotator<typeof errorTypeOptions, z.output<typeof model>>

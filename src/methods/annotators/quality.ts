@@ -9,7 +9,7 @@ import { matrixOf } from '../../stats/learning/matrix.ts'
 import { type Scaling, scalingOf, standardise } from '../../stats/learning/scaling.ts'
 import { mean, standardDeviation } from '../../stats/summary.ts'
 
-const options = {
+const qualityOptions = {
   /** Give each verdict a range for the share of its claims that are true, and of its kept ones. */
   quality: z
     .boolean()
@@ -110,7 +110,7 @@ function listCaveats(heldOut: readonly Filtered[], unlabelled: string): string[]
  */
 export const quality = {
   name: 'quality',
-  options,
+  options: qualityOptions,
   verdictFields,
   claimFields: {},
   model,
@@ -165,4 +165,4 @@ export const quality = {
       }
     }
   },
-} satisfies Annotator<typeof options, z.output<typeof model>>
+} satisfies Annotator<typeof qualityOptions, z.output<typeof model>>

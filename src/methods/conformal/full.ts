@@ -22,7 +22,7 @@ import { checkPresent, parseFeature } from '../design/features.ts'
 
 const regressionSchema = z.enum(['ridge', 'lasso'])
 
-const options = {
+const fullOptions = {
   /** How `full` predicts each answer's threshold: debiased `ridge` (the default), or `lasso`, which drops idle features. */
   regression: regressionSchema
     .optional()
@@ -110,10 +110,10 @@ function findThreshold(
  * (Guha, Ndiaye and Huo 2023). A new answer succeeds with probability at least 1 − alpha, on average
  * over all answers. Void if traffic is not exchangeable with the examples.
  */
-export const full: Method<'full', typeof options, Rule> = {
+export const full: Method<'full', typeof fullOptions, Rule> = {
   name: 'full',
   summary: 'a threshold for each answer, from a regression on a few dozen labels',
-  options,
+  options: fullOptions,
   rule,
   isSpecialised: true,
 
