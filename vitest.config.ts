@@ -9,8 +9,8 @@ export default defineConfig({
   test: {
     // By default one core is left idle, which on a machine of two doubles the time.
     maxWorkers: '100%',
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
+    testTimeout: 360_000,
+    hookTimeout: 360_000,
     restoreMocks: true,
     unstubEnvs: true,
     unstubGlobals: true,
