@@ -266,6 +266,11 @@ function Watched({ visit, state }: { visit: Visit; state: Monitor }): Markup {
           Answers are checked, but your users get them unchanged.
         </Notice>
       )}
+      {visit.query.started && visit.policy?.settings.mode !== 'shadow' && (
+        <Notice tone="good" title="Filtering is on">
+          Every answer under this policy now goes through version {visit.active?.version}.
+        </Notice>
+      )}
       {state.alarms.map((alarm) => (
         <AlarmNotice visit={visit} alarm={alarm} />
       ))}

@@ -320,7 +320,7 @@ export const preview: Page = {
       })
       await uploadCalibration(visit, visit.name, calibration, true)
       await changePolicy(visit, visit.name, { mode })
-      return linkTo(visit, 'monitor')
+      return linkTo(visit, 'monitor', { started: 'true' })
     },
   },
 }

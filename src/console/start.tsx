@@ -116,7 +116,8 @@ function Luck({ visit, size }: { visit: Visit; size: number }): Markup {
         </tbody>
       </table>
       <p class="quiet">
-        More answers narrow the range. They hardly change how much of an answer is kept.
+        More answers narrow the range. They hardly change how much of an answer is kept. Choose the
+        size by this table: adding answers until a preview looks good would weaken the guarantee.
       </p>
     </section>
   )

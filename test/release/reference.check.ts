@@ -9,7 +9,7 @@ const reference = readFileSync('docs/reference.md', 'utf8')
 
 it.each([
   ['command', createProgram().commands.map((command) => command.name())],
-  ['fit option', Object.keys(main.fitOptionsSchema.shape).map(spellAsFlag)],
+  ['fit option', Object.keys(main.fitOptionsSchema.shape).map((name) => spellAsFlag(name))],
   ['export', [...Object.keys(main), ...Object.keys(stats)]],
 ])('the reference names every %s', (_, names) => {
   expect(names.filter((name) => !new RegExp(`\`${name}[\`(]`).test(reference))).toEqual([])

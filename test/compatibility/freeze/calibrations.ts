@@ -39,6 +39,7 @@ const KINDS = {
   'split-learned': {},
   'split-boosted': { combine: 'boosted' },
   'split-bounded': { combine: 'bounded' },
+  'split-from-starter': { scoreFrom: 'starter' },
   'split-product': { rule: 'product' },
   'split-streaming': { streaming: true, delta: 0.1 },
   'split-no-reading': { reading: 'off' },
