@@ -25,7 +25,8 @@ const VERDICT =
   /const verdict(?:Schema = z\.object\(|Fields = )\{\n.*?\n\}|verdictFields: \{\n.*?\n {2}\}/gs
 /** A method's file also holds the schema of its rule, whose fields may have the same names. */
 const PARTS = { fitOptionsSchema: OPTIONS, annotatedVerdictSchema: VERDICT }
-const DECLARATION = /^declare const (\w+): z\.ZodObject<\{$.*?^\}/gms
+/** The bundler may number the name that zod is imported under, as in `z$1`. */
+const DECLARATION = /^declare const (\w+): z(?:\$\d+)?\.ZodObject<\{$.*?^\}/gms
 
 function readComments(schema) {
   const text = SOURCES[schema]()
