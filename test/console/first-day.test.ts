@@ -86,7 +86,7 @@ describe.skipIf(!hasBrowser)('the first day, in a browser', () => {
     }
     let [keys, screens] = [0, 0]
     for (let screen = await readScreen(page); screen; screen = await readScreen(page)) {
-      if (++screens % 40 === 0) await look(page, `label-${screens}`)
+      if (++screens % 40 === 10) await look(page, `label-${screens}`)
       if (screens === 5) {
         await page.context().clearCookies({ name: 'claimgate_console' })
         await signInBy(page, url)
