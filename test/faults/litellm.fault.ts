@@ -45,13 +45,15 @@ it.runIf(hasLiteLlm)('filters what LiteLLM gets by retrying and falling back', a
   const ask = async () => (await completions.create(asked)).choices[0].message.content
   await expect.poll(ask, { timeout: 280_000, interval: 1000 }).toBe(SUPPORTED)
   expect(await completions.stream(asked).finalContent()).toBe(SUPPORTED)
-  expect([first.requests.length, spare.requests.length]).toEqual([2, 0])
+  // LiteLLM also lists each upstream's models as it starts.
+  const chatsOf = ({ requests }) => requests.filter(({ body }) => body?.messages)
+  expect([chatsOf(first).length, chatsOf(spare).length]).toEqual([2, 0])
 
   first.reply({ status: 500, json: { error: { message: 'Down.' } } })
   expect(await ask()).toBe(SUPPORTED)
-  expect(first.requests.length).toBeGreaterThan(3)
+  expect(chatsOf(first).length).toBeGreaterThan(3)
   expect(await completions.stream(asked).finalContent()).toBe(SUPPORTED)
-  expect(spare.requests.map(({ headers }) => headers.authorization)).toEqual(
+  expect(chatsOf(spare).map(({ headers }) => headers.authorization)).toEqual(
     Array(2).fill('Bearer sk-spare'),
   )
 })
