@@ -1,6 +1,7 @@
 import { type Context, Hono } from 'hono'
 import type { ContentfulStatusCode } from 'hono/utils/http-status'
 import { ClaimgateError, NotFoundError } from '../errors.ts'
+import { EXPORT_TYPES } from '../formats/export.ts'
 import { errorBody, HttpError, statusOf } from '../http/errors.ts'
 import { readRequestBody } from '../http/request-body.ts'
 import { choosePolicy, DEFAULT_POLICY, EXAMPLE_POLICY, mayUse } from '../service/reach.ts'
@@ -117,7 +118,7 @@ function choosePage({ active, caller }: Visit): string {
 function downloadLabels(c: Context, visit: Visit): Response {
   requireAdmin(visit)
   return c.body(streamLabels(visit.store, visit.name), 200, {
-    'content-type': 'application/x-ndjson; charset=utf-8',
+    'content-type': EXPORT_TYPES.jsonl,
     'content-disposition': 'attachment; filename="labels.jsonl"',
   })
 }

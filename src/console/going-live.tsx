@@ -8,7 +8,7 @@ import { DEFAULT_FALLBACK, type PolicySettings, type Translated } from '../core/
 import { chooseFallback } from '../core/wording.ts'
 import type { Capture } from '../store/monitoring/captures.ts'
 import { type Choice, Form, type Markup, Select } from './parts.tsx'
-import { type Fields, linkTo, type Visit } from './visit.ts'
+import { type Fields, isFiltering, linkTo, type Visit } from './visit.ts'
 
 interface Change {
   visit: Visit
@@ -178,7 +178,7 @@ export function GoingLive({
   ...change
 }: PropsWithChildren<Change & { query: Fields }>): Markup {
   const { visit, calibration } = change
-  const isLive = visit.active && visit.policy?.settings.mode !== 'shadow'
+  const isLive = isFiltering(visit)
   return (
     <Form visit={visit} action="enforce" class="card stack" query={query}>
       <h2>What will change for your traffic</h2>

@@ -1,6 +1,7 @@
 import { raw } from 'hono/html'
 import type { Child, PropsWithChildren } from 'hono/jsx'
 import type { JSX } from 'hono/jsx/jsx-runtime'
+import { POOR_RETENTION } from '../fitting/choosing/recommend.ts'
 import type { Figure } from '../formats/plots/evaluation-plots.ts'
 import { asPercent } from '../formats/plots/scale.ts'
 import type { JobError } from '../store/jobs.ts'
@@ -215,3 +216,14 @@ export const GUARANTEE_CHOICES = GUARANTEES.map((percent): Choice => [percent, `
 export const SCORING_ADVICE =
   'Comparing words needs nothing more, and misses a false claim that reuses the source’s words in a way that no rule covers. ' +
   'For English, we recommend adding meaning: a model that runs on this server. It needs the package onnxruntime-node, a download of 380 MB, 1 GB of memory and a second or two for each answer.'
+
+export function PoorRetention({ retention }: { retention?: number }): Markup | null {
+  if (retention === undefined || retention >= POOR_RETENTION) return null
+  return (
+    <Notice tone="warn" title={`This version keeps only ${formatShare(retention)} of the claims`}>
+      Check that each request holds the sources that its answer rests on. Then try a lower
+      guarantee, or comparing by meaning as well as by words, or flagging claims in place of
+      removing them.
+    </Notice>
+  )
+}

@@ -19,8 +19,8 @@ import {
   formatShare,
   Heading,
   type Markup,
-  Notice,
   Pill,
+  PoorRetention,
   Segments,
   Select,
   Tile,
@@ -86,8 +86,9 @@ async function listVersions({ store, name, policy }: Visit): Promise<Choice[]> {
       : `${formatShare(guarantee.level)} guarantee`
     return [`${version}`, `Version ${version}: ${kind}${active ? ' (active)' : ''}`]
   })
+  const held = new Set(records.map(({ id }) => id))
   const starters = Object.keys(catalog.starters).filter(
-    (each) => !records.some(({ id }) => id === parseCalibration(each).id),
+    (each) => !held.has(parseCalibration(each).id),
   )
   return [...own, ...starters.map((each): Choice => [each, STARTER_TITLES[each]])]
 }
@@ -158,20 +159,6 @@ function Tiles({ trials }: { trials: readonly Trial[] }): Markup {
         replaced by the fallback text
       </Tile>
     </dl>
-  )
-}
-
-/** Under this share of claims kept, few people would send what is left. */
-const POOR_RETENTION = 0.5
-
-export function PoorRetention({ retention }: { retention?: number }): Markup | null {
-  if (retention === undefined || retention >= POOR_RETENTION) return null
-  return (
-    <Notice tone="warn" title={`This version keeps only ${formatShare(retention)} of the claims`}>
-      Check that each request holds the sources that its answer rests on. Then try a lower
-      guarantee, or comparing by meaning as well as by words, or flagging claims in place of
-      removing them.
-    </Notice>
   )
 }
 

@@ -1,5 +1,3 @@
-// From an empty database to a first guarantee: collect answers, and label the few claims that matter.
-import { catalog } from '../catalog.ts'
 import type { StarterName } from '../core/calibration.ts'
 import { count } from '../core/guarantee.ts'
 import { InputError } from '../errors.ts'
@@ -31,7 +29,6 @@ import {
 import { Footing, LABELLING_LEAD, Labelling, readAsked, readLabels } from './labelling.tsx'
 import {
   ButtonLink,
-  type Choice,
   Form,
   GUARANTEE_CHOICES,
   Heading,
@@ -40,7 +37,7 @@ import {
   SCORING_ADVICE,
   Select,
 } from './parts.tsx'
-import { linkTo, type Page, type View, type Visit, wantedGuarantee } from './visit.ts'
+import { isFiltering, linkTo, type Page, type View, type Visit, wantedGuarantee } from './visit.ts'
 
 const LARGER_SIZES = [2, 5, 10]
 
@@ -124,8 +121,7 @@ function Luck({ visit, size }: { visit: Visit; size: number }): Markup {
 }
 
 function StarterOffer({ visit }: { visit: Visit }): Markup | null {
-  const isServing = visit.active && visit.policy?.settings.mode !== 'shadow'
-  if (isServing || visit.caller.role !== 'admin') return null
+  if (isFiltering(visit) || visit.caller.role !== 'admin') return null
   const link = (
     <ButtonLink href={linkTo(visit, 'preview', { version: 'starter' })} id="starter">
       Preview the starter
@@ -145,7 +141,6 @@ const SCORES: [StarterName, string][] = [
 ]
 
 function DrawForm({ visit, size, number }: { visit: Visit; size: number; number: number }): Markup {
-  const choices = SCORES.filter(([name]): boolean => name in catalog.starters) satisfies Choice[]
   return (
     <Form visit={visit} action="draw" class="stack">
       <input type="hidden" name="size" value={size} />
@@ -155,7 +150,7 @@ function DrawForm({ visit, size, number }: { visit: Visit; size: number; number:
         <Select
           name="starter"
           label="How claims are scored"
-          choices={choices}
+          choices={SCORES}
           chosen={visit.body.starter}
         />
       </div>

@@ -7,9 +7,17 @@ import { linePlot } from '../formats/plots/line-plot.ts'
 import { asPercent } from '../formats/plots/scale.ts'
 import type { CalibrationRecord } from '../store/calibrations.ts'
 import { readAudited } from '../store/monitoring/monitor.ts'
-import { ButtonLink, Figures, Form, formatShare, type Markup, Moment, Pill } from './parts.tsx'
-import { PoorRetention } from './preview.tsx'
-import { linkTo, type Visit } from './visit.ts'
+import {
+  ButtonLink,
+  Figures,
+  Form,
+  formatShare,
+  type Markup,
+  Moment,
+  Pill,
+  PoorRetention,
+} from './parts.tsx'
+import { isFiltering, linkTo, type Visit } from './visit.ts'
 
 /** Only an evaluation job writes one, so its shape is known. */
 function readEvaluation({ evaluation }: CalibrationRecord): Evaluation | undefined {
@@ -141,7 +149,7 @@ export function VersionDetails({ visit, record }: VersionProps): Markup {
   const records = active && !record.active ? [record, active] : [record]
   const tested = readEvaluation(record)
   const query = { version: `${record.version}` }
-  const isLive = active && visit.policy?.settings.mode !== 'shadow'
+  const isLive = isFiltering(visit)
   return (
     <>
       <PoorRetention retention={tested?.retention} />

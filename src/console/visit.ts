@@ -53,6 +53,11 @@ export function linkTo(visit: Visit, page = visit.page, more: Fields = {}): stri
   return `/console/${page}?${new URLSearchParams(given)}`
 }
 
+/** Whether users get filtered answers under this policy now. */
+export function isFiltering({ active, policy }: Visit): boolean {
+  return active !== undefined && policy?.settings.mode !== 'shadow'
+}
+
 /** The guarantees on offer, in per cent. */
 export const GUARANTEES = ['70', '80', '90', '95', '98', '99']
 

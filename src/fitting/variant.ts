@@ -12,22 +12,12 @@ import { conformalQuantile } from '../stats/conformal.ts'
 import { seededRandom } from '../stats/random.ts'
 import { mean, sum } from '../stats/summary.ts'
 import { wordEmptyAnswers } from './assumptions.ts'
-import {
-  countIndependent,
-  findKinship,
-  identifyAnswer,
-  type Kinship,
-  measureDependence,
-  requireIndependent,
-  thinOut,
-  wordDiscount,
-  wordFewIndependent,
-  wordRecurring,
-} from './independence.ts'
+import { findKinship, identifyAnswer } from './independence.ts'
 import { learnScore, notesOnScore, trainingSize } from './learning/learn.ts'
 import { missingAssumption, outageSubsets } from './outages.ts'
 import type { Prepared } from './prepare.ts'
 import { addReading, notesOnReading } from './reading.ts'
+import { countNeeded, type Needs, sampleFor } from './related-examples.ts'
 import { chooseMethod, criterionOf, dataNeeds, type FitRequest } from './settings.ts'
 import { takenScoreAssumption } from './taken-score.ts'
 
@@ -114,13 +104,6 @@ export function withClaims(prepared: Prepared, request: FitRequest): Prepared {
   }
 }
 
-interface Needs {
-  /** How many examples like these it takes to calibrate. */
-  needed: number
-  /** How many of them count as one. */
-  dependence: number
-}
-
 /** The examples to learn from and those to calibrate on. No cluster is in both. */
 function setAside(
   usable: readonly Observed[],
@@ -140,67 +123,6 @@ function setAside(
     training.length + needed,
     usable.length,
   )
-}
-
-/** The examples that set the threshold, and what follows for the guarantee from how alike they are. */
-interface Sample {
-  answers: readonly Observed[]
-  judged: readonly Observed[]
-  /** The `delta` to fit with. */
-  delta?: number
-  units?: number
-  assumptions: string[]
-}
-
-/**
- * For a confidence, related examples are thinned out. If those left tell as much as one in d would,
- * `delta` is raised to the power d: exact when there are d copies of each, and cautious otherwise.
- */
-function sampleFor(
-  { answers, judged }: Pick<Sample, 'answers' | 'judged'>,
-  kinship: Kinship<Observed>,
-  request: FitRequest,
-): Sample {
-  const { options } = request
-  const { delta } = dataNeeds(request)
-  if (delta === undefined) {
-    const assumptions = wordFewIndependent(answers.length, measureDependence(answers, kinship))
-    return { answers, judged, assumptions }
-  }
-  const random = seededRandom(options.seed, 'thinning')
-  const thinned = thinOut(answers, kinship, random)
-  const among = findKinship(judged, identifyAnswer)
-  const fewerJudged = thinOut(judged, among, random)
-  const dependence = Math.max(
-    measureDependence(thinned, kinship),
-    measureDependence(fewerJudged, among),
-  )
-  const independent = countIndependent(thinned.length, dependence)
-  const needed = chooseMethod(request).needs(options)
-  requireIndependent({ examples: answers.length, independent }, needed, options)
-  return {
-    answers: thinned,
-    judged: fewerJudged,
-    delta: delta ** dependence,
-    units: independent,
-    assumptions: [...wordDiscount(answers.length, independent), ...wordRecurring(kinship)],
-  }
-}
-
-/** It throws if these examples are too few. */
-function countNeeded(
-  usable: readonly Observed[],
-  kinship: Kinship<Observed>,
-  request: FitRequest,
-): Needs {
-  const { options } = request
-  const needed = chooseMethod(request).needs(options)
-  requireExamples(usable.length, needed, options)
-  if (dataNeeds(request).delta === undefined) return { needed, dependence: 1 }
-  const dependence = measureDependence(usable, kinship)
-  const independent = countIndependent(usable.length, dependence)
-  requireIndependent({ examples: usable.length, independent }, needed, options)
-  return { needed: Math.ceil(needed * dependence - 1e-9), dependence }
 }
 
 /** Learns a score and fits the method, with just the scorers named. */

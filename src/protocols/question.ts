@@ -76,14 +76,6 @@ export function readSources(messages: readonly Partial<Message>[]): Sources {
   return { prompt: readSpoken(last?.content), sources, turn }
 }
 
-/** As `readSources`, with the fields of an example. */
-export function readMessages(
-  messages: readonly Partial<Message>[],
-): Omit<Sources, 'sources'> & { context: string } {
-  const { prompt, sources, turn } = readSources(messages)
-  return { prompt, context: sources.join('\n\n'), turn }
-}
-
 /** A request that ends in the assistant's words asks the model to go on from them. */
 export function findPrefill(messages: readonly Partial<Message>[]): string | undefined {
   const last = messages.at(-1)

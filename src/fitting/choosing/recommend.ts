@@ -15,7 +15,8 @@ interface Findings {
 
 /** With fewer examples, learning a score costs the threshold more than it gains. */
 const FEWEST_TO_LEARN = 200
-const POOR_RETENTION = 0.5
+/** Under this share of claims kept, few people would send what is left. */
+export const POOR_RETENTION = 0.5
 
 /** The one next step. It never picks a method by its results, so following it leaves every example free to calibrate. */
 export function recommend(
